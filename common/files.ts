@@ -1,0 +1,98 @@
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
+import { codeOf, InputError, messageOf } from './errors.ts';
+
+const MEGABYTE = 1024 * 1024;
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'there is no such file. Check the path',
+  EISDIR: 'it is a folder. Name a file',
+  EACCES: 'permission is denied. Check its owner and mode',
+  ENOTDIR: 'a part of the path is a file, not a folder. Check the path',
+  EEXIST: 'a part of the path is a file, not a folder. Check the path',
+  ENOSPC: 'the disk is full. Free some space',
+  EROFS: 'the file system is read-only. Choose another place',
+};
+
+function causeOf(error: unknown): string {
+  return CAUSES[codeOf(error) ?? ''] ?? messageOf(error);
+}
+
+/** Counts as it reads, because a pipe or a device has no size to ask for. */
+function readAtMost(path: string, limit: number): Buffer | undefined {
+  const descriptor = openSync(path, 'r');
+  try {
+    const chunks: Buffer[] = [];
+    for (let total = 0; total <= limit;) {
+      const chunk = Buffer.allocUnsafe(64 * 1024);
+      const length = readSync(descriptor, chunk);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(chunk.subarray(0, length));
+      total += length;
+    }
+    return undefined;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function readBytes(path: string, what: string, maxMegabytes: number): Buffer {
+  let bytes: Buffer | undefined;
+  try {
+    bytes = readAtMost(path, maxMegabytes * MEGABYTE);
+  } catch (error) {
+    throw new InputError(`Cannot read the ${what} ${path}: ${causeOf(error)}.`);
+  }
+  if (!bytes)
+    throw new InputError(
+      `The ${what} ${path} is over the limit of ${maxMegabytes} MB. Is it the right file?`,
+    );
+  return bytes;
+}
+
+/** Goes by the byte-order mark or, with none, by where the zero bytes of the first ASCII character fall. */
+function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32' {
+  const [first, second, third, fourth] = bytes;
+  if ((third === 0 && fourth === 0) || (first === 0 && second === 0)) return 'utf-32';
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** Text with LF line ends and no byte-order mark or closing Ctrl-Z. Undecodable bytes become U+FFFD. */
+export function decodeText(bytes: Uint8Array, name: string): string {
+  const encoding = encodingOf(bytes);
+  if (encoding === 'utf-32') throw new InputError(`${name} is binary or UTF-32. Save it as UTF-8 text.`);
+  const text = new TextDecoder(encoding).decode(bytes).replace(/\r\r?\n|\r/g, '\n');
+  let end = text.length;
+  for (let index = end - 1; index >= 0 && '\x1a\0\n '.includes(text[index]); index--) {
+    if (text[index] === '\x1a' || text[index] === '\0') end = index;
+  }
+  return text.slice(0, end).replace(/^\uFEFF+/, '');
+}
+
+export function readText(path: string, what: string, maxMegabytes: number): string {
+  return decodeText(readBytes(path, what, maxMegabytes), path);
+}
+
+/** Replaces a file in one step, so that a crash leaves the old contents or the new. */
+export function writeWhole(path: string, contents: string | Uint8Array): void {
+  const temporary = `${path}.${process.pid}.tmp`;
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(temporary, contents, { flush: true });
+    renameSync(temporary, path);
+  } catch (error) {
+    if (existsSync(temporary)) rmSync(temporary);
+    throw new InputError(`Cannot write ${path}: ${causeOf(error)}.`);
+  }
+}

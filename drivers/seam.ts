@@ -1,0 +1,55 @@
+/** All that the drivers know of the world. Real parts and the twin both implement it. Times are milliseconds. */
+
+export type Cancel = () => void;
+
+export interface Clock {
+  now(): number;
+  /** Calls back once, never early. */
+  after(delayMs: number, callback: () => void): Cancel;
+}
+
+/** What the path to a serial port may add to the times that the host sees. */
+export interface LinkTiming {
+  /** The longest that a received byte is held back, as by an FTDI adapter's latency timer. */
+  latencyMs: number;
+  /** The most by which the delay of any one write or delivery varies. */
+  jitterMs: number;
+}
+
+export type ModemLine = 'dtr' | 'rts';
+
+/** Eight data bits, no parity, one stop bit. A received break is a 00 byte. */
+export interface SerialLine {
+  readonly name: string;
+  readonly timing: LinkTiming;
+  /** False for an adapter whose break does not work. */
+  readonly canBreak: boolean;
+  /** Resolves when the bytes are handed over, which is before they have all left. */
+  write(bytes: Uint8Array): Promise<void>;
+  listen(listener: (bytes: Uint8Array) => void): Cancel;
+  setBaud(baud: number): Promise<void>;
+  setBreak(on: boolean): Promise<void>;
+  setModemLine(line: ModemLine, on: boolean): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Switch {
+  /** True when a person works it, so that it moves at no exact time. */
+  readonly manual?: boolean;
+  set(on: boolean): Promise<void>;
+}
+
+export interface FrequencyReading {
+  hz: number;
+  uncertaintyHz: number;
+}
+
+export interface FrequencyMeter {
+  /** Null when there is no signal. A meter that can trade time for precision aims at `withinHz`. */
+  measure(withinHz: number): Promise<FrequencyReading | null>;
+}
+
+export interface LightSensor {
+  /** Any unit that is proportional to the light. */
+  read(): Promise<number>;
+}

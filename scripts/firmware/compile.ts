@@ -1,0 +1,70 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { packageFile } from '../../common/package.ts';
+import type { Image } from '../../drivers/images/image.ts';
+import { readImage } from '../../drivers/images/read-image.ts';
+import type { Role } from '../../sim/firmware/bundled.ts';
+
+/** One period of the slave's PWM, in bus cycles: 10 ms. */
+const PWM_PERIOD = 49_152;
+// Variables start above the ROM routines' block, and must leave the stack the top of RAM.
+const LINK_FLAGS = ['--code-loc', '0xe000', '--data-loc', '0x68', '--stack-loc', '0xff', '--out-fmt-s19'];
+const STACK_FLOOR = 0xd8;
+
+function curveHeader(): string {
+  const widths = Array.from({ length: 255 }, (_, level) =>
+    level === 0 ? 0 : Math.round(PWM_PERIOD * 10 ** (((level - 1) * 3) / 253 - 3)),
+  );
+  return `#define PWM_PERIOD ${PWM_PERIOD}u\nstatic const uint16_t PULSE_WIDTH[] = {${widths.join('u, ')}u};\n`;
+}
+
+/** File names, main.c first as SDCC's linker needs, with their text. */
+export function sourcesOf(role: Role): Map<string, string> {
+  const files = [role, 'shared'].flatMap((folder) => {
+    const path = packageFile('sim', 'firmware', folder);
+    return readdirSync(path)
+      .sort()
+      .map((name): [string, string] => [name, readFileSync(join(path, name), 'utf8')]);
+  });
+  return new Map([['main.c', ''], ...files, ['curve.h', curveHeader()]]);
+}
+
+export function inScratchFolder<T>(work: (folder: string) => T): T {
+  const folder = mkdtempSync(join(tmpdir(), 'dali-rig-build-'));
+  try {
+    return work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export function runTool(folder: string, tool: string, args: string[]): void {
+  execFileSync(tool, args, { cwd: folder, stdio: ['ignore', 'pipe', 'pipe'], timeout: 120_000 });
+}
+
+export function compile(sources: Map<string, string>, flags: string[] = ['--Werror']): Image {
+  return inScratchFolder((folder) => {
+    for (const [name, text] of sources) writeFileSync(join(folder, name), text);
+    const units = [...sources.keys()].filter((name) => name.endsWith('.c'));
+    for (const unit of units)
+      runTool(folder, 'sdcc', ['-mhc08', '--std-sdcc11', '--stack-loc', '0xff', ...flags, '-c', unit]);
+    runTool(folder, 'sdcc', [
+      '-mhc08',
+      ...LINK_FLAGS,
+      '-o',
+      'image.s19',
+      ...units.map((unit) => unit.replace(/c$/, 'rel')),
+    ]);
+    checkRam(readFileSync(join(folder, 'image.map'), 'utf8'));
+    return readImage(join(folder, 'image.s19'));
+  });
+}
+
+function checkRam(linkMap: string): void {
+  const areas = [...linkMap.matchAll(/^(?:DSEG|OSEG|XSEG|XISEG) +(\w{8}) +(\w{8})/gm)];
+  const end = Math.max(...areas.map(([, start, size]) => parseInt(start, 16) + parseInt(size, 16)));
+  if (areas.length === 0 || end > STACK_FLOOR)
+    throw new Error(`The variables end at 0x${end.toString(16)}, in the stack's space.`);
+}

@@ -1,0 +1,140 @@
+import { Random } from '../../common/random.ts';
+import type { Kx8, Kx8Options } from '../kx8/kx8.ts';
+import { Cable } from './cable.ts';
+import { DaliBus, RECEIVER_DELAY_MS } from './dali-bus.ts';
+import { Events } from './events.ts';
+import { type Part, prepare } from './part.ts';
+import { MasterUnit, SlaveUnit, type Unit } from './unit.ts';
+
+export interface BoardSpec {
+  seed: number;
+  master: Part;
+  slaves: Part[];
+  /** Off only to show that it changes nothing. */
+  skipIdleLoops?: boolean;
+}
+
+/** How long the supply must be off to fall below the 0.1 V that a power-on reset needs. An assumption. */
+const DRAIN_MS = 300;
+const MOST_REPORTS_PER_UNIT = 20;
+const WIDEST_CLOCK_ERROR = 0.25;
+
+/** The DRM004 demo board: a master and its slaves on one bus and one supply. It starts switched off. */
+export class Board {
+  now = 0;
+  powered = false;
+  /** False when the monitor interface's high voltage is broken. */
+  hasVtst = true;
+  readonly events = new Events();
+  readonly bus = new DaliBus();
+  readonly serial = new Cable('serial');
+  readonly monitor = new Cable('monitor');
+  readonly master: MasterUnit;
+  readonly slaves: SlaveUnit[];
+  readonly units: Unit[];
+  /** What the units did that is unmodelled or outside the data sheet, each once. */
+  readonly reports: string[] = [];
+
+  private readonly chips: Kx8[];
+  private offSince = -Infinity;
+  private paused = false;
+
+  constructor({ seed, master, slaves, skipIdleLoops = true }: BoardSpec) {
+    const build = <U extends Unit>(
+      Kind: new (name: string, bus: DaliBus, options: Kx8Options) => U,
+      name: string,
+      part: Part,
+    ): U => {
+      const random = new Random(seed, name);
+      const drawnError = random.between(-WIDEST_CLOCK_ERROR, WIDEST_CLOCK_ERROR);
+      const clockError = part.clockError ?? drawnError;
+      const unit = new Kind(name, this.bus, {
+        clockError,
+        random,
+        skipIdleLoops,
+        report: this.reporter(name),
+      });
+      prepare(unit.chip.memory, { ...part, clockError }, unit instanceof SlaveUnit);
+      return unit;
+    };
+    this.master = build(MasterUnit, 'master', master);
+    this.slaves = slaves.map((part, index) => build(SlaveUnit, `slave${index}`, part));
+    this.units = [this.master, ...this.slaves];
+    this.chips = this.units.map(({ chip }) => chip);
+    this.serial.moveTo(this.master, 0);
+  }
+
+  /** Advances to `time`, or to the event that calls `pause`. */
+  runUntil(time: number): void {
+    this.paused = false;
+    while (!this.paused) {
+      const limit = Math.min(time, this.events.nextTime);
+      if (this.now < limit) this.runSlice(limit);
+      else if (this.events.nextTime <= this.now) this.events.runNext();
+      else break;
+    }
+  }
+
+  pause(): void {
+    this.paused = true;
+  }
+
+  setPower(on: boolean): void {
+    if (on === this.powered) return;
+    this.powered = on;
+    if (!on) this.offSince = this.now;
+    for (const unit of this.units) {
+      if (!on) unit.chip.powerOff(this.now);
+      else {
+        unit.chip.monitorCable =
+          this.monitor.unit !== unit ? 'absent' : this.hasVtst ? 'attached' : 'without VTST';
+        unit.hearBus(this.now);
+        unit.chip.powerOn(this.now, this.now - this.offSince >= DRAIN_MS);
+      }
+    }
+    if (!on) this.master.lcd.blank();
+    this.bus.settle();
+  }
+
+  /** A dip in one unit's supply, which resets it. */
+  glitch(unit: Unit): void {
+    if (!this.powered) return;
+    unit.chip.powerOff(this.now);
+    unit.chip.powerOn(this.now, false);
+    this.bus.settle();
+  }
+
+  shortBus(who: unknown, shorted: boolean): void {
+    this.bus.wire.pull(who, shorted, this.now);
+  }
+
+  moveCable(cable: Cable, unit: Unit | undefined): void {
+    if (unit === cable.unit) return;
+    if (this.powered)
+      this.master.chip.report('a cable was moved with the power on, which the manual forbids');
+    cable.moveTo(unit, this.now);
+  }
+
+  private runSlice(limit: number): void {
+    const { chips } = this;
+    let first = Infinity;
+    for (let index = 0; index < chips.length; index++)
+      if (chips[index].nextActivity < first) first = chips[index].nextActivity;
+    const end = Math.min(limit, Math.max(first, this.now) + RECEIVER_DELAY_MS);
+    for (let index = 0; index < chips.length; index++)
+      if (chips[index].nextActivity < end) chips[index].runUntil(end);
+    this.now = end;
+    this.bus.settle();
+  }
+
+  private reporter(name: string): (message: string) => void {
+    const seen = new Set<string>();
+    return (message) => {
+      if (seen.has(message) || seen.size > MOST_REPORTS_PER_UNIT) return;
+      seen.add(message);
+      this.reports.push(
+        `${name}: ${seen.size > MOST_REPORTS_PER_UNIT ? 'further reports are left out' : message}`,
+      );
+    };
+  }
+}

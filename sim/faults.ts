@@ -1,0 +1,72 @@
+import type { Random } from '../common/random.ts';
+import type { Direction } from './host/adapter.ts';
+import type { Twin } from './twin.ts';
+
+export const FAULT_KINDS = [
+  'host-stall',
+  'lost-byte',
+  'stray-byte',
+  'corrupted-byte',
+  'cable-pulled',
+  'master-reset',
+  'stuck-bus',
+  'dead-relay',
+  'power-cut',
+  'missed-breaks',
+  'doubled-breaks',
+  'no-vtst',
+  'dead-flash-cell',
+] as const;
+
+/** Something that goes wrong with the bench. What is left out is drawn from the seed. */
+export interface Fault {
+  kind: (typeof FAULT_KINDS)[number];
+  /** Bench time. The default is the start. */
+  atSeconds?: number;
+  /** For a stall, a pulled cable, a stuck bus or a power cut. */
+  forSeconds?: number;
+  port?: 'serial' | 'monitor';
+  direction?: Direction;
+  /** The relay that dies, or the unit with the dead cell. */
+  target?: string;
+  /** The dead cell. */
+  address?: number;
+}
+
+const SHARE_OF_BREAKS = 0.1;
+
+export function inject(twin: Twin, fault: Fault, random: Random): void {
+  const { board } = twin;
+  const adapter = twin[fault.port ?? 'serial'];
+  const direction = fault.direction ?? random.pick<Direction>(['to-board', 'to-host']);
+  const forMs = 1000 * (fault.forSeconds ?? 10 ** random.between(-1.7, 0.3));
+  const temporarily = (set: (active: boolean) => void): void => {
+    set(true);
+    board.events.at(board.now + forMs, () => set(false));
+  };
+  const effects: Record<Fault['kind'], () => unknown> = {
+    'host-stall': () => twin.clock.stall(forMs),
+    'lost-byte': () => tamperWithPair(() => []),
+    'stray-byte': () => adapter.carry(direction, random.byte()),
+    'corrupted-byte': () => tamperWithPair((byte) => [byte ^ (1 << random.integer(0, 7))]),
+    'cable-pulled': () => temporarily((active) => (adapter.unplugged = active)),
+    'master-reset': () => board.glitch(board.master),
+    'stuck-bus': () => temporarily((active) => board.shortBus(fault, active)),
+    'dead-relay': () => twin.deadRelays.add(fault.target ?? 'power'),
+    'power-cut': () => temporarily((active) => twin.cutSupply(active)),
+    'missed-breaks': () => (adapter.breakEchoes = () => (random.chance(SHARE_OF_BREAKS) ? 0 : 1)),
+    'doubled-breaks': () => (adapter.breakEchoes = () => (random.chance(SHARE_OF_BREAKS) ? 2 : 1)),
+    'no-vtst': () => (board.hasVtst = false),
+    'dead-flash-cell': () =>
+      twin.unit(fault.target ?? 'slave0').chip.flash.deadCells.add(fault.address ?? 0xe000),
+  };
+
+  /** The host writes pairs, and either byte of one may be hit. */
+  function tamperWithPair(tamper: (byte: number) => number[]): void {
+    if (direction === 'to-board' && random.chance(0.5)) adapter.tamperOnce(direction, (byte) => [byte]);
+    adapter.tamperOnce(direction, tamper);
+  }
+
+  if (fault.atSeconds) board.events.at(fault.atSeconds * 1000, effects[fault.kind]);
+  else effects[fault.kind]();
+}

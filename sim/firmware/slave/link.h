@@ -1,0 +1,18 @@
+/* Frames in and answers out, over the DALI bus and the serial port alike. */
+#ifndef LINK_H
+#define LINK_H
+
+#include "board.h"
+
+#define YES 0xff
+
+extern volatile bool link_has_frame;
+extern volatile uint8_t link_address;
+extern volatile uint8_t link_data;
+/* Set on every falling edge that starts a frame. Whoever watches for a dead bus clears it. */
+extern volatile bool link_saw_start_bit;
+
+void link_start(void);
+void link_answer(uint8_t value);
+
+#endif

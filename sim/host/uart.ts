@@ -1,0 +1,78 @@
+import type { Board } from '../board/board.ts';
+import type { Wire } from '../board/wire.ts';
+
+/** The UART in the host's adapter: bytes to edges. */
+export class UartTransmitter {
+  baud = 9600;
+  private readonly queue: number[] = [];
+  private busy = false;
+
+  constructor(
+    private readonly board: Board,
+    private readonly wire: Wire,
+  ) {}
+
+  send(byte: number): void {
+    this.queue.push(byte);
+    if (!this.busy) this.sendNext();
+  }
+
+  setBreak(on: boolean): void {
+    this.wire.pull('break', on, this.board.now);
+  }
+
+  private sendNext(): void {
+    const byte = this.queue.shift();
+    this.busy = byte !== undefined;
+    if (byte === undefined) return;
+    const { events, now } = this.board;
+    const bitMs = 1000 / this.baud;
+    const levels = 0x401 | (byte << 2);
+    for (let bit = 0; bit < 10; bit++) {
+      const [before, level] = [(levels >> bit) & 1, (levels >> (bit + 1)) & 1];
+      const time = now + bit * bitMs;
+      if (level !== before) events.at(time, () => this.wire.pull(this, level === 0, time));
+    }
+    events.at(now + 10 * bitMs, () => this.sendNext());
+  }
+}
+
+/** The UART in the host's adapter: edges to bytes. It keeps the edges and samples them at the stop bit. */
+export class UartReceiver {
+  baud = 9600;
+  /** Alternately falling and rising, from the start bit in hand. */
+  private edges: number[] = [];
+
+  constructor(
+    private readonly board: Board,
+    wire: Wire,
+    private readonly onByte: (byte: number, framed: boolean) => void,
+  ) {
+    wire.listen((high, time) => {
+      if (this.edges.length === 0 && high) return;
+      if (this.edges.push(time) === 1) this.awaitStopBit();
+    });
+  }
+
+  private awaitStopBit(): void {
+    const bitMs = 1000 / this.baud;
+    this.board.events.at(this.edges[0] + 9.5 * bitMs, () => this.sample(bitMs));
+  }
+
+  private sample(bitMs: number): void {
+    const { edges } = this;
+    let passed = 0;
+    const isHighAt = (bit: number): boolean => {
+      while (passed < edges.length && edges[passed] <= edges[0] + (bit + 0.5) * bitMs) passed++;
+      return passed % 2 === 0;
+    };
+    const falseStart = isHighAt(0);
+    if (!falseStart) {
+      let byte = 0;
+      for (let bit = 0; bit < 8; bit++) if (isHighAt(bit + 1)) byte |= 1 << bit;
+      this.onByte(byte, isHighAt(9));
+    }
+    this.edges = edges.slice(passed + (passed % 2));
+    if (this.edges.length > 0) this.awaitStopBit();
+  }
+}

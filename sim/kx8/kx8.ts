@@ -1,0 +1,258 @@
+import { hexAddress } from '../../common/format.ts';
+import type { Random } from '../../common/random.ts';
+import { Cpu, type Trap } from '../cpu/cpu.ts';
+import { AddressSpace, RAM_END, RAM_START } from './address-space.ts';
+import { Inputs } from './inputs.ts';
+import { type Chip, type Peripheral, VECTOR } from './peripheral.ts';
+import { Adc } from './peripherals/adc.ts';
+import { ClockGenerator } from './peripherals/clock-generator.ts';
+import { Flash } from './peripherals/flash.ts';
+import { ExternalInterrupt, Keyboard } from './peripherals/pin-interrupt.ts';
+import { Sci } from './peripherals/sci.ts';
+import { RESET_CAUSE, SystemRegisters } from './peripherals/system.ts';
+import { Timebase } from './peripherals/timebase.ts';
+import { Timer } from './peripherals/timer.ts';
+import { Watchdog } from './peripherals/watchdog.ts';
+import { Pins } from './pins.ts';
+import { FlashRoutines } from './rom/flash-routines.ts';
+import { Monitor } from './rom/monitor.ts';
+import { type Routine, Sequencer } from './rom/sequencer.ts';
+import { Timeline } from './timeline.ts';
+
+export interface Kx8Options {
+  clockError: number;
+  random: Random;
+  skipIdleLoops: boolean;
+  report: (message: string) => void;
+}
+
+/** What the monitor cable brings: the mode pins and its oscillator, and VTST unless that is broken. */
+export type MonitorCable = 'absent' | 'attached' | 'without VTST';
+
+const RESET_CYCLES = { fromPowerOn: (4096 + 32) / 4, internal: 64 / 4 };
+const enum State {
+  Running,
+  /** In an idle loop. The cycle count stands at the loop's head and is brought up to date when an alarm is due. */
+  Idling,
+  /** After WAIT, until an interrupt. */
+  Waiting,
+  /** In reset, or while the ROM has control. */
+  Held,
+  Off,
+}
+
+/** An MC68HC908KX8. What it does depends only on its flash, its seed and the times at which its inputs change. */
+export class Kx8 implements Chip {
+  /** The time of the next thing that it will do if left alone. */
+  nextActivity = Infinity;
+  monitorCable: MonitorCable = 'absent';
+  readonly report: (message: string) => void;
+  readonly memory: Uint8Array;
+  readonly cpu: Cpu;
+  readonly timeline: Timeline;
+  readonly pins: Pins;
+  readonly flash: Flash;
+  readonly adc: Adc;
+
+  private state: State = State.Off;
+  private idlePeriod = 0;
+  private pendingVectors = 0;
+  private readonly random: Random;
+  private readonly space: AddressSpace;
+  private readonly inputs: Inputs;
+  private readonly watchdog: Watchdog;
+  private readonly system: SystemRegisters;
+  private readonly clock: ClockGenerator;
+  private readonly irq: ExternalInterrupt;
+  private readonly keyboard: Keyboard;
+  private readonly peripherals: Peripheral[];
+  private readonly rom: Sequencer;
+  private readonly monitor: Monitor;
+  private readonly flashRoutines: FlashRoutines;
+
+  constructor({ clockError, random, skipIdleLoops, report }: Kx8Options) {
+    this.report = report;
+    this.random = random;
+    this.space = new AddressSpace(report);
+    this.memory = this.space.memory;
+    this.cpu = new Cpu(this.space);
+    if (skipIdleLoops) this.cpu.idleLoop = this.space.idleLoop;
+    this.timeline = new Timeline(this.cpu);
+    this.pins = new Pins(this.timeline);
+    this.inputs = new Inputs(this.timeline, this.pins);
+
+    this.watchdog = new Watchdog(this.timeline, () =>
+      this.crash(RESET_CAUSE.watchdog, 'the COP watchdog timed out'),
+    );
+    this.system = new SystemRegisters(this, this.watchdog);
+    this.clock = new ClockGenerator(this, clockError, () => this.inputs.schedule());
+    this.flash = new Flash(this, this.memory, this.space.access, random);
+    this.adc = new Adc(this);
+    this.irq = new ExternalInterrupt(this);
+    this.keyboard = new Keyboard(this);
+    const { pins, flash, watchdog, system, clock, adc, irq, keyboard } = this;
+    this.peripherals = [
+      flash,
+      clock,
+      system,
+      adc,
+      new Timebase(this),
+      new Timer(this),
+      new Sci(this, system),
+      pins,
+      irq,
+      keyboard,
+    ];
+    this.space.attach({ pins, flash, watchdog, peripherals: this.peripherals });
+
+    const scribble = (bytes: number): void => this.scramble(this.cpu.sp + 1 - bytes, this.cpu.sp + 1);
+    this.rom = new Sequencer(this, () => (this.state = State.Running));
+    this.monitor = new Monitor(this, this.cpu, flash, this.memory, scribble);
+    this.flashRoutines = new FlashRoutines(this, this.cpu, watchdog, random, scribble);
+  }
+
+  /** `drained` is false when the supply never fell far enough for a power-on reset. */
+  powerOn(time: number, drained: boolean): void {
+    this.timeline.startAt(time);
+    if (drained) {
+      this.scramble(RAM_START, RAM_END);
+      this.pins.setLatches(0xffff, this.random.integer(0, 0xffff));
+    }
+    this.system.inMonitorMode = false;
+    this.reset(drained ? RESET_CAUSE.powerOn : RESET_CAUSE.lowVoltage);
+    this.noteNextActivity();
+  }
+
+  powerOff(time: number): void {
+    if (this.state === State.Off) return;
+    this.cpu.cycle = Math.max(this.cpu.cycle, this.timeline.cycleOf(time));
+    this.inputs.applyAll();
+    for (const peripheral of this.peripherals) peripheral.reset();
+    this.timeline.cancelAll();
+    this.state = State.Off;
+    this.nextActivity = Infinity;
+  }
+
+  setInput(pins: number, high: boolean, time: number): void {
+    if (this.state === State.Off) return this.pins.setOutside(pins, high);
+    this.inputs.add({ pins, high, time });
+    this.noteNextActivity();
+  }
+
+  request(vector: number, pending: boolean): void {
+    const bit = 1 << ((vector - VECTOR.timebase) >> 1);
+    this.pendingVectors = pending ? this.pendingVectors | bit : this.pendingVectors & ~bit;
+    this.cpu.interruptWaiting = this.pendingVectors !== 0;
+    if (pending) this.cpu.pause();
+  }
+
+  /** Does everything that begins before `time`. All inputs up to then must be known. */
+  runUntil(time: number): void {
+    const { cpu, timeline } = this;
+    for (;;) {
+      const end = timeline.cycleOf(time);
+      const due = timeline.first.cycle;
+      if (due < end && (due <= cpu.cycle || this.state !== State.Running)) this.reach(due);
+      else if (this.state !== State.Running || cpu.cycle >= end) break;
+      else if (cpu.interruptWaiting && !cpu.interruptMask) this.serveInterrupt();
+      else {
+        cpu.run(due < end ? due : end);
+        if (cpu.trap) this.handle(cpu.trap);
+      }
+    }
+    this.noteNextActivity();
+  }
+
+  private reach(due: number): void {
+    const { cpu } = this;
+    this.space.idleLoop.forget();
+    if (this.state === State.Idling) {
+      // Whole turns of the loop are skipped. What is left of a turn is executed.
+      const skipped = due > cpu.cycle ? due - cpu.cycle - ((due - cpu.cycle) % this.idlePeriod) : 0;
+      cpu.cycle += skipped;
+      this.watchdog.leaveIdleLoop(skipped);
+      this.state = State.Running;
+      return;
+    }
+    if (due > cpu.cycle) cpu.cycle = due;
+    this.timeline.ringFirst();
+    if (this.state === State.Waiting && cpu.interruptWaiting) this.state = State.Running;
+  }
+
+  private serveInterrupt(): void {
+    const vector = VECTOR.timebase + 2 * (31 - Math.clz32(this.pendingVectors));
+    if (vector === VECTOR.irq) this.irq.acknowledge();
+    else if (vector === VECTOR.keyboard) this.keyboard.acknowledge();
+    this.space.idleLoop.forget();
+    this.cpu.interrupt(vector);
+  }
+
+  private handle(trap: Trap): void {
+    const { cpu } = this;
+    cpu.trap = undefined;
+    if (trap === 'idle loop') {
+      this.idlePeriod = cpu.cycle - this.space.idleLoop.since;
+      this.watchdog.enterIdleLoop(this.space.idleLoop.since, this.idlePeriod);
+      this.state = State.Idling;
+      return;
+    }
+    this.space.idleLoop.forget();
+    if (trap === 'not executable') this.enterRom(cpu.pc);
+    else if (trap === 'swi' && this.system.inMonitorMode) this.hold(this.monitor.enterFromSwi());
+    else if (trap === 'swi') cpu.pc = cpu.readWord(VECTOR.swi);
+    else if (trap === 'wait' || (trap === 'stop' && this.system.stopIsLegal)) {
+      if (trap === 'stop') this.report('stop mode is not modelled, so STOP acts as WAIT');
+      if (!cpu.interruptWaiting) this.state = State.Waiting;
+    } else this.crash(RESET_CAUSE.illegalOpcode, `illegal opcode at ${hexAddress((cpu.pc - 1) & 0xffff)}`);
+  }
+
+  private enterRom(address: number): void {
+    const routine = this.flashRoutines.at(address);
+    if (routine) this.hold(routine);
+    else this.crash(RESET_CAUSE.illegalAddress, `no code can be fetched from ${hexAddress(address)}`);
+  }
+
+  private hold(routine: Routine): void {
+    this.state = State.Held;
+    this.rom.start(routine);
+  }
+
+  private crash(cause: number, reason: string): void {
+    this.report(`reset: ${reason}`);
+    this.reset(cause);
+  }
+
+  private reset(cause: number): void {
+    const { cpu, system } = this;
+    const blank = this.memory[VECTOR.reset] === 0xff && this.memory[VECTOR.reset + 1] === 0xff;
+    const highVoltage = this.monitorCable === 'attached';
+    system.inMonitorMode = blank || (highVoltage && (cause === RESET_CAUSE.powerOn || system.inMonitorMode));
+    system.noteReset(cause);
+    if (blank && !highVoltage) system.noteReset(RESET_CAUSE.blankVector);
+    this.flash.highVoltage = highVoltage;
+    this.clock.external = system.inMonitorMode && this.monitorCable !== 'absent';
+    this.timeline.cancelAll();
+    for (const peripheral of this.peripherals) peripheral.reset();
+    Object.assign(cpu, { sp: 0xff, h: 0, interruptMask: 1, pc: cpu.readWord(VECTOR.reset) });
+    this.hold(this.start(cause === RESET_CAUSE.powerOn ? RESET_CYCLES.fromPowerOn : RESET_CYCLES.internal));
+  }
+
+  private *start(resetCycles: number): Routine {
+    yield resetCycles;
+    this.watchdog.service();
+    if (this.system.inMonitorMode) yield* this.monitor.enterFromReset();
+  }
+
+  private scramble(first: number, end: number): void {
+    for (let address = Math.max(first, RAM_START); address < Math.min(end, RAM_END); address++) {
+      this.memory[address] = this.random.byte();
+    }
+  }
+
+  private noteNextActivity(): void {
+    const due = this.timeline.first.cycle;
+    this.nextActivity = this.timeline.timeOf(
+      this.state === State.Running && this.cpu.cycle < due ? this.cpu.cycle : due,
+    );
+  }
+}

@@ -1,0 +1,109 @@
+import { InputError } from '../common/errors.ts';
+import { Random } from '../common/random.ts';
+import type { FrequencyMeter, LightSensor, Switch } from '../drivers/seam.ts';
+import { Board, type BoardSpec } from './board/board.ts';
+import type { Cable } from './board/cable.ts';
+import type { SlaveUnit, Unit } from './board/unit.ts';
+import { type Fault, inject } from './faults.ts';
+import { Adapter, type AdapterSpec } from './host/adapter.ts';
+import { Counter } from './host/counter.ts';
+import { RealTimeClock, type TwinClock, VirtualClock } from './host/twin-clock.ts';
+
+export interface TwinSpec extends BoardSpec {
+  adapter?: Partial<AdapterSpec>;
+  faults?: Fault[];
+  realTime?: boolean;
+}
+
+const IDEAL_ADAPTER: AdapterSpec = { latencyMs: 0, jitterMs: 0, framingErrors: 'pass', canBreak: true };
+
+/** The board with a full bench around it, offered through the same interfaces as real parts. It starts powered. */
+export class Twin {
+  readonly board: Board;
+  readonly clock: TwinClock;
+  readonly serial: Adapter;
+  readonly monitor: Adapter;
+  readonly counter: FrequencyMeter;
+  readonly power: Switch = this.relay('power', (on) => {
+    this.switchedOn = on;
+    this.applyPower();
+  });
+  readonly busShort: Switch = this.relay('busShort', (on) => this.board.shortBus('relay', on));
+  /** Names of the relays whose contacts no longer move, such as "power" or "slave0.lampOut". */
+  readonly deadRelays = new Set<string>();
+
+  private switchedOn = true;
+  private supplyCut = false;
+
+  constructor(spec: TwinSpec) {
+    const board = (this.board = new Board(spec));
+    this.clock = spec.realTime ? new RealTimeClock(board) : new VirtualClock(board);
+    const adapter = (port: 'serial' | 'monitor'): Adapter =>
+      new Adapter(
+        `the twin's ${port} port`,
+        board,
+        board[port],
+        this.clock,
+        { ...IDEAL_ADAPTER, ...spec.adapter },
+        new Random(spec.seed, port),
+      );
+    this.serial = adapter('serial');
+    this.monitor = adapter('monitor');
+    this.counter = new Counter(board.serial.toHost, this.clock);
+    spec.faults?.forEach((fault, index) => inject(this, fault, new Random(spec.seed, `fault ${index}`)));
+    this.applyPower();
+  }
+
+  unit(name: string): Unit {
+    const unit = this.board.units.find((each) => each.name === name);
+    if (!unit)
+      throw new InputError(
+        `The twin has no unit "${name}". Use master, or slave0 to slave${this.board.slaves.length - 1}.`,
+      );
+    return unit;
+  }
+
+  /** When it is off for every slave, the serial cable is on the master. */
+  serialCable(slave: Unit): Switch {
+    return this.cableRelay(`${slave.name}.serialCable`, this.board.serial, slave, this.board.master);
+  }
+
+  monitorCable(unit: Unit): Switch {
+    return this.cableRelay(`${unit.name}.monitorCable`, this.board.monitor, unit, undefined);
+  }
+
+  lampOut(slave: SlaveUnit): Switch {
+    return this.relay(`${slave.name}.lampOut`, (on) => (slave.lamp.removed = on));
+  }
+
+  lightSensor(slave: SlaveUnit): LightSensor {
+    return { read: () => Promise.resolve(slave.lamp.brightness(this.clock.now())) };
+  }
+
+  /** The mains fails, whatever the power switch says. */
+  cutSupply(cut: boolean): void {
+    this.supplyCut = cut;
+    this.applyPower();
+  }
+
+  private applyPower(): void {
+    this.board.setPower(this.switchedOn && !this.supplyCut);
+  }
+
+  private cableRelay(name: string, cable: Cable, unit: Unit, otherwise: Unit | undefined): Switch {
+    return this.relay(name, (on) => {
+      if (on || cable.unit === unit) this.board.moveCable(cable, on ? unit : otherwise);
+    });
+  }
+
+  private relay(name: string, move: (on: boolean) => unknown): Switch {
+    return {
+      set: (on) => {
+        // In real time, asking the time brings the board up to the present.
+        this.clock.now();
+        if (!this.deadRelays.has(name)) move(on);
+        return Promise.resolve();
+      },
+    };
+  }
+}

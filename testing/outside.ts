@@ -1,0 +1,47 @@
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import which from 'which';
+
+export function skip(context, reason): never {
+  console.log(`      skipped: ${reason}`);
+  return context.skip();
+}
+
+/** Skips a test that lacks something installable, or fails it where `.ci/run` should have installed it. */
+export function missing(context, what): never {
+  if (process.env.DALI_RIG_REQUIRE_TOOLS) throw new Error(`${what} is not installed`);
+  return skip(context, `${what} is not installed`);
+}
+
+export function tool(context, name) {
+  return which.sync(name, { nothrow: true }) ?? missing(context, name);
+}
+
+/** A file of the reference material, which is not part of this repository. */
+export function reference(context, path) {
+  const file = join(process.env.DALI_RIG_REFERENCE ?? '', path);
+  if (process.env.DALI_RIG_REFERENCE && existsSync(file)) return file;
+  return skip(context, `needs ${path} in the folder that DALI_RIG_REFERENCE names`);
+}
+
+let scratchRoot;
+
+/** An empty folder that is removed when the tests end. */
+export function scratch() {
+  if (!scratchRoot) {
+    scratchRoot = mkdtempSync(join(tmpdir(), 'dali-rig-test-'));
+    process.on('exit', () => rmSync(scratchRoot, { recursive: true, force: true }));
+  }
+  return mkdtempSync(join(scratchRoot, 'case-'));
+}
+
+/** The error that a promise rejects with. */
+export async function rejection(promise) {
+  const outcome = await promise.then(
+    () => undefined,
+    (error) => error,
+  );
+  if (!outcome) throw new Error('expected a rejection');
+  return outcome;
+}
