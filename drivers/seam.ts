@@ -34,8 +34,10 @@ export interface SerialLine {
 }
 
 export interface Switch {
-  /** True when a person works it, so that it moves at no exact time. */
+  /** A person works it. */
   readonly manual?: boolean;
+  /** It moves at no known moment, so no test can be timed from it. */
+  readonly untimed?: boolean;
   set(on: boolean): Promise<void>;
 }
 
@@ -52,4 +54,13 @@ export interface FrequencyMeter {
 export interface LightSensor {
   /** Any unit that is proportional to the light. */
   read(): Promise<number>;
+}
+
+/** How a long job tells of itself, and learns that it should stop. */
+export interface Progress {
+  readonly signal: AbortSignal;
+  /** What is being done now, and how much of it is done, from 0 to 1. */
+  update(activity: string, fraction?: number): void;
+  /** Something that the user should know afterwards. */
+  note(message: string): void;
 }

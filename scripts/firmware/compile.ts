@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { packageFile } from '../../common/package.ts';
@@ -31,7 +31,7 @@ export function sourcesOf(role: Role): Map<string, string> {
   return new Map([['main.c', ''], ...files, ['curve.h', curveHeader()]]);
 }
 
-export function inScratchFolder<T>(work: (folder: string) => T): T {
+function inScratchFolder<T>(work: (folder: string) => T): T {
   const folder = mkdtempSync(join(tmpdir(), 'dali-rig-build-'));
   try {
     return work(folder);
@@ -40,7 +40,7 @@ export function inScratchFolder<T>(work: (folder: string) => T): T {
   }
 }
 
-export function runTool(folder: string, tool: string, args: string[]): void {
+function runTool(folder: string, tool: string, args: string[]): void {
   execFileSync(tool, args, { cwd: folder, stdio: ['ignore', 'pipe', 'pipe'], timeout: 120_000 });
 }
 
@@ -59,6 +59,15 @@ export function compile(sources: Map<string, string>, flags: string[] = ['--Werr
     ]);
     checkRam(readFileSync(join(folder, 'image.map'), 'utf8'));
     return readImage(join(folder, 'image.s19'));
+  });
+}
+
+export function assembleLoader(): Image {
+  return inScratchFolder((folder) => {
+    copyFileSync(packageFile('drivers', 'kx8', 'loader.s'), join(folder, 'loader.s'));
+    runTool(folder, 'sdas6808', ['-o', 'loader.s']);
+    runTool(folder, 'sdld6808', ['-n', '-s', 'loader.s19', 'loader.rel']);
+    return readImage(join(folder, 'loader.s19'));
   });
 }
 

@@ -1,0 +1,128 @@
+import {
+  type Command,
+  COMMANDS,
+  NUMBERED_COMMANDS,
+  NUMBERED_QUERIES,
+  type NumberedCommand,
+  type NumberedQuery,
+  SPECIAL_COMMANDS,
+  type SpecialCommand,
+  VALUE_QUERIES,
+  type ValueQuery,
+  YES_NO_QUERIES,
+  type YesNoQuery,
+} from './commands.ts';
+
+/** A forward frame: the address byte, then the data byte. 0xFF90 asks all gear for its status. */
+export type Frame = number;
+
+/** A short address, a group, or all gear. */
+export type Target = number | { group: number } | 'broadcast';
+
+export const addressByteOf = (frame: Frame): number => frame >> 8;
+export const dataOf = (frame: Frame): number => frame & 0xff;
+
+export function inRange(what: string, value: number | undefined, highest: number): number {
+  if (value !== undefined && Number.isInteger(value) && value >= 0 && value <= highest) return value;
+  throw new RangeError(`${what} must be a whole number from 0 to ${highest}, not ${value}`);
+}
+
+/** 0AAAAAA1, as special commands and the DTR carry a short address. */
+export function encodeAddress(shortAddress: number): number {
+  return (inRange('A short address', shortAddress, 63) << 1) | 1;
+}
+
+function addressByte(target: Target): number {
+  if (target === 'broadcast') return 0xff;
+  return typeof target === 'number'
+    ? encodeAddress(target)
+    : 0x81 | (inRange('A group', target.group, 15) << 1);
+}
+
+function lookUp(table: Record<string, number>, name: string): number | undefined {
+  return Object.hasOwn(table, name) ? table[name] : undefined;
+}
+
+function opcodeOf(
+  name: string,
+  number: number | undefined,
+  plain: Record<string, number>,
+  numbered: Record<string, number>,
+): number {
+  const first = lookUp(numbered, name);
+  const opcode =
+    first === undefined ? lookUp(plain, name) : first + inRange(`The number for ${name}`, number, 15);
+  if (opcode === undefined)
+    throw new RangeError(`"${name}" is not one of ${Object.keys({ ...plain, ...numbered }).join(', ')}`);
+  return opcode;
+}
+
+const QUERIES = { ...YES_NO_QUERIES, ...VALUE_QUERIES };
+
+/** Builds frames. */
+export const frames = {
+  /** Direct arc power control (DAPC). */
+  level: (target: Target, level: number): Frame =>
+    ((addressByte(target) & 0xfe) << 8) | inRange('A level', level, 255),
+
+  opcode: (target: Target, opcode: number): Frame =>
+    (addressByte(target) << 8) | inRange('An opcode', opcode, 255),
+
+  command: (target: Target, name: Command | NumberedCommand, number?: number): Frame =>
+    frames.opcode(target, opcodeOf(name, number, COMMANDS, NUMBERED_COMMANDS)),
+
+  query: (target: Target, name: YesNoQuery | ValueQuery | NumberedQuery, number?: number): Frame =>
+    frames.opcode(target, opcodeOf(name, number, QUERIES, NUMBERED_QUERIES)),
+
+  special: (name: SpecialCommand, data = 0): Frame =>
+    (opcodeOf(name, undefined, SPECIAL_COMMANDS, {}) << 8) | inRange(`The data for ${name}`, data, 255),
+};
+
+/** Undefined for a special command or a reserved address byte. */
+export function targetOf(frame: Frame): Target | undefined {
+  const address = addressByteOf(frame);
+  if (address < 0x80) return address >> 1;
+  if (address < 0xa0) return { group: (address >> 1) & 0x0f };
+  return address >= 0xfe ? 'broadcast' : undefined;
+}
+
+export function isSpecial(frame: Frame, ...names: SpecialCommand[]): boolean {
+  return names.some((name) => SPECIAL_COMMANDS[name] === addressByteOf(frame));
+}
+
+/** The command that a frame carries, or undefined for a direct level or a special command. */
+export function opcodeIn(frame: Frame): number | undefined {
+  const address = addressByteOf(frame);
+  return address & 1 && (address < 0xa0 || address >= 0xe0) ? dataOf(frame) : undefined;
+}
+
+/** The frames that gear obeys only when they come twice. The DRM004 master repeats exactly these. */
+export function isSentTwice(frame: Frame): boolean {
+  const opcode = opcodeIn(frame) ?? 0;
+  return (
+    (opcode >= COMMANDS.reset && opcode <= COMMANDS.storeShortAddress) ||
+    isSpecial(frame, 'initialise', 'randomise')
+  );
+}
+
+/** False only where edition 0 rules an answer out. */
+export function mayBeAnswered(frame: Frame): boolean {
+  const opcode = opcodeIn(frame);
+  if (opcode !== undefined) return opcode > COMMANDS.storeShortAddress;
+  const address = addressByteOf(frame);
+  const known = Object.values<number>(SPECIAL_COMMANDS).includes(address);
+  return known ? isSpecial(frame, 'compare', 'verifyShortAddress', 'queryShortAddress') : (address & 1) === 1;
+}
+
+/** The page erases that a frame may cost a gear that obeys it, going by the manual's firmware. */
+export function storesCausedBy(frame: Frame): number {
+  if (isSpecial(frame, 'randomise')) return 3;
+  if (isSpecial(frame, 'programShortAddress')) return 1;
+  const opcode = opcodeIn(frame) ?? 0;
+  const isSetting = opcode >= COMMANDS.storeMaxLevel && opcode <= COMMANDS.storeFadeRate;
+  return Number(
+    opcode === COMMANDS.reset ||
+      isSetting ||
+      (opcode >= NUMBERED_COMMANDS.storeScene && opcode <= COMMANDS.storeShortAddress),
+  );
+}

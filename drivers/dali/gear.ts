@@ -1,0 +1,158 @@
+import { DeviceFailure } from '../../common/errors.ts';
+import { hex } from '../../common/format.ts';
+import type { Bus } from './bus.ts';
+import {
+  type Command,
+  MASK,
+  type NumberedCommand,
+  type NumberedQuery,
+  type ValueQuery,
+  YES,
+  YES_NO_QUERIES,
+  type YesNoQuery,
+} from './commands.ts';
+import { encodeAddress, type Frame, frames, type Target } from './frames.ts';
+import type { Exchange } from './link.ts';
+import { describeCommand } from './names.ts';
+
+const STORE_COMMANDS = {
+  maxLevel: 'storeMaxLevel',
+  minLevel: 'storeMinLevel',
+  systemFailureLevel: 'storeSystemFailureLevel',
+  powerOnLevel: 'storePowerOnLevel',
+  fadeTime: 'storeFadeTime',
+  fadeRate: 'storeFadeRate',
+} as const;
+
+/** A stored variable that is set through the DTR. */
+export type Setting = keyof typeof STORE_COMMANDS;
+export const SETTINGS = Object.keys(STORE_COMMANDS) as Setting[];
+
+const STATUS_BITS = [
+  'gearFailure',
+  'lampFailure',
+  'lampOn',
+  'limitError',
+  'fading',
+  'resetState',
+  'missingShortAddress',
+  'powerFailure',
+] as const;
+export type Status = Record<(typeof STATUS_BITS)[number], boolean>;
+
+/** One reading of a value that moves, with the time when the gear was asked. */
+export interface Sample {
+  value: number;
+  at: number;
+  uncertaintyMs: number;
+}
+
+/** The commands of appendix A for one short address, one group or all gear. */
+export class Gear {
+  constructor(
+    private readonly bus: Bus,
+    readonly target: Target,
+  ) {}
+
+  /** Direct arc power control: fades to a level over the fade time. */
+  setLevel(level: number): Promise<Exchange> {
+    return this.bus.send(frames.level(this.target, level));
+  }
+
+  send(command: Command): Promise<Exchange>;
+  send(command: NumberedCommand, sceneOrGroup: number): Promise<Exchange>;
+  send(command: Command | NumberedCommand, number?: number): Promise<Exchange> {
+    return this.bus.send(frames.command(this.target, command, number));
+  }
+
+  /** Sends a command that should change nothing, in a way that its loss cannot pass for success. */
+  insist(command: Command): Promise<void>;
+  insist(command: NumberedCommand, sceneOrGroup: number): Promise<void>;
+  insist(command: Command | NumberedCommand, number?: number): Promise<void> {
+    return this.bus.insist(frames.command(this.target, command, number));
+  }
+
+  async store(setting: Setting, value: number): Promise<void> {
+    if (!SETTINGS.includes(setting))
+      throw new RangeError(`"${setting}" is not one of ${SETTINGS.join(', ')}`);
+    await this.loadDtr(value);
+    await this.send(STORE_COMMANDS[setting]);
+  }
+
+  async storeScene(scene: number, level: number): Promise<void> {
+    await this.loadDtr(level);
+    await this.send('storeScene', scene);
+  }
+
+  /** Null deletes the address. */
+  async storeShortAddress(address: number | null): Promise<void> {
+    await this.loadDtr(address === null ? MASK : encodeAddress(address));
+    await this.send('storeShortAddress');
+  }
+
+  query(name: YesNoQuery): Promise<boolean>;
+  query(name: ValueQuery | Setting): Promise<number>;
+  query(name: NumberedQuery, scene: number): Promise<number>;
+  async query(
+    name: YesNoQuery | ValueQuery | Setting | NumberedQuery,
+    number?: number,
+  ): Promise<boolean | number> {
+    if (name === 'fadeTime') return (await this.query('fade')) >> 4;
+    if (name === 'fadeRate') return (await this.query('fade')) & 0x0f;
+    const frame = frames.query(this.target, name, number);
+    const answer = await this.bus.query(frame);
+    if (!(name in YES_NO_QUERIES)) return required(frame, answer);
+    // Several gear may answer at once, and then anything counts as YES.
+    if (answer === null || answer === YES || typeof this.target !== 'number') return answer !== null;
+    throw new DeviceFailure(
+      `${describeCommand(frame)} was answered with ${hex(answer)}, which is neither YES nor NO`,
+      YES,
+      answer,
+    );
+  }
+
+  async sample(name: ValueQuery): Promise<Sample> {
+    const frame = frames.query(this.target, name);
+    const { answer, heardAt, uncertaintyMs } = await this.bus.sample(frame);
+    return { value: required(frame, answer), at: heardAt, uncertaintyMs };
+  }
+
+  async status(): Promise<Status> {
+    const byte = await this.query('status');
+    return Object.fromEntries(STATUS_BITS.map((name, bit) => [name, ((byte >> bit) & 1) === 1])) as Status;
+  }
+
+  async groups(): Promise<number[]> {
+    const bits = (await this.query('groups0To7')) | ((await this.query('groups8To15')) << 8);
+    return [...Array(16).keys()].filter((group) => (bits >> group) & 1);
+  }
+
+  async randomAddress(): Promise<number> {
+    const high = await this.query('randomAddressHigh');
+    return (
+      (high << 16) | ((await this.query('randomAddressMiddle')) << 8) | (await this.query('randomAddressLow'))
+    );
+  }
+
+  /** A DTR that was lost would have the old one stored, so it is read back, and sent again if it differs. */
+  private async loadDtr(value: number): Promise<void> {
+    await this.bus.send(frames.special('setDtr', value));
+    if (
+      typeof this.target === 'number' &&
+      (await this.bus.sample(frames.query(this.target, 'dtr'))).answer === value
+    )
+      return;
+    await this.bus.proveAlive();
+    await this.bus.send(frames.special('setDtr', value));
+  }
+}
+
+function required(frame: Frame, answer: number | null): number {
+  if (answer === null)
+    throw new DeviceFailure(
+      `${describeCommand(frame)} was not answered, though the link works`,
+      'an answer',
+      'none',
+    );
+  return answer;
+}

@@ -1,0 +1,53 @@
+import { COMMANDS } from './commands.ts';
+import { type Frame, isSpecial, opcodeIn, storesCausedBy } from './frames.ts';
+
+/** One forward frame and what came of it. Times are the bench clock's. */
+export interface Exchange {
+  frame: Frame;
+  /** How many times it reached the gear. */
+  copies: number;
+  sentAt: number;
+  /** When the gear had the whole of the last copy, to within `uncertaintyMs`. */
+  heardAt: number;
+  uncertaintyMs: number;
+  listened: boolean;
+  /** Null is silence, which alone proves nothing. */
+  answer: number | null;
+  /** The interface saw something that was not a frame: a collision, or its own error. */
+  garbled?: boolean;
+  answeredAt?: number;
+}
+
+export interface TransmitOptions {
+  /** Whether to wait for an answer. By default, when the frame may get one. `patiently` waits out late gear. */
+  listen?: boolean | 'patiently';
+  /** Sends a send-twice frame once. The DRM004 master cannot. */
+  once?: boolean;
+}
+
+/** A way to put frames in front of gear. It keeps the bus's timing, and throws a BenchFault when it is in doubt. */
+export interface DaliLink {
+  readonly name: string;
+  /** The most by which an answer may seem later than it was. */
+  readonly latenessMs: number;
+  transmit(frame: Frame, options?: TransmitOptions): Promise<Exchange>;
+  /** Resolves when the next frame could go at once. */
+  ready(): Promise<void>;
+  /** Drops what has come in unasked, as after a power cycle. */
+  discard(): void;
+  /** Tries one way to bring a link that gives no answers back in step. */
+  resynchronise(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Te, half a bit on the bus. */
+export const TE_MS = 1000 / 2400;
+
+/** How long gear may be deaf after the last copy of a frame, with a margin for its clock. */
+export function deafMs(frame: Frame): number {
+  if (opcodeIn(frame) === COMMANDS.reset) return 315;
+  if (isSpecial(frame, 'randomise')) return 110;
+  // In physical selection the manual's firmware tests its lamp first.
+  if (isSpecial(frame, 'programShortAddress')) return 140;
+  return storesCausedBy(frame) > 0 ? 35 : 0;
+}

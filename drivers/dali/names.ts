@@ -1,0 +1,129 @@
+import { closest } from 'fastest-levenshtein';
+import { InputError } from '../../common/errors.ts';
+import { hex, visible } from '../../common/format.ts';
+import {
+  COMMANDS,
+  NUMBERED_COMMANDS,
+  NUMBERED_QUERIES,
+  SPECIAL_COMMANDS,
+  VALUE_QUERIES,
+  YES_NO_QUERIES,
+} from './commands.ts';
+import { addressByteOf, dataOf, type Frame, frames, inRange, type Target, targetOf } from './frames.ts';
+
+/** Frames as people read and type them. */
+
+interface Entry {
+  /** As the standard prints it: "QUERY MAX LEVEL". */
+  title: string;
+  code: number;
+  kind: 'plain' | 'numbered' | 'special' | 'level';
+}
+
+export function titleOf(name: string): string {
+  return name.replace(/(?<=[a-z])(?=[A-Z0-9])|(?<=[0-9])(?=[A-Z])/g, ' ').toUpperCase();
+}
+
+function entries(table: Record<string, number>, kind: Entry['kind'], prefix = ''): Entry[] {
+  return Object.entries(table).map(([name, code]) => ({ title: prefix + titleOf(name), code, kind }));
+}
+
+const ENTRIES: Entry[] = [
+  { title: 'LEVEL', code: 0, kind: 'level' },
+  ...entries(COMMANDS, 'plain'),
+  ...entries(NUMBERED_COMMANDS, 'numbered'),
+  ...entries({ ...YES_NO_QUERIES, ...VALUE_QUERIES }, 'plain', 'QUERY '),
+  ...entries(NUMBERED_QUERIES, 'numbered', 'QUERY '),
+  ...entries(SPECIAL_COMMANDS, 'special'),
+];
+const WITHOUT_DATA = new Set([
+  'TERMINATE',
+  'RANDOMISE',
+  'COMPARE',
+  'WITHDRAW',
+  'QUERY SHORT ADDRESS',
+  'PHYSICAL SELECTION',
+]);
+
+const typedName = ({ title }: Entry): string => title.toLowerCase().replaceAll(' ', '-');
+const squeezed = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, '');
+
+export const FRAME_NAMES: string[] = ENTRIES.map(typedName);
+
+export function describeTarget(target: Target): string {
+  return target === 'broadcast'
+    ? 'all'
+    : typeof target === 'number'
+      ? `gear ${target}`
+      : `group ${target.group}`;
+}
+
+/** The command alone, without whom it is for. */
+export function describeCommand(frame: Frame): string {
+  const [address, data] = [addressByteOf(frame), dataOf(frame)];
+  if (targetOf(frame) === undefined) {
+    const special = ENTRIES.find(({ kind, code }) => kind === 'special' && code === address);
+    if (!special) return `reserved address byte ${hex(address)}`;
+    return WITHOUT_DATA.has(special.title) && data === 0 ? special.title : `${special.title} ${data}`;
+  }
+  if (!(address & 1)) return data === 0xff ? 'LEVEL MASK' : `LEVEL ${data}`;
+  const entry = ENTRIES.find(
+    ({ kind, code }) =>
+      (kind === 'plain' && code === data) || (kind === 'numbered' && code === (data & 0xf0)),
+  );
+  if (!entry) return `reserved command ${hex(data)}`;
+  return entry.kind === 'numbered' ? `${entry.title} ${data & 0x0f}` : entry.title;
+}
+
+export function describeFrame(frame: Frame): string {
+  const target = targetOf(frame);
+  return target === undefined
+    ? describeCommand(frame)
+    : `${describeTarget(target)}: ${describeCommand(frame)}`;
+}
+
+function parseTarget(text: string | undefined): Target {
+  if (text === undefined || /^(all|broadcast)$/i.test(text)) return 'broadcast';
+  const match = /^(g|group)? ?(\d+)$/i.exec(text);
+  if (!match)
+    throw new RangeError('the part before the colon must be a short address, a group such as g3, or "all"');
+  return match[1] ? { group: Number(match[2]) } : Number(match[2]);
+}
+
+function parseNamed(targetText: string | undefined, name: string, argument: string | undefined): Frame {
+  const entry = ENTRIES.find(({ title }) => squeezed(title) === squeezed(name));
+  if (!entry)
+    throw new RangeError(
+      `it is not four hex digits or a known name. Did you mean "${closest(name.toLowerCase(), FRAME_NAMES)}"?`,
+    );
+  const takesValue = entry.kind !== 'plain' && !WITHOUT_DATA.has(entry.title);
+  if (takesValue !== (argument !== undefined)) {
+    throw new RangeError(
+      takesValue ? `it needs a value, as in ${typedName(entry)}=3` : `${typedName(entry)} takes no value`,
+    );
+  }
+  if (argument !== undefined && !/^(\d+|0x[\da-f]+)$/i.test(argument))
+    throw new RangeError('write the value as 200 or 0xC8');
+  const value = inRange('the value', Number(argument ?? 0), entry.kind === 'numbered' ? 15 : 255);
+  if (entry.kind === 'level') return frames.level(parseTarget(targetText), value);
+  if (entry.kind !== 'special') return frames.opcode(parseTarget(targetText), entry.code + value);
+  if (targetText !== undefined)
+    throw new RangeError(`${typedName(entry)} goes to all gear and takes no address`);
+  return (entry.code << 8) | value;
+}
+
+/** Takes "FF90", or a name as in "off", "3:level=200" and "g1:go-to-scene=2". A name with no address is broadcast. */
+export function parseFrame(text: string): Frame {
+  const digits = /^(?:0x)?([\da-f]{2}) ?([\da-f]{2})\*?$/i.exec(text.trim());
+  if (digits) return parseInt(digits[1] + digits[2], 16);
+  const [, target, name, argument] =
+    /^(?:([^:]*):)?([^=]*)(?:=(.*))?$/s.exec(text.trim().slice(0, 100)) ?? [];
+  try {
+    return parseNamed(target as string | undefined, name, argument as string | undefined);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new InputError(
+      `Cannot read the frame "${visible(text.slice(0, 100))}": ${error.message.replace(/[^?]$/, '$&.')}`,
+    );
+  }
+}

@@ -1,0 +1,37 @@
+import type { Bus } from './bus.ts';
+import { frames } from './frames.ts';
+
+export const SHORT_ADDRESSES: readonly number[] = [...Array(64).keys()];
+
+/** So many silent addresses in a row, and the link has to prove that it still works. */
+const SILENCES_PER_PROOF = 8;
+
+/** The short addresses that answer. Each is asked once in each pass until it does. */
+export async function scanAddresses(
+  bus: Bus,
+  passes: number,
+  onAddress?: (done: number, total: number) => void,
+): Promise<number[]> {
+  const found = new Set<number>();
+  for (let pass = 0; pass < passes; pass++) {
+    let silences = 0;
+    for (const address of SHORT_ADDRESSES) {
+      onAddress?.(pass * 64 + address, passes * 64);
+      if (found.has(address)) continue;
+      const frame = frames.query(address, 'ballast');
+      if ((await bus.send(frame)).answer !== null && (await bus.query(frame)) !== null) found.add(address);
+      else if (++silences % SILENCES_PER_PROOF === 0) await bus.proveAlive();
+    }
+    await bus.proveAlive();
+  }
+  return [...found].sort((a, b) => a - b);
+}
+
+/** True when the gear at an address gives no one answer: different values collide, and the master drops them. */
+export async function answersCollide(bus: Bus, address: number): Promise<boolean> {
+  for (const name of ['randomAddressHigh', 'randomAddressMiddle', 'randomAddressLow'] as const) {
+    const { answer, garbled } = await bus.sample(frames.query(address, name));
+    if (answer === null || garbled) return true;
+  }
+  return false;
+}

@@ -1,0 +1,133 @@
+import { z } from 'zod';
+
+/**
+ * The run record, run.json. Every report is a view of it. Later versions may add keys, which older readers pass over;
+ * a change of meaning takes a new version number and a migration in read-record.ts.
+ */
+export const RECORD_VERSION = 1;
+
+const benchDescription = z.object({
+  kind: z.enum(['twin', 'physical']),
+  name: z.string(),
+  file: z.string().optional(),
+  seed: z.number().optional(),
+  virtualTime: z.boolean(),
+});
+
+/** A frame or, with no `frame`, something else that the bench did. Times are from the start of the run. */
+const logEntry = z.object({
+  atMs: z.number(),
+  text: z.string(),
+  frame: z.string().optional(),
+  /** 2 for a send-twice frame. */
+  copies: z.number().optional(),
+  /** Left out when none was waited for. Null is silence. */
+  answer: z.number().nullable().optional(),
+  answerMs: z.number().optional(),
+  /** It only checked the link. */
+  probe: z.boolean().optional(),
+  /** It went through a slave's own serial port and not over the bus. */
+  direct: z.boolean().optional(),
+});
+
+const limits = z.object({ min: z.number().optional(), max: z.number().optional() });
+
+const measurement = limits.extend({
+  name: z.string(),
+  value: z.number(),
+  unit: z.string(),
+  nominal: z.number().optional(),
+  uncertainty: z.number().optional(),
+  /** Limits that no source confirms. A value outside them is shown, and fails nothing. */
+  advisory: limits.optional(),
+});
+
+const points = z.array(z.tuple([z.number(), z.number()]));
+
+const plot = z.object({
+  title: z.string(),
+  xLabel: z.string(),
+  yLabel: z.string(),
+  logarithmic: z.boolean().optional(),
+  points,
+  /** Two lines that the points should stay between. */
+  band: z.tuple([points, points]).optional(),
+});
+
+export const OUTCOMES = ['passed', 'failed', 'error', 'skipped', 'not-run'] as const;
+
+/** Whose trouble it is: the bench's, the suite's or the command line's, nobody's, the rig's own, or the device's. */
+const cause = z.enum(['bench', 'input', 'interrupted', 'crash', 'device']);
+
+const attempt = z.object({
+  outcome: z.enum(OUTCOMES),
+  /** Why it did not pass. */
+  message: z.string().optional(),
+  /** The message without any figure that varies from run to run. Known deviations are matched on it. */
+  symptom: z.string().optional(),
+  expected: z.string().optional(),
+  seen: z.string().optional(),
+  cause: cause.optional(),
+  log: z.array(logEntry),
+});
+
+const testCase = attempt.extend({
+  id: z.string(),
+  unit: z.string(),
+  topic: z.string(),
+  /** The rule. */
+  title: z.string(),
+  source: z.string().optional(),
+  benchSeconds: z.number(),
+  measurements: z.array(measurement),
+  plots: z.array(plot),
+  /** The other runs of this test, in order. */
+  otherAttempts: z.array(attempt),
+  known: z.object({ reason: z.string(), state: z.enum(['as-listed', 'different', 'now-passes']) }).optional(),
+  /** Arguments that run just this test again. */
+  rerun: z.array(z.string()).optional(),
+  /** In a merged record, the bench that ran it. */
+  bench: z.string().optional(),
+});
+
+const unit = z.object({
+  name: z.string(),
+  address: z.number().optional(),
+  edition: z.number().optional(),
+  image: z.object({ name: z.string(), sha256: z.string() }).optional(),
+  trim: z.number().optional(),
+  frequencyHz: z.number().optional(),
+  /** Flash page erases that the run may have caused, at most. */
+  stores: z.number(),
+});
+
+export const recordSchema = z.object({
+  format: z.literal('dali-rig/run'),
+  version: z.literal(RECORD_VERSION),
+  rigVersion: z.string(),
+  startedAt: z.iso.datetime(),
+  wallSeconds: z.number(),
+  benchSeconds: z.number(),
+  /** More than one only in a merged record. */
+  benches: z.array(benchDescription).min(1),
+  /** `plan` is a hash of all the tests that the shards divide among them. */
+  shard: z.object({ index: z.int().min(1), count: z.int().min(1).max(1000), plan: z.string() }).optional(),
+  units: z.array(unit),
+  cases: z.array(testCase),
+  /** What went wrong outside any test. */
+  problems: z.array(z.object({ cause, message: z.string() })),
+  notes: z.array(z.string()),
+  /** The frames outside any test: setting up, and putting the gear back as it was. */
+  log: z.array(logEntry),
+});
+
+export type RunRecord = z.output<typeof recordSchema>;
+export type BenchDescription = z.output<typeof benchDescription>;
+export type LogEntry = z.output<typeof logEntry>;
+export type Measurement = z.output<typeof measurement>;
+export type Plot = z.output<typeof plot>;
+export type Outcome = (typeof OUTCOMES)[number];
+export type Cause = z.output<typeof cause>;
+export type Attempt = z.output<typeof attempt>;
+export type Case = z.output<typeof testCase>;
+export type UnitRecord = z.output<typeof unit>;

@@ -1,0 +1,220 @@
+import { BenchFault, InputError, messageOf } from '../../common/errors.ts';
+import { Bus, type BusHooks } from '../../drivers/dali/bus.ts';
+import type { Target } from '../../drivers/dali/frames.ts';
+import type { DaliLink, Exchange } from '../../drivers/dali/link.ts';
+import { MASTER_PORT, PairLink, SLAVE_PORT } from '../../drivers/dali/pair-link.ts';
+import { Monitor } from '../../drivers/kx8/monitor.ts';
+import { Inbox } from '../../drivers/lines/inbox.ts';
+import type { Clock } from '../../drivers/seam.ts';
+import { sleep, sleepUntil } from '../../drivers/time.ts';
+import type { BenchParts, Unit } from './parts.ts';
+import { Switchboard } from './switchboard.ts';
+
+/** With the power on: the serial cable on the master, the serial cable on a slave, or the monitor cable on a unit. */
+export type BenchState = { name: 'off' } | { name: 'running' } | { name: 'serial' | 'monitor'; unit: Unit };
+
+export const RUNNING: BenchState = { name: 'running' };
+
+/** Past the 600 ms at which gear goes to its power-on level. */
+const BOOT_MS = 750;
+const POWER_CHECK_MS = 150;
+const RECOVERY_MS = 5000;
+
+/** A bench and the state that it is in. Cables move only while the power is off, as the manual demands. */
+export class Bench {
+  state: BenchState = RUNNING;
+  poweredAt: number;
+  readonly clock: Clock;
+  readonly switches: Switchboard;
+  readonly slaves: Unit[];
+  /** Gear that should answer through the master, best first. */
+  readonly witnesses: Target[];
+  onExchange: (exchange: Exchange, isProbe: boolean) => void = () => undefined;
+  onEvent: (text: string) => void = () => undefined;
+
+  private readonly links = new Map<'master' | 'slave', PairLink>();
+  private offSince = 0;
+
+  private constructor(readonly parts: BenchParts) {
+    this.clock = parts.clock;
+    this.poweredAt = this.clock.now();
+    this.switches = new Switchboard(parts);
+    this.slaves = parts.units.filter(({ address }) => address !== undefined);
+    this.witnesses = this.slaves.flatMap(({ address }) => address ?? []);
+  }
+
+  static async start(parts: BenchParts): Promise<Bench> {
+    const bench = new Bench(parts);
+    try {
+      await bench.switches.forceToRest(['busShort', 'lampOut', 'serialCable', 'monitorCable', 'power']);
+    } catch (error) {
+      await parts.close();
+      throw error;
+    }
+    bench.poweredAt = bench.switches.isAutomatic('power') ? bench.clock.now() : -Infinity;
+    return bench;
+  }
+
+  unit(name: string): Unit {
+    const unit = this.parts.units.find((each) => each.name === name);
+    if (!unit)
+      throw new InputError(
+        `This bench has no unit "${name}". Its units are ${this.parts.units.map((each) => each.name).join(', ')}.`,
+      );
+    return unit;
+  }
+
+  get untrimmed(): Unit[] {
+    return this.parts.units.filter(({ name }) => this.parts.store.notesOn(name).untrimmed);
+  }
+
+  /** The way to the gear in the present state. */
+  link(): DaliLink {
+    const untrimmed = this.untrimmed.at(0);
+    if (untrimmed) {
+      throw new BenchFault(
+        `${untrimmed.name} is untrimmed, and any frame on the bus would make it store a wrong trim. Run "dali-rig trim --unit ${untrimmed.name}" first.`,
+      );
+    }
+    return this.parts.link ?? this.pairLink(this.state.name === 'serial' ? 'slave' : 'master');
+  }
+
+  bus(hooks: BusHooks = {}): Bus {
+    const { clock, witnesses } = this;
+    const currentWitnesses = (): Target[] => (this.state.name === 'serial' ? ['broadcast'] : witnesses);
+    return new Bus(
+      { link: () => this.link(), clock, witnesses: currentWitnesses },
+      { ...hooks, onExchange: (...args) => this.onExchange(...args) },
+    );
+  }
+
+  /** Gets the bench running with its framing in step and some gear answering, or throws. */
+  async connect({ withinMs = 0 } = {}): Promise<Bus> {
+    await this.enter(RUNNING);
+    await this.booted();
+    const { name } = this.link();
+    const bus = this.bus();
+    if (await bus.recover(withinMs)) return bus;
+    if (this.switches.isAutomatic('power')) {
+      await this.restart(RUNNING);
+      await this.booted();
+      if (await bus.recover(0)) return bus;
+    }
+    throw new BenchFault(
+      `No gear answers through ${name}. Check the power, the cables and the bus, or run "dali-rig doctor".`,
+    );
+  }
+
+  /** After a fault, when the trouble may still be passing. */
+  async recover(): Promise<void> {
+    await this.switches.set('busShort', false);
+    await this.bus().settle();
+    await this.connect({ withinMs: RECOVERY_MS });
+  }
+
+  async enter(state: BenchState): Promise<void> {
+    const same = state.name === this.state.name && unitOf(state) === unitOf(this.state);
+    if (!same) await this.restart(state);
+  }
+
+  /** Enters a state through a power-on reset, and returns as the power comes on. */
+  async restart(state: BenchState): Promise<void> {
+    const { switches } = this;
+    const cable = state.name === 'serial' ? 'serialCable' : 'monitorCable';
+    if (unitOf(state)) switches.require(cable, unitOf(state));
+    await this.powerOff();
+    if (state.name === 'off') return;
+    for (const unit of this.parts.units) {
+      for (const name of ['serialCable', 'monitorCable'] as const) {
+        if (name !== cable || unit !== unitOf(state)) await switches.set(name, false, unit);
+      }
+    }
+    if (unitOf(state)) await switches.set(cable, true, unitOf(state));
+    await sleepUntil(this.clock, this.offSince + this.parts.powerOffMs);
+    await switches.set('power', true);
+    this.poweredAt = this.clock.now();
+    this.state = state;
+    this.onEvent(`power on${'unit' in state ? `, ${state.name} cable on ${state.unit.name}` : ''}`);
+    this.discardInput();
+  }
+
+  /** Waits until the supply is up. */
+  async powered(): Promise<void> {
+    await sleepUntil(this.clock, this.poweredAt + this.parts.powerOnMs);
+    this.discardInput();
+  }
+
+  /** Waits until gear has started and gone to its power-on level. */
+  async booted(): Promise<void> {
+    const bootedAt = this.poweredAt + this.parts.powerOnMs + BOOT_MS;
+    if (this.clock.now() >= bootedAt) return;
+    await sleepUntil(this.clock, bootedAt);
+    this.discardInput();
+  }
+
+  /** Leaves the bench running and frees it. Returns what a person still has to put back. */
+  async close({ ask = true } = {}): Promise<string[]> {
+    const { switches } = this;
+    try {
+      const left = await switches.release(['busShort', 'lampOut'], { ask });
+      const unit = unitOf(this.state);
+      const needsHands =
+        !switches.isAutomatic('power') ||
+        (unit && !switches.isAutomatic(this.state.name === 'serial' ? 'serialCable' : 'monitorCable', unit));
+      if (ask || !needsHands)
+        await this.enter(RUNNING).catch((error: unknown) => left.push(messageOf(error)));
+      left.push(...(await switches.release(['serialCable', 'monitorCable', 'power'], { ask: false })));
+      for (const link of this.links.values()) await link.close();
+      return left;
+    } finally {
+      await this.parts.close();
+    }
+  }
+
+  private async powerOff(): Promise<void> {
+    if (this.state.name === 'off') return;
+    // Not while gear may be writing its flash.
+    for (const link of [...this.links.values(), this.parts.link]) await link?.ready();
+    await this.switches.set('power', false);
+    this.offSince = this.clock.now();
+    this.onEvent('power off');
+    await sleep(this.clock, this.parts.powerOffMs - POWER_CHECK_MS);
+    if (await this.showsLife()) {
+      await this.switches.set('power', true);
+      throw new BenchFault(
+        'The power did not go off: the board still answers. Check the power switch and its "invert", or raise powerOffMs.',
+      );
+    }
+    this.state = { name: 'off' };
+  }
+
+  private async showsLife(): Promise<boolean> {
+    const { monitor, serial } = this.parts;
+    if (this.state.name === 'monitor' && monitor) {
+      const probe = new Monitor(monitor, this.clock);
+      return probe.isAwake().finally(probe.inbox.close);
+    }
+    if (this.untrimmed.length === 0) return !(await this.bus().isSilent());
+    if (!serial) return false;
+    // No frame may be sent, but an untrimmed unit gives itself away by streaming.
+    const inbox = new Inbox(serial, this.clock);
+    return (await inbox.take(8, this.clock.now() + POWER_CHECK_MS / 2).finally(inbox.close)).length === 8;
+  }
+
+  private discardInput(): void {
+    for (const link of this.links.values()) link.discard();
+  }
+
+  private pairLink(port: 'master' | 'slave'): PairLink {
+    const { serial } = this.parts;
+    if (!serial) throw new InputError('This bench has no serial port. Add "serial:" to its file.');
+    const link =
+      this.links.get(port) ?? new PairLink(serial, this.clock, port === 'master' ? MASTER_PORT : SLAVE_PORT);
+    this.links.set(port, link);
+    return link;
+  }
+}
+
+function unitOf(state: BenchState): Unit | undefined {
+  return 'unit' in state ? state.unit : undefined;
+}

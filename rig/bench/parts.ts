@@ -1,0 +1,61 @@
+import { BenchFault } from '../../common/errors.ts';
+import type { DaliLink } from '../../drivers/dali/link.ts';
+import type { Image } from '../../drivers/images/image.ts';
+import type { Operator } from '../../drivers/instruments/operator.ts';
+import type { PartName } from '../../drivers/kx8/memory-map.ts';
+import type { Clock, FrequencyMeter, LightSensor, SerialLine, Switch } from '../../drivers/seam.ts';
+import type { BenchDescription } from '../../reports/record.ts';
+import type { UnitStore } from './unit-store.ts';
+
+export interface NamedImage {
+  path: string;
+  image: Image;
+}
+
+export interface Unit {
+  name: string;
+  /** The short address that a slave should have. Undefined for the master. */
+  address?: number;
+  part: PartName;
+  /** The image that belongs on it. */
+  image?: NamedImage;
+  serialCable?: Switch;
+  monitorCable?: Switch;
+  lampOut?: Switch;
+  lightSensor?: LightSensor;
+}
+
+/** What a bench is made of, once opened. Whatever is left out, the bench lacks. */
+export interface BenchParts {
+  description: BenchDescription;
+  clock: Clock;
+  operator: Operator;
+  store: UnitStore;
+  units: Unit[];
+  serial?: SerialLine;
+  monitor?: SerialLine;
+  /** An interface that takes the place of the master. */
+  link?: DaliLink;
+  meter?: FrequencyMeter;
+  power?: Switch;
+  busShort?: Switch;
+  powerOffMs: number;
+  powerOnMs: number;
+  /** What the bench itself noticed, for the report. */
+  notes(): string[];
+  close(): Promise<void>;
+}
+
+export const DEFAULT_POWER_MS = { off: 1000, on: 250 };
+
+export const NOBODY: Operator = {
+  present: false,
+  instruct: (instruction) => Promise.reject(needsOperator(instruction)),
+  ask: (question) => Promise.reject(needsOperator(question)),
+};
+
+export function needsOperator(request: string): BenchFault {
+  return new BenchFault(
+    `This step needs a person at a terminal, or a switch in the bench file: "${request}"`,
+  );
+}

@@ -1,0 +1,214 @@
+import envPaths from 'env-paths';
+import { createHash } from 'node:crypto';
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { InputError } from '../../common/errors.ts';
+import { DALISERVER, DaliserverLink } from '../../drivers/dali/daliserver.ts';
+import { readImage } from '../../drivers/images/read-image.ts';
+import { type Command, commandLightSensor, commandSwitch } from '../../drivers/instruments/command.ts';
+import { commandMeter, SCPI_DIALECTS, scpiMeter } from '../../drivers/instruments/meters.ts';
+import { type Operator, operatorMeter, operatorSwitch } from '../../drivers/instruments/operator.ts';
+import { inverted, lcusRelay, modemLineSwitch, numatoRelay } from '../../drivers/instruments/relays.ts';
+import type { LineSettings } from '../../drivers/lines/line-settings.ts';
+import { defaultTiming, openLine, remoteEndpointOf } from '../../drivers/lines/open-line.ts';
+import { type Endpoint, parseEndpoint } from '../../drivers/lines/tcp.ts';
+import type { FrequencyMeter, Progress, SerialLine, Switch } from '../../drivers/seam.ts';
+import { systemClock } from '../../drivers/time.ts';
+import { folderOf, type LoadedBench, pathFrom } from './bench-file.ts';
+import { INSTRUCTIONS, type SwitchName } from './instructions.ts';
+import { lock } from './lock.ts';
+import { type BenchParts, DEFAULT_POWER_MS, type Unit } from './parts.ts';
+import type { BenchFile, PortSection, SwitchSection } from './schema.ts';
+import { DEMO_SLAVES } from './twin-parts.ts';
+import { UnitStore } from './unit-store.ts';
+
+type SlaveSection = NonNullable<BenchFile['slaves']>[number];
+
+const DEFAULT_COMMAND_SECONDS = 30;
+
+function endpointOf(text: string, defaultPort: number): Endpoint {
+  const endpoint = parseEndpoint(text, defaultPort);
+  if (!endpoint) throw new InputError(`"${text}" is not a host or host:port.`);
+  return endpoint;
+}
+
+const endpointIdentity = ({ host, port }: Endpoint): string =>
+  `${host === 'localhost' ? '127.0.0.1' : host.toLowerCase()}:${port}`;
+
+/** The same for every name of one port, such as its link in /dev/serial/by-id. */
+function identityOf(port: string): string {
+  const endpoint = remoteEndpointOf(port);
+  return endpoint ? endpointIdentity(endpoint) : existsSync(port) ? realpathSync(port) : port.toUpperCase();
+}
+
+/** Turns a bench file into parts in two steps, so that the lock can be taken between naming the ports and opening them. */
+class Assembly {
+  readonly ports = new Map<string, LineSettings>();
+  readonly lines = new Map<string, SerialLine>();
+  private readonly contacts = new Map<string, string>();
+
+  constructor(
+    private readonly bench: LoadedBench,
+    private readonly operator: Operator,
+  ) {}
+
+  /** Notes that a port is needed, and returns its name. */
+  port(section: PortSection): string {
+    const { serial, monitor } = this.bench.contents;
+    const named = section === 'serial' ? serial : section === 'monitor' ? monitor : section;
+    if (named === undefined)
+      throw new InputError(
+        `${this.bench.file}: a switch uses the ${section as string} port, and the file names none.`,
+      );
+    const { port, break: canBreak = true, ...timing } = typeof named === 'string' ? { port: named } : named;
+    const name =
+      remoteEndpointOf(port) || /^(\\\\\.\\)?COM\d+$/i.test(port) ? port : pathFrom(this.bench, port);
+    if (!this.ports.has(name))
+      this.ports.set(name, { timing: { ...defaultTiming(name), ...timing }, canBreak, modemLines: {} });
+    return name;
+  }
+
+  line(name: string): SerialLine {
+    const line = this.lines.get(name);
+    if (!line) throw new Error(`${name} was used before it was opened`);
+    return line;
+  }
+
+  switch(section: SwitchSection | undefined, name: SwitchName, unit = ''): Switch | undefined {
+    if (section === undefined) return undefined;
+    if (section === 'operator') return operatorSwitch(this.operator, INSTRUCTIONS[name](unit));
+    const { lcus, numato, dtr, rts, on = [], off = [], channel = 0, invert = false } = section;
+    const portSection = lcus ?? numato ?? dtr ?? rts;
+    let plain = commandSwitch(this.command(on, section), this.command(off, section));
+    if (portSection !== undefined) {
+      const port = this.port(portSection);
+      const modemLine = dtr ? 'dtr' : rts ? 'rts' : undefined;
+      this.claim(`${modemLine?.toUpperCase() ?? `channel ${channel}`} of ${port}`, `${unit} ${name}`.trim());
+      const settings = this.ports.get(port);
+      // At rest the power is on and everything else is off.
+      if (modemLine && settings) settings.modemLines[modemLine] = (name === 'power') !== invert;
+      const make = (line: SerialLine): Switch =>
+        modemLine
+          ? modemLineSwitch(line, systemClock, modemLine)
+          : (lcus ? lcusRelay : numatoRelay)(line, systemClock, channel);
+      plain = { set: (state) => make(this.line(port)).set(state) };
+    }
+    return invert ? inverted(plain) : plain;
+  }
+
+  unit(name: string, section: SlaveSection, address?: number): Unit {
+    const path = section.image === undefined ? undefined : pathFrom(this.bench, section.image);
+    return {
+      name,
+      address,
+      part: section.part ?? 'kx8',
+      // Read on first use: a bench file may name an image that has not been built yet.
+      get image() {
+        return path === undefined ? undefined : { path, image: readImage(path) };
+      },
+      monitorCable: this.switch(section.monitorCable, 'monitorCable', name),
+      serialCable: this.switch(section.serialCable, 'serialCable', name),
+      lampOut: this.switch(section.lampOut, 'lampOut', name),
+      lightSensor:
+        section.lightSensor &&
+        commandLightSensor(this.command(section.lightSensor.command, section.lightSensor)),
+    };
+  }
+
+  meter(section: BenchFile['meter'] = 'uart'): FrequencyMeter | undefined {
+    if (section === 'uart') return undefined;
+    if (section === 'operator') return operatorMeter(this.operator);
+    const { scpi, model, channel = 1, command = [] } = section;
+    return scpi && model
+      ? scpiMeter(endpointOf(scpi, SCPI_DIALECTS[model].port), model, channel, systemClock)
+      : commandMeter(this.command(command, section));
+  }
+
+  private command(argv: (string | number)[], { timeoutSeconds = DEFAULT_COMMAND_SECONDS }): Command {
+    return { argv: argv.map(String), cwd: folderOf(this.bench), timeoutSeconds };
+  }
+
+  private claim(contact: string, use: string): void {
+    const other = this.contacts.get(contact);
+    if (other)
+      throw new InputError(
+        `${this.bench.file}: ${contact} is used for both ${other} and ${use}. Give each its own.`,
+      );
+    this.contacts.set(contact, use);
+  }
+}
+
+export async function openPhysical(
+  bench: LoadedBench,
+  operator: Operator,
+  waitSeconds: number,
+  progress: Progress,
+): Promise<BenchParts> {
+  const { contents } = bench;
+  const assembly = new Assembly(bench, operator);
+  const [serial, monitor] = [contents.serial, contents.monitor].map(
+    (section) => section && assembly.port(section),
+  );
+  const daliserver =
+    contents.daliserver === undefined ? undefined : endpointOf(contents.daliserver, DALISERVER.port);
+  const slaves: readonly SlaveSection[] = contents.slaves ?? DEMO_SLAVES;
+  const units = [
+    ...(serial ? [assembly.unit('master', contents.master ?? {})] : []),
+    ...slaves.map((slave, index) => assembly.unit(`slave${index}`, slave, slave.address ?? index)),
+  ];
+  const switches = {
+    power: assembly.switch(contents.power, 'power'),
+    busShort: assembly.switch(contents.busShort, 'busShort'),
+  };
+  // By the name as written, which a link in /dev/serial/by-id keeps the same from one plugging-in to the next.
+  const benchId = createHash('sha256')
+    .update(serial ?? contents.daliserver ?? '')
+    .digest('hex')
+    .slice(0, 12);
+  const stateDir = contents.stateDir
+    ? pathFrom(bench, contents.stateDir)
+    : join(envPaths('dali-rig', { suffix: '' }).data, benchId);
+
+  const unlock = await lock(
+    [...[...assembly.ports.keys()].map(identityOf), ...(daliserver ? [endpointIdentity(daliserver)] : [])],
+    waitSeconds,
+    progress,
+  );
+  const link = daliserver && new DaliserverLink(daliserver, systemClock);
+  const close = async (): Promise<void> => {
+    await Promise.allSettled(
+      [link?.close(), ...[...assembly.lines.values()].map((line) => line.close())].map((closing) =>
+        Promise.resolve(closing),
+      ),
+    );
+    unlock();
+  };
+  try {
+    for (const [name, settings] of assembly.ports) assembly.lines.set(name, await openLine(name, settings));
+    await link?.connect();
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return {
+    description: {
+      kind: contents.simulated ? 'twin' : 'physical',
+      name: contents.name ?? basename(bench.file ?? ''),
+      file: bench.file,
+      virtualTime: false,
+    },
+    clock: systemClock,
+    operator,
+    store: new UnitStore(stateDir, join(stateDir, 'backups')),
+    units,
+    serial: serial ? assembly.line(serial) : undefined,
+    monitor: monitor ? assembly.line(monitor) : undefined,
+    link,
+    meter: assembly.meter(contents.meter),
+    ...switches,
+    powerOffMs: contents.powerOffMs ?? DEFAULT_POWER_MS.off,
+    powerOnMs: contents.powerOnMs ?? DEFAULT_POWER_MS.on,
+    notes: () => [],
+    close,
+  };
+}

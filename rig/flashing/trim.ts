@@ -1,0 +1,261 @@
+import { BenchFault, InputError } from '../../common/errors.ts';
+import { hex } from '../../common/format.ts';
+import { verify } from '../../drivers/kx8/contents.ts';
+import { isBlank, RESET_VECTOR, TRIM } from '../../drivers/kx8/memory-map.ts';
+import type { FrequencyMeter, SerialLine } from '../../drivers/seam.ts';
+import { sleep } from '../../drivers/time.ts';
+import { sendBreaks } from '../../drivers/trim/breaks.ts';
+import { HIGHEST_TRIM, type TrimStep, tune, type Tuned } from '../../drivers/trim/trim-loop.ts';
+import { UartMeter } from '../../drivers/trim/uart-meter.ts';
+import { type Bench, type BenchState, RUNNING } from '../bench/bench.ts';
+import type { Unit } from '../bench/parts.ts';
+import { forgetTrim } from './flash.ts';
+import { inMonitorMode, type SessionOptions } from './session.ts';
+
+export interface TrimOptions extends SessionOptions {
+  meter?: 'uart' | 'bench';
+  store?: 'bus' | 'monitor';
+  retrim?: boolean;
+}
+
+export interface TrimResult {
+  /** False when the unit had a trim already. Then nothing is measured, and the value is known only through the monitor. */
+  changed: boolean;
+  trim: number | null;
+  frequencyHz: number | null;
+  uncertaintyHz: number | null;
+  storedBy: 'bus' | 'monitor' | null;
+  steps: TrimStep[];
+  benchSeconds: number;
+}
+
+/** Long enough for the trim loop to see, and too short to count as a bus failure. */
+const SHORT_MS = 50;
+const STORE_MS = 50;
+const MOST_PASSES = 3;
+
+/** Trims one unit, from finding out whether it needs it to confirming the store. */
+class Trimming {
+  readonly steps: TrimStep[] = [];
+  private readonly line: SerialLine;
+  private readonly uart: UartMeter;
+  private readonly state: BenchState;
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly unit: Unit,
+    private readonly options: TrimOptions,
+  ) {
+    if (!bench.parts.serial)
+      throw new InputError('Trimming needs the master\'s "Serial" port. Add "serial:" to the bench file.');
+    this.line = bench.parts.serial;
+    this.uart = new UartMeter(this.line, bench.clock, options.progress.signal);
+    this.state = stateFor(unit);
+  }
+
+  /** From a fresh start, where the trim register is known. */
+  async streamsAfterRestart(): Promise<boolean> {
+    this.options.progress.update('looking for the 55 stream');
+    await this.bench.restart(this.state);
+    await this.bench.powered();
+    return this.streams();
+  }
+
+  /** For a unit that does not stream: makes sure that the reason is a stored trim, with no frame sent that could store one. */
+  async existingTrim(): Promise<number | null> {
+    const { bench, unit } = this;
+    const knownUntrimmed = bench.untrimmed.includes(unit);
+    const canLook =
+      bench.parts.monitor && (knownUntrimmed || bench.switches.isAutomatic('monitorCable', unit));
+    if (!canLook) {
+      await confirmTalks(bench, unit);
+      return null;
+    }
+    const [trim, reset] = await inMonitorMode(
+      bench,
+      unit,
+      { ...this.options, plain: true },
+      async ({ programmer }) => [
+        await programmer.read(TRIM, () => undefined),
+        await programmer.read(RESET_VECTOR, () => undefined),
+      ],
+    );
+    if (isBlank(reset)) throw new InputError(`${unit.name} is blank. Flash it first.`);
+    bench.parts.store.note(unit.name, { untrimmed: isBlank(trim) });
+    if (!isBlank(trim)) return trim[0];
+    throw new BenchFault(
+      `${unit.name} is untrimmed, but its 55 stream does not reach ${this.line.name}. Check the serial cable. If its image has no trim loop, store a value with "trim --value".`,
+    );
+  }
+
+  storingMethod(): 'bus' | 'monitor' {
+    const { bench, options } = this;
+    const other = bench.untrimmed.find((unit) => unit !== this.unit);
+    const prefersMonitor = bench.parts.monitor !== undefined && !bench.switches.declared('busShort');
+    const method = options.store ?? (other || prefersMonitor ? 'monitor' : 'bus');
+    if (method === 'bus' && other)
+      throw new InputError(
+        `Shorting the bus would also make ${other.name} store a wrong trim. Use "--store monitor".`,
+      );
+    if (method === 'monitor' && !bench.parts.monitor)
+      throw new InputError('Storing the trim through monitor mode needs "monitor:" in the bench file.');
+    bench.switches.require(
+      method === 'bus' ? 'busShort' : 'monitorCable',
+      method === 'bus' ? undefined : this.unit,
+    );
+    return method;
+  }
+
+  async tuneAndShort(): Promise<Tuned> {
+    // A unit that streams again had reached FF, one step further than was thought, and stored nothing.
+    for (let highest = HIGHEST_TRIM; highest > HIGHEST_TRIM - MOST_PASSES; highest--) {
+      const tuned = await this.tune(highest);
+      this.options.progress.update('storing');
+      try {
+        await this.bench.switches.set('busShort', true);
+        await sleep(this.bench.clock, SHORT_MS);
+      } finally {
+        await this.bench.switches.set('busShort', false);
+      }
+      await sleep(this.bench.clock, STORE_MS);
+      if (await this.streams())
+        throw new BenchFault(
+          `${this.unit.name} went on streaming when the bus was shorted. Check the busShort switch, and that the unit is on the bus.`,
+        );
+      if (!(await this.streamsAfterRestart())) return tuned;
+    }
+    throw new BenchFault(
+      `${this.unit.name} does not keep its trim through a power cycle. Its flash may be protected: flash it again.`,
+    );
+  }
+
+  /** Here the value itself is written, so it must be known and not merely reached. */
+  async tuneAndWrite(): Promise<Tuned> {
+    const passes = [await this.tune()];
+    while (
+      passes[passes.length - 1].trim !== passes[passes.length - 1].counted &&
+      passes.length < MOST_PASSES
+    ) {
+      if (!(await this.streamsAfterRestart()))
+        throw new BenchFault(
+          `${this.unit.name} stopped streaming. Did something use the bus? Run "trim --retrim".`,
+        );
+      passes.push(await this.tune());
+    }
+    const last = passes[passes.length - 1];
+    // Lost breaks do not repeat. The same count each time means that it is this part's slope that differs from the model's.
+    const countRepeats = passes.every(({ counted }) => counted === last.counted);
+    const trim = Math.min(HIGHEST_TRIM, countRepeats ? last.counted : last.trim);
+    await writeTrim(this.bench, this.unit, trim, this.options);
+    if (await this.streamsAfterRestart())
+      throw new BenchFault(
+        `${this.unit.name} still streams after its trim was written. Does its image read the trim from $FDFF?`,
+      );
+    return { ...last, trim };
+  }
+
+  private async streams(): Promise<boolean> {
+    return (await this.uart.measure(Infinity)) !== null;
+  }
+
+  private get meter(): FrequencyMeter {
+    const { meter } = this.bench.parts;
+    if (this.options.meter === 'bench' && !meter)
+      throw new InputError('This bench has no meter. Add one to its file, or use "--meter uart".');
+    return this.options.meter === 'uart' ? this.uart : (meter ?? this.uart);
+  }
+
+  private tune(highest?: number): Promise<Tuned> {
+    const { progress } = this.options;
+    const { meter } = this;
+    return tune({
+      meter,
+      highest,
+      sendBreaks: async (count) => {
+        // An instrument's probe may be on another unit than the cable, and breaks are data to a trimmed unit.
+        if (meter !== this.uart && !(await this.streams()))
+          throw new BenchFault(
+            `${this.unit.name} stopped streaming. Did something use the bus? Run "trim --retrim".`,
+          );
+        await sendBreaks(this.line, this.bench.clock, count, progress.signal);
+      },
+      onStep: (step) => {
+        this.steps.push(step);
+        progress.update(`${step.hz.toFixed(1)} Hz at ${hex(step.trim)}`);
+      },
+    });
+  }
+}
+
+function stateFor(unit: Unit): BenchState {
+  return unit.address === undefined ? RUNNING : { name: 'serial', unit };
+}
+
+/** Programs a trim value into a part that has none. */
+export async function writeTrim(
+  bench: Bench,
+  unit: Unit,
+  trim: number,
+  options: SessionOptions,
+): Promise<void> {
+  const data = Uint8Array.of(trim);
+  await inMonitorMode(bench, unit, { ...options, plain: true }, async (session) => {
+    const [stored] = await session.programmer.read(TRIM, () => undefined);
+    if (stored !== 0xff && stored !== trim)
+      throw new InputError(`${unit.name} already has the trim ${hex(stored)}. Use --retrim to replace it.`);
+    if (stored === 0xff) await session.programmer.program(TRIM.address, data);
+    await verify(session, [{ address: TRIM.address, data }]);
+  });
+  bench.parts.store.note(unit.name, { untrimmed: false });
+}
+
+/** A slave puts its answers on the bus even from its own serial port, so this must wait until no unit is untrimmed. */
+export async function confirmTalks(bench: Bench, unit: Unit): Promise<void> {
+  await bench.enter(stateFor(unit));
+  await bench.powered();
+  if (await bench.bus().recover(1000)) return;
+  const cause =
+    unit.address === undefined
+      ? 'Check the serial cable, and that there is gear on the bus'
+      : 'Check the serial cable, and that its image answers on its serial port';
+  throw new BenchFault(`${unit.name} neither streams 55 nor answers. ${cause}.`);
+}
+
+export async function trimUnit(bench: Bench, unit: Unit, options: TrimOptions): Promise<TrimResult> {
+  const startedAt = bench.clock.now();
+  const benchSeconds = (): number => (bench.clock.now() - startedAt) / 1000;
+  const trimming = new Trimming(bench, unit, options);
+  if (options.retrim) await forgetTrim(bench, unit, options);
+  if (!(await trimming.streamsAfterRestart())) {
+    const trim = await trimming.existingTrim();
+    return {
+      changed: false,
+      trim,
+      frequencyHz: null,
+      uncertaintyHz: null,
+      storedBy: null,
+      steps: [],
+      benchSeconds: benchSeconds(),
+    };
+  }
+  bench.parts.store.note(unit.name, { untrimmed: true });
+  const storedBy = trimming.storingMethod();
+  const { trim, hz, uncertaintyHz } = await (storedBy === 'bus'
+    ? trimming.tuneAndShort()
+    : trimming.tuneAndWrite());
+  bench.parts.store.note(unit.name, { untrimmed: false });
+  if (bench.untrimmed.length === 0) await confirmTalks(bench, unit);
+  else
+    options.progress.note(
+      `Whether ${unit.name} answers was not checked, because ${bench.untrimmed[0].name} is still untrimmed.`,
+    );
+  return {
+    changed: true,
+    trim,
+    frequencyHz: hz,
+    uncertaintyHz,
+    storedBy,
+    steps: trimming.steps,
+    benchSeconds: benchSeconds(),
+  };
+}
