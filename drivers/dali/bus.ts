@@ -12,6 +12,8 @@ export interface BusHooks {
   around?<T>(use: () => Promise<T>): Promise<T>;
   onExchange?(exchange: Exchange, isProbe: boolean): void;
   onFault?(fault: Error): void;
+  /** For a look that is checked again if it shows anything. */
+  askOnce?: boolean;
 }
 
 export interface BusParts {
@@ -50,6 +52,7 @@ export class Bus {
   /** The answer to a frame, or null for NO. It is asked twice, so it must be safe to repeat. */
   async query(frame: Frame): Promise<number | null> {
     const first = await this.sample(frame);
+    if (this.hooks.askOnce) return first.answer;
     const second = await this.send(frame, { listen: true });
     if (first.answer === second.answer) return first.answer;
     const opcode = opcodeIn(frame);

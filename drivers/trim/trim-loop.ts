@@ -11,6 +11,7 @@ const STARTING_TRIM = 0x40;
 const PERIOD_OFFSET = 384;
 const FIRST_WITHIN = 0.0015;
 const FINAL_WITHIN_HZ = 2.2;
+const LAST_BATCH = 12;
 const MOST_BATCHES = 24;
 
 export interface TrimStep extends FrequencyReading {
@@ -66,12 +67,13 @@ export async function tune({ meter, sendBreaks, onStep, highest = HIGHEST_TRIM }
 
     // Stopping short leaves room for a doubled break or a wrong guess at the slope.
     const distance = arrived ? 0 : wrapped(target - trim);
-    breaks = distance > 6 ? Math.floor(distance * 0.96) - 1 : distance;
+    const isFar = distance > LAST_BATCH;
+    breaks = isFar ? Math.floor(distance * 0.97) - 1 : distance;
     await sendBreaks(breaks);
-    reading = await measure(distance > 6 ? FIRST_WITHIN * TARGET_HZ : FINAL_WITHIN_HZ);
+    reading = await measure(isFar ? FIRST_WITHIN * TARGET_HZ : FINAL_WITHIN_HZ);
     counted = wrapped(counted + breaks);
     trim = positionFrom(first, reading, wrapped(trim + breaks));
-    if (distance > 6 && Math.abs(reading.hz - TARGET_HZ) < 2 * reading.uncertaintyHz + 3)
+    if (isFar && Math.abs(reading.hz - TARGET_HZ) < 2 * reading.uncertaintyHz + 3)
       reading = await measure(FINAL_WITHIN_HZ);
   }
   throw new BenchFault(

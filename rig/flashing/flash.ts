@@ -39,6 +39,8 @@ export interface FlashResult {
   /** Null when the part is untrimmed. */
   trim: number | null;
   keptSettings: boolean;
+  /** False when its parameter page is blank, so that it has no short address. */
+  hasSettings: boolean;
   backup: string | null;
   benchSeconds: number;
 }
@@ -127,6 +129,7 @@ async function rewrite(
       method: session.method,
       trim: trimIn(after),
       keptSettings,
+      hasSettings: !isBlank(rangeOf(after, PARAMETERS)),
       backup: backup ?? null,
       benchSeconds,
     };

@@ -16,6 +16,8 @@ export interface TrimOptions extends SessionOptions {
   meter?: 'uart' | 'bench';
   store?: 'bus' | 'monitor';
   retrim?: boolean;
+  /** The caller trims the rest and then checks that each answers. */
+  othersFollow?: boolean;
 }
 
 export interface TrimResult {
@@ -245,7 +247,7 @@ export async function trimUnit(bench: Bench, unit: Unit, options: TrimOptions): 
     : trimming.tuneAndWrite());
   bench.parts.store.note(unit.name, { untrimmed: false });
   if (bench.untrimmed.length === 0) await confirmTalks(bench, unit);
-  else
+  else if (!options.othersFollow)
     options.progress.note(
       `Whether ${unit.name} answers was not checked, because ${bench.untrimmed[0].name} is still untrimmed.`,
     );

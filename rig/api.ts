@@ -1,0 +1,88 @@
+/** What a suite imports from "dali-rig". The built-in suites use nothing else. */
+import type { Bus } from '../drivers/dali/bus.ts';
+import type { Gear } from '../drivers/dali/gear.ts';
+import type { Plot } from '../reports/record.ts';
+import type { Fixture } from './runner/fixture.ts';
+import { OPTIONS, type TestOptions, type WithOptions } from './runner/options.ts';
+import type { Limits } from './runner/readings.ts';
+import { currentScope, standIn } from './runner/scope.ts';
+
+export { expect } from 'chai';
+export { MASK, YES } from '../drivers/dali/commands.ts';
+export type {
+  Command,
+  NumberedCommand,
+  SpecialCommand,
+  ValueQuery,
+  YesNoQuery,
+} from '../drivers/dali/commands.ts';
+export { encodeAddress, frames } from '../drivers/dali/frames.ts';
+export type { Frame, Target } from '../drivers/dali/frames.ts';
+export type { Gear, Sample, Setting, Status } from '../drivers/dali/gear.ts';
+export type { Exchange, TransmitOptions } from '../drivers/dali/link.ts';
+export type { Edition, Need } from './runner/options.ts';
+export type { Limits, Plot, TestOptions };
+
+/** The gear under test. Each test finds it at full light, with its settings, but not its scenes, at their reset values. */
+export const gear: Gear = standIn('gear');
+
+/** Any frame, to any gear. */
+export const bus: Pick<Bus, 'send' | 'insist' | 'query' | 'sample'> = standIn('bus');
+
+/** Time, power, the bus short, the lamp and the light sensor. */
+export const bench: Fixture = standIn('bench');
+
+/** Records a value, and fails the test if it is outside its limits by more than its uncertainty. */
+export function measure(name: string, value: number, limits: Limits = {}): void {
+  currentScope().readings.measure(name, value, limits);
+}
+
+/** Adds a chart to the test's entry in the HTML report. */
+export function plot(chart: Plot): void {
+  currentScope().readings.plot(chart);
+}
+
+type Body = () => void | Promise<void>;
+type Definer = (title: string, body: Body) => WithOptions;
+
+/** Mocha puts these on the global object afresh for each file. */
+const mocha = globalThis as unknown as Record<string, ((...args: unknown[]) => unknown) | undefined>;
+
+function fromMocha(name: string): (...args: unknown[]) => unknown {
+  const definer = mocha[name];
+  if (!definer) throw new Error('Run this file with "dali-rig test FILE".');
+  return definer;
+}
+
+function define(
+  name: 'describe' | 'it',
+  title: string,
+  optionsOrBody: TestOptions | Body,
+  body?: Body,
+): void {
+  const definer = fromMocha(name) as Definer;
+  if (typeof optionsOrBody === 'function') definer(title, optionsOrBody);
+  else definer(title, body as Body)[OPTIONS] = optionsOrBody;
+}
+
+/** Mocha's `describe`, with options that the tests inside inherit. */
+export function describe(title: string, body: () => void): void;
+export function describe(title: string, options: TestOptions, body: () => void): void;
+export function describe(title: string, optionsOrBody: TestOptions | Body, body?: Body): void {
+  define('describe', title, optionsOrBody, body);
+}
+
+/** Mocha's `it`, with options. The title states the rule. */
+export function it(title: string, body: Body): void;
+export function it(title: string, options: TestOptions, body: Body): void;
+export function it(title: string, optionsOrBody: TestOptions | Body, body?: Body): void {
+  define('it', title, optionsOrBody, body);
+}
+
+export function beforeEach(body: Body): void {
+  fromMocha('beforeEach')(body);
+}
+
+export function afterEach(body: Body): void {
+  fromMocha('afterEach')(body);
+}

@@ -1,0 +1,198 @@
+import { BenchFault, DeviceFailure } from '../../common/errors.ts';
+import type { Bus } from '../../drivers/dali/bus.ts';
+import { findFreeGroup } from '../../drivers/dali/commissioning.ts';
+import { Gear } from '../../drivers/dali/gear.ts';
+import { PairLink } from '../../drivers/dali/pair-link.ts';
+import { SHORT_ADDRESSES } from '../../drivers/dali/scan.ts';
+import { sleep, sleepUntil } from '../../drivers/time.ts';
+import { enterSlavePort } from '../addressing.ts';
+import type { Bench } from '../bench/bench.ts';
+import { type Lease, Skip } from './lease.ts';
+import { lack } from './needs.ts';
+import type { Edition, Need } from './options.ts';
+import type { Subject } from './subject.ts';
+
+/** How far a timed bus short may overrun before the test is run again. */
+const SHORT_TOLERANCE_MS = 80;
+
+/** The bench as a test sees it. Times are milliseconds of bench time. The runner puts everything back afterwards. */
+export class Fixture {
+  readonly #bench: Bench;
+  readonly #subject: Subject;
+  readonly #lease: Lease;
+  readonly #bus: Bus;
+
+  /** @internal */
+  constructor(bench: Bench, subject: Subject, lease: Lease, bus: Bus) {
+    this.#bench = bench;
+    this.#subject = subject;
+    this.#lease = lease;
+    this.#bus = bus;
+  }
+
+  /** The short address of the gear under test. */
+  get address(): number {
+    return this.#subject.address;
+  }
+
+  get edition(): Edition {
+    return this.#subject.edition;
+  }
+
+  get physicalMinLevel(): number {
+    return this.#subject.physicalMinLevel;
+  }
+
+  /** The short addresses that no gear had when the run began. */
+  get freeAddresses(): number[] {
+    return SHORT_ADDRESSES.filter(
+      (address) => address !== this.address && !this.#subject.others.includes(address),
+    );
+  }
+
+  /** The most by which an answer may seem later than it was. */
+  get latenessMs(): number {
+    return this.#bench.link().latenessMs;
+  }
+
+  gearAt(target: Gear['target']): Gear {
+    return new Gear(this.#bus, target);
+  }
+
+  otherGear(): Gear {
+    this.#require('otherGear');
+    return this.gearAt(this.#subject.others[0]);
+  }
+
+  skip(reason: string): never {
+    throw new Skip(reason);
+  }
+
+  now(): number {
+    return this.#bench.clock.now();
+  }
+
+  wait(ms: number): Promise<void> {
+    if (!Number.isFinite(ms)) throw new RangeError(`A wait must be a number of milliseconds, not ${ms}`);
+    return this.#lease.use(() => sleep(this.#bench.clock, ms, this.#lease.signal), ms);
+  }
+
+  waitUntil(time: number): Promise<void> {
+    return this.wait(time - this.now());
+  }
+
+  /** For steps that mean nothing if the host stalls. If they take longer than `ms`, that is a bench fault, whatever they found. */
+  async within<T>(ms: number, steps: () => Promise<T>): Promise<T> {
+    const startedAt = this.now();
+    const [outcome] = await Promise.allSettled([steps()]);
+    if (this.now() - startedAt > ms)
+      this.slipped(`steps that must fit in ${Math.round(ms)} ms took ${Math.round(this.now() - startedAt)}`);
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
+  }
+
+  /** Gives up on this attempt because the bench's own timing was not good enough. */
+  slipped(what: string): never {
+    this.cannotTell(`The bench's timing slipped: ${what}.`);
+  }
+
+  /** Gives up on this attempt as a bench fault, because what was seen may be the bench's doing. */
+  cannotTell(why: string): never {
+    const fault = new BenchFault(why);
+    this.#lease.noteFault(fault);
+    throw fault;
+  }
+
+  /** Cycles the power of the whole board, checks that it went off, and returns the time when it came back. */
+  powerCycle({ waitForBoot = true } = {}): Promise<number> {
+    this.#require('power');
+    const bench = this.#bench;
+    return this.#lease.useUntimed(async () => {
+      await bench.restart(bench.state);
+      await (waitForBoot ? bench.booted() : bench.powered());
+      return bench.poweredAt;
+    });
+  }
+
+  /** Holds the bus low for `ms`, 200 or more, and checks that it was. */
+  shortBus(ms: number): Promise<void> {
+    this.#require('busShort');
+    const bench = this.#bench;
+    return this.#lease.useUntimed(async () => {
+      const bus = bench.bus();
+      await bench.link().ready();
+      const startedAt = this.now();
+      try {
+        await bench.switches.set('busShort', true);
+        bench.onEvent('bus shorted');
+        const shortedAt = this.now();
+        if (!(await bus.isSilent()))
+          throw new BenchFault('The bus was not shorted: gear still answers. Check the busShort switch.');
+        await sleepUntil(bench.clock, shortedAt + ms, this.#lease.signal);
+      } finally {
+        await bench.switches.set('busShort', false);
+        bench.onEvent('bus released');
+      }
+      const overrun = this.now() - startedAt - ms;
+      await bus.settle();
+      await bus.proveAlive();
+      if (!bench.parts.busShort?.untimed && overrun > SHORT_TOLERANCE_MS)
+        this.slipped(`a bus short of ${ms} ms lasted ${Math.round(ms + overrun)}`);
+    });
+  }
+
+  /** Takes the lamp to its MAX LEVEL, disconnects it, and gives the gear time to notice. */
+  removeLamp(): Promise<void> {
+    this.#require('lampOut');
+    return this.#lease.useUntimed(() => this.#subject.lamp.set(true));
+  }
+
+  replaceLamp(): Promise<void> {
+    return this.#lease.useUntimed(() => this.#subject.lamp.set(false));
+  }
+
+  /** In the sensor's own unit. */
+  light(): Promise<number> {
+    const sensor = this.#subject.unit.lightSensor ?? this.skip('needs a light sensor');
+    return this.#lease.use(() => sensor.read());
+  }
+
+  /** From here on `bus.send(frame, { once: true })` works. Behind the master this takes a power cycle, to move the cable. */
+  async useSingleFrames(): Promise<void> {
+    this.#require('singleFrames');
+    const bench = this.#bench;
+    if (bench.parts.link) return;
+    await this.#lease.useUntimed(async () => {
+      await enterSlavePort(bench, this.#subject.unit, this.#subject.others);
+      await bench.booted();
+    });
+  }
+
+  /** Puts the gear in a group of its own, and returns that group. Call it before a test changes the short address. */
+  async tether(): Promise<Gear> {
+    const group =
+      (await findFreeGroup(this.#bus, this.#subject.others)) ??
+      this.skip('needs a group that no other gear is in');
+    await this.gearAt(this.address).send('addToGroup', group);
+    if (!(await this.gearAt({ group }).query('ballast')))
+      throw new DeviceFailure('set-up: the gear does not answer in the group that it was added to');
+    this.#subject.tether = group;
+    return this.gearAt({ group });
+  }
+
+  /** Writes FF FF to the master. The next frame ends the demo. Returns the time. */
+  startDemo(): Promise<number> {
+    const link = this.#bench.link();
+    if (!(link instanceof PairLink)) this.skip('needs the DRM004 master');
+    return this.#lease.use(async () => {
+      const { heardAt } = await link.startDemo();
+      this.#bench.onEvent('demo mode started with FFFF');
+      return heardAt;
+    });
+  }
+
+  #require(need: Need): void {
+    const reason = lack(need, this.#bench, this.#subject.unit, this.#subject.others.length > 0);
+    if (reason) this.skip(reason);
+  }
+}

@@ -1,0 +1,41 @@
+import { Gear } from '../../drivers/dali/gear.ts';
+import { MASK } from '../../drivers/dali/commands.ts';
+import {
+  changeSettings,
+  differences,
+  type GearSettings,
+  ifAnswered,
+  readSettings,
+} from '../../drivers/dali/settings.ts';
+import type { Bench } from '../bench/bench.ts';
+
+/** How a gear was before the run. */
+export interface Keepsake {
+  address: number;
+  settings: GearSettings;
+  level: number | undefined;
+}
+
+export async function remember(bench: Bench, address: number): Promise<Keepsake> {
+  const gear = new Gear(bench.bus(), address);
+  return { address, level: await ifAnswered(gear.query('actualLevel')), settings: await readSettings(gear) };
+}
+
+/** Puts a gear back as it was. Returns the settings that it would not take. */
+export async function restore(bench: Bench, { address, settings, level }: Keepsake): Promise<string[]> {
+  const gear = new Gear(bench.bus(), address);
+  const glance = (): Promise<GearSettings> => readSettings(new Gear(bench.bus({ askOnce: true }), address));
+  let found = await glance();
+  if (found.maxLevel === undefined && !(await gear.query('ballast'))) return ['short address'];
+  for (let attempt = 0; attempt < 2 && differences(found, settings).length > 0; attempt++) {
+    await changeSettings(gear, found, settings);
+    found = await glance();
+  }
+  if (level !== undefined && level !== MASK) {
+    // Sent even when the level is right, to end any fade that is under way.
+    await gear.setLevel(level);
+    if (!settings.fadeTime && (await ifAnswered(gear.query('actualLevel'))) !== level)
+      await gear.setLevel(level);
+  }
+  return differences(found, settings);
+}

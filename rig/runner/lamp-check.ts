@@ -1,0 +1,83 @@
+import { BenchFault } from '../../common/errors.ts';
+import type { Gear } from '../../drivers/dali/gear.ts';
+import { MASK } from '../../drivers/dali/commands.ts';
+import { ifAnswered } from '../../drivers/dali/settings.ts';
+import { sleep } from '../../drivers/time.ts';
+import type { Bench } from '../bench/bench.ts';
+import type { Unit } from '../bench/parts.ts';
+
+/** For a filament to go dark, and for gear to notice. No source gives a limit for the second. */
+const SETTLE_MS = 500;
+const NOTICE_MS = 5000;
+
+/** A lamp relay that has died looks just like gear that is wrong about its lamp, so every move is checked by other means. */
+export class LampCheck {
+  private litReading: number | undefined;
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly unit: Unit,
+    private readonly gear: Gear,
+  ) {}
+
+  /** With no lamp, most level tests would fail through no fault of the gear. */
+  async confirmPresent(): Promise<void> {
+    await this.light();
+    if (!(await this.gearSeesFailure())) return;
+    if (this.unit.lightSensor && (await this.sensorSeesLamp())) return;
+    throw new BenchFault(
+      `${this.unit.name} reports a lamp failure before any test. Connect a working lamp to it.`,
+    );
+  }
+
+  async set(removed: boolean): Promise<void> {
+    const { bench, unit } = this;
+    if (removed === bench.switches.isMoved('lampOut', unit)) return;
+    await this.light();
+    if (removed) this.litReading = await unit.lightSensor?.read();
+    await bench.switches.set('lampOut', removed, unit);
+    bench.onEvent(`lamp of ${unit.name} ${removed ? 'removed' : 'put back'}`);
+    await sleep(bench.clock, SETTLE_MS);
+    const reading = await unit.lightSensor?.read();
+    const sensorAgrees = reading === undefined ? undefined : reading < (this.litReading ?? 0) / 2 === removed;
+    const gearAgrees = sensorAgrees !== false && (await this.awaitGear(removed));
+    if (sensorAgrees ?? (gearAgrees || unit.lampOut?.manual)) return;
+    const evidence =
+      sensorAgrees === false
+        ? 'the light sensor shows no change'
+        : 'the gear shows no change, and without a light sensor the bench cannot tell whose fault that is';
+    throw new BenchFault(
+      `The lamp of ${unit.name} did not ${removed ? 'go out' : 'come back'}: ${evidence}. Check its lampOut switch.`,
+    );
+  }
+
+  private async light(): Promise<void> {
+    await this.gear.send('recallMaxLevel');
+    await sleep(this.bench.clock, SETTLE_MS);
+  }
+
+  private async sensorSeesLamp(): Promise<boolean> {
+    const lit = (await this.unit.lightSensor?.read()) ?? 0;
+    await this.gear.send('off');
+    await sleep(this.bench.clock, SETTLE_MS);
+    return ((await this.unit.lightSensor?.read()) ?? 0) < lit / 2;
+  }
+
+  private async awaitGear(removed: boolean): Promise<boolean> {
+    const deadline = this.bench.clock.now() + NOTICE_MS;
+    while ((await this.gearSeesFailure()) !== removed) {
+      if (this.bench.clock.now() > deadline) return false;
+      await sleep(this.bench.clock, SETTLE_MS);
+    }
+    return true;
+  }
+
+  private async gearSeesFailure(): Promise<boolean> {
+    const { gear } = this;
+    return (
+      (await ifAnswered(gear.query('lampFailure'))) === true ||
+      (await ifAnswered(gear.status()))?.lampFailure === true ||
+      (await ifAnswered(gear.query('actualLevel'))) === MASK
+    );
+  }
+}

@@ -1,0 +1,39 @@
+/** What a test may need of a bench. A test that needs what the bench lacks is skipped with the reason. */
+export type Need =
+  | 'power'
+  | 'timedPower'
+  | 'busShort'
+  | 'timedBusShort'
+  | 'lampOut'
+  | 'lightSensor'
+  | 'otherGear'
+  | 'master'
+  | 'singleFrames'
+  | 'slavePort';
+
+/** 0 is IEC 60929 annex E, 1 is IEC 62386-102:2009, and 2 is DALI-2. */
+export type Edition = 0 | 1 | 2;
+
+/** Given to `describe`, these hold for every test in it. */
+export interface TestOptions {
+  /** Stays the same when the title is reworded. The default is made from the titles. */
+  id?: string;
+  /** Where the rule comes from. */
+  source?: string;
+  /** The default is all three. */
+  editions?: Edition[];
+  needs?: Need[];
+  /** Tests tagged "slow" run by default only in virtual time. */
+  tags?: string[];
+  /** In bench time. The default is 120. */
+  timeoutSeconds?: number;
+  /** Reports the test under the master, and runs it once, with the first slave as its instrument. */
+  about?: 'master';
+}
+
+/** A registered symbol, because a user's suite may load its own copy of the package. */
+export const OPTIONS: unique symbol = Symbol.for('dali-rig.options');
+
+export interface WithOptions {
+  [OPTIONS]?: TestOptions;
+}

@@ -1,0 +1,116 @@
+import { closest } from 'fastest-levenshtein';
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { InputError, messageOf } from '../../common/errors.ts';
+import { packageFile } from '../../common/package.ts';
+import { Random } from '../../common/random.ts';
+import type { RunRecord } from '../../reports/record.ts';
+import type { Definition } from './load-suites.ts';
+
+export interface Filters {
+  ids?: string[];
+  tags?: string[];
+  skipTags?: string[];
+  grep?: string;
+}
+
+export interface Shard {
+  index: number;
+  count: number;
+}
+
+/** One test on one unit. */
+export interface Planned {
+  definition: Definition;
+  /** The gear that it runs on, which for a test of the master is only its instrument. */
+  unit: string;
+}
+
+export const DURATIONS_PATH = packageFile('suites', 'durations.json');
+const USUAL_SECONDS = 2;
+
+function refuseUnknown(what: string, wanted: string[], known: string[]): void {
+  const unknown = wanted.find((each) => !known.includes(each));
+  if (unknown === undefined) return;
+  throw new InputError(
+    `No test has the ${what} "${unknown}". ${known.length > 0 ? `Did you mean "${closest(unknown, known)}"?` : 'See "dali-rig test --list".'}`,
+  );
+}
+
+function patternOf(grep: string): RegExp {
+  try {
+    return new RegExp(grep, 'i');
+  } catch (error) {
+    throw new InputError(`--grep takes a regular expression. ${messageOf(error)}.`);
+  }
+}
+
+export function select(
+  definitions: Definition[],
+  { ids = [], tags = [], skipTags = [], grep = '' }: Filters,
+): Definition[] {
+  refuseUnknown(
+    'id',
+    ids,
+    definitions.map(({ id }) => id),
+  );
+  refuseUnknown(
+    'tag',
+    tags,
+    definitions.flatMap((definition) => definition.tags),
+  );
+  const pattern = patternOf(grep);
+  const selected = definitions.filter(
+    (definition) =>
+      (ids.length === 0 || ids.includes(definition.id)) &&
+      (tags.length === 0 || tags.some((tag) => definition.tags.includes(tag))) &&
+      !skipTags.some((tag) => definition.tags.includes(tag)) &&
+      (pattern.test(definition.id) || pattern.test(`${definition.topic} ${definition.title}`)),
+  );
+  if (selected.length === 0)
+    throw new InputError(
+      'No test is selected, and a run with no tests proves nothing. See "dali-rig test --list".',
+    );
+  return selected;
+}
+
+export function plan(definitions: Definition[], units: string[], shuffleSeed?: number): Planned[] {
+  return units.flatMap((unit, index) => {
+    const own = definitions.filter(({ about }) => about !== 'master' || index === 0);
+    return (shuffleSeed === undefined ? own : new Random(shuffleSeed, unit).shuffled(own)).map(
+      (definition) => ({ definition, unit }),
+    );
+  });
+}
+
+/** Deals the tests out, longest first, each to the shard with least to do. Every shard works out the same deal. */
+export function takeShard(
+  planned: Planned[],
+  { index, count }: Shard,
+  runsSlow: boolean,
+): { planned: Planned[]; shard: RunRecord['shard'] } {
+  const durations = new Map(
+    Object.entries(JSON.parse(readFileSync(DURATIONS_PATH, 'utf8')) as Record<string, number>),
+  );
+  const entries = planned.map((each) => {
+    const { id, tags } = each.definition;
+    return {
+      each,
+      key: `${each.unit} ${id}`,
+      seconds: tags.includes('slow') && !runsSlow ? 0 : (durations.get(id) ?? USUAL_SECONDS),
+    };
+  });
+  entries.sort((a, b) => b.seconds - a.seconds || (a.key < b.key ? -1 : 1));
+  const loads = Array<number>(count).fill(0);
+  const mine = new Set<Planned>();
+  for (const { each, seconds } of entries) {
+    const lightest = loads.indexOf(Math.min(...loads));
+    loads[lightest] += seconds;
+    if (lightest === index - 1) mine.add(each);
+  }
+  const hash = createHash('sha256').update(entries.map(({ key, seconds }) => `${key} ${seconds}`).join('\n'));
+  return {
+    planned: planned.filter((each) => mine.has(each)),
+    shard: { index, count, plan: hash.digest('hex').slice(0, 16) },
+  };
+}

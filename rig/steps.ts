@@ -1,0 +1,172 @@
+import { basename } from 'node:path';
+import { hex, rounded } from '../common/format.ts';
+import { hashOf } from '../drivers/images/image.ts';
+import { TARGET_HZ, WINDOW_HZ } from '../drivers/trim/trim-loop.ts';
+import type { Case, LogEntry } from '../reports/record.ts';
+import { giveAddress } from './addressing.ts';
+import type { Bench } from './bench/bench.ts';
+import type { NamedImage, Unit } from './bench/parts.ts';
+import { checkFits, type FlashOptions, type FlashResult, flashUnit } from './flashing/flash.ts';
+import { type TrimOptions, type TrimResult, trimUnit } from './flashing/trim.ts';
+import { endingOf } from './runner/outcome.ts';
+import type { Recorder } from './runner/recorder.ts';
+
+export interface StepOptions extends FlashOptions, TrimOptions {
+  image?: NamedImage;
+  masterImage?: NamedImage;
+}
+
+interface Step {
+  planned: Case;
+  run: () => Promise<Partial<Case>>;
+}
+
+function trimEvidence({ trim, frequencyHz, uncertaintyHz, steps }: TrimResult): Partial<Case> {
+  if (frequencyHz === null)
+    return {
+      message: trim === null ? 'It was trimmed already.' : `It was trimmed already, to ${hex(trim)}.`,
+    };
+  const across = (hz: number): [number, number][] => [
+    [0, hz],
+    [steps.length - 1, hz],
+  ];
+  return {
+    measurements: [
+      {
+        name: 'frequency',
+        value: rounded(frequencyHz, 1),
+        unit: 'Hz',
+        ...WINDOW_HZ,
+        nominal: TARGET_HZ,
+        uncertainty: rounded(uncertaintyHz ?? 0, 1),
+      },
+      ...steps.map(({ breaks, hz, trim: value, uncertaintyHz: uncertainty }, index) => ({
+        name: `batch ${index}: ${breaks} breaks, to trim ${hex(value)}`,
+        value: rounded(hz, 1),
+        unit: 'Hz',
+        uncertainty: rounded(uncertainty, 1),
+      })),
+    ],
+    plots: [
+      {
+        title: 'The trim converging',
+        xLabel: 'batch of breaks',
+        yLabel: 'Hz',
+        points: steps.map(({ hz }, index) => [index, rounded(hz, 1)]),
+        band: [across(WINDOW_HZ.min), across(WINDOW_HZ.max)],
+      },
+    ],
+  };
+}
+
+/** The part of `run` before the tests. Every unit is flashed, then every one trimmed, and only then is the bus used. */
+export class Steps {
+  private readonly steps: Step[] = [];
+  private readonly flashed = new Map<Unit, FlashResult>();
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly recorder: Recorder,
+    units: Unit[],
+    private readonly options: StepOptions,
+  ) {
+    const add = (unit: Unit, id: string, title: string, run: Step['run']): void =>
+      void this.steps.push({
+        planned: recorder.plan({ id, unit: unit.name, topic: 'Preparation', title }),
+        run,
+      });
+    for (const unit of units) {
+      const image =
+        (unit.address === undefined ? options.masterImage : options.image) ??
+        (bench.parts.monitor && unit.image);
+      if (image) checkFits(image, unit);
+      add(unit, 'flash', 'is flashed and verified', () => this.flash(unit, image));
+    }
+    for (const unit of new Set([...units, ...bench.untrimmed]))
+      add(unit, 'trim', 'has its clock trimmed', () => this.trim(unit, units.includes(unit)));
+    for (const unit of units) {
+      const { address } = unit;
+      if (address !== undefined)
+        add(unit, 'address', 'answers at its short address', () => this.address(unit, address));
+    }
+  }
+
+  /** False if a step failed, which its case records. */
+  async run(): Promise<boolean> {
+    const { bench, recorder } = this;
+    for (const { planned, run } of this.steps) {
+      const [startedAt, log] = [bench.clock.now(), [] as LogEntry[]];
+      recorder.subject = planned.unit;
+      const result: Partial<Case> = await recorder
+        .logging(log, run)
+        .catch((error: unknown) => endingOf(error, 'crash'));
+      recorder.finish(planned, {
+        outcome: 'passed',
+        ...result,
+        log,
+        benchSeconds: rounded((bench.clock.now() - startedAt) / 1000),
+      });
+      this.options.progress.signal.throwIfAborted();
+      if (planned.outcome !== 'passed' && planned.outcome !== 'skipped') return false;
+    }
+    return true;
+  }
+
+  private optionsFor(unit: Unit): StepOptions {
+    const { progress } = this.options;
+    return {
+      ...this.options,
+      progress: {
+        ...progress,
+        update: (activity, fraction) => progress.update(`${unit.name}: ${activity}`, fraction),
+      },
+    };
+  }
+
+  private async flash(unit: Unit, image: NamedImage | undefined): Promise<Partial<Case>> {
+    if (!image)
+      return { outcome: 'skipped', message: 'No image was given, so what is on the part is tested.' };
+    const options = this.optionsFor(unit);
+    const result = await flashUnit(this.bench, unit, image, {
+      ...options,
+      dropTrim: options.dropTrim || options.retrim,
+    });
+    this.flashed.set(unit, result);
+    const record = this.recorder.unit(unit.name);
+    record.image = { name: basename(image.path), sha256: hashOf(image.image) };
+    record.trim = result.trim ?? undefined;
+    if (result.programmed) record.stores++;
+    return {
+      message: result.programmed
+        ? result.backup
+          ? `The old contents are in ${result.backup}.`
+          : undefined
+        : 'It held the image already.',
+    };
+  }
+
+  private async trim(unit: Unit, wasAskedFor: boolean): Promise<Partial<Case>> {
+    const flashed = this.flashed.get(unit);
+    const retrim = Boolean(this.options.retrim) && wasAskedFor && !flashed;
+    if (!retrim && !this.bench.untrimmed.includes(unit)) {
+      return flashed?.trim == null
+        ? { outcome: 'skipped', message: 'It was not flashed, so its trim is taken to be good.' }
+        : { message: `It kept its trim of ${hex(flashed.trim)}.` };
+    }
+    const result = await trimUnit(this.bench, unit, { ...this.optionsFor(unit), retrim, othersFollow: true });
+    Object.assign(this.recorder.unit(unit.name), {
+      trim: result.trim ?? undefined,
+      frequencyHz: result.frequencyHz === null ? undefined : rounded(result.frequencyHz, 1),
+    });
+    return trimEvidence(result);
+  }
+
+  private async address(unit: Unit, address: number): Promise<Partial<Case>> {
+    this.options.progress.update(`${unit.name}: checking its address`);
+    const flashed = this.flashed.get(unit);
+    const { changed } = await giveAddress(this.bench, unit, address, {
+      isBlank: flashed !== undefined && !flashed.hasSettings,
+    });
+    return { message: changed ? `It was given short address ${address}.` : undefined };
+  }
+}

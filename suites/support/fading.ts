@@ -1,0 +1,73 @@
+import { bench, bus, type Exchange, frames, gear, type Limits, measure, type Sample } from 'dali-rig';
+
+export const fadeSeconds = (setting: number): number => 0.5 * Math.sqrt(2 ** setting);
+export const stepsPerSecond = (setting: number): number => 506 / Math.sqrt(2 ** setting);
+
+/**
+ * No source confirms edition 0's tolerance. So gear fails only when it behaves as the next entry of the table would,
+ * to within DALI-2's 10 %. Half a step of the table, the likely tolerance, is shown as advice.
+ */
+export const [SHORTEST, LONGEST] = [1.1 / Math.SQRT2, 0.9 * Math.SQRT2];
+
+export function tableLimits(nominal: number, unit: string, uncertainty: number): Limits {
+  const halfStep = 2 ** 0.25;
+  return {
+    unit,
+    nominal,
+    uncertainty,
+    min: nominal * SHORTEST,
+    max: nominal * LONGEST,
+    advisory: { min: nominal / halfStep, max: nominal * halfStep },
+  };
+}
+
+/** Gear changes its level in ticks of its own, 20 ms apart in the manual's firmware. */
+export const TICK_MS = 20;
+
+export async function sampleAt(time: number): Promise<Sample> {
+  await bench.waitUntil(time);
+  return gear.sample('actualLevel');
+}
+
+/** Checks where a fade stands at a share of its time. */
+export async function expectPartWay(
+  start: Exchange,
+  from: number,
+  to: number,
+  setting: number,
+  share: number,
+): Promise<void> {
+  const totalMs = 1000 * fadeSeconds(setting);
+  const { value, at, uncertaintyMs } = await bench.within(share * totalMs + 300, () =>
+    sampleAt(start.sentAt + share * totalMs),
+  );
+  const [slowest, fastest] = [LONGEST, SHORTEST].map(
+    (factor) => from + (to - from) * Math.min(1, (at - start.heardAt) / (totalMs * factor)),
+  );
+  const uncertainty = 1 + (Math.abs(to - from) * (TICK_MS + start.uncertaintyMs + uncertaintyMs)) / totalMs;
+  measure('the level part of the way through the fade', value, {
+    min: Math.min(slowest, fastest),
+    max: Math.max(slowest, fastest),
+    uncertainty,
+  });
+}
+
+export async function awaitFade(start: Exchange, setting: number): Promise<void> {
+  await bench.waitUntil(start.heardAt + 1000 * fadeSeconds(setting) * LONGEST + 100);
+}
+
+/** Sends UP every 100 ms, as a held button does, and returns for how long the gear was told to dim. */
+export async function holdUp(times: number): Promise<number> {
+  const up = frames.command(bench.address, 'up');
+  const first = await bus.send(up);
+  let last = first;
+  for (let count = 1; count < times; count++) {
+    await bench.waitUntil(last.sentAt + 100);
+    const previous = last;
+    last = await bus.send(up);
+    if (last.heardAt + last.uncertaintyMs - previous.heardAt > 170)
+      bench.slipped('repeated UP commands were too far apart');
+  }
+  await bench.wait(400);
+  return (last.heardAt - first.heardAt + 200) / 1000;
+}

@@ -1,0 +1,49 @@
+import { bench, bus, encodeAddress, expect, frames, gear } from 'dali-rig';
+
+/** VERIFY SHORT ADDRESS works only in the initialisation state, and only one gear can answer it. */
+export async function isInitialised(address = bench.address): Promise<boolean> {
+  return (await bus.query(frames.special('verifyShortAddress', encodeAddress(address)))) !== null;
+}
+
+/** Puts this gear alone in the initialisation state, so that no other answers or changes. */
+export async function initialise(address = bench.address): Promise<void> {
+  await bus.send(frames.special('initialise', encodeAddress(address)));
+  expect(await isInitialised(address), 'set-up: is in the initialisation state').to.equal(true);
+}
+
+export async function terminate(): Promise<void> {
+  await bus.insist(frames.special('terminate'));
+}
+
+/** The search address cannot be read back, so each byte is insisted on. */
+export async function searchFor(address: number): Promise<void> {
+  await bus.insist(frames.special('searchAddressHigh', address >> 16));
+  await bus.insist(frames.special('searchAddressMiddle', (address >> 8) & 0xff));
+  await bus.insist(frames.special('searchAddressLow', address & 0xff));
+}
+
+export async function answersCompare(): Promise<boolean> {
+  return (await bus.query(frames.special('compare'))) !== null;
+}
+
+/** Initialises the gear, and sees that each byte of its random address has a value above and below it. */
+export async function givenRandomAddress(): Promise<number> {
+  await initialise();
+  const hasRoom = (address: number): boolean =>
+    [16, 8, 0].every((shift) => ((address >> shift) & 0xff) % 0xff !== 0);
+  let address = await gear.randomAddress();
+  for (let draw = 0; draw < 6 && !hasRoom(address); draw++) {
+    await bus.send(frames.special('randomise'));
+    address = await gear.randomAddress();
+  }
+  expect(hasRoom(address), 'set-up: RANDOMISE gives an address with no byte of 00 or FF').to.equal(true);
+  return address;
+}
+
+/** Initialises the gear and sets the search address to its random address, which it returns. */
+export async function givenSelected(): Promise<number> {
+  const address = await givenRandomAddress();
+  await searchFor(address);
+  expect(await answersCompare(), 'set-up: answers COMPARE').to.equal(true);
+  return address;
+}

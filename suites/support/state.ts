@@ -1,0 +1,103 @@
+import { bench, expect, gear, type Gear, MASK, type Setting } from 'dali-rig';
+
+export const SIXTEEN: readonly number[] = [...Array(16).keys()];
+
+export const NAMES: Record<Setting, string> = {
+  maxLevel: 'MAX LEVEL',
+  minLevel: 'MIN LEVEL',
+  systemFailureLevel: 'SYSTEM FAILURE LEVEL',
+  powerOnLevel: 'POWER ON LEVEL',
+  fadeTime: 'FADE TIME',
+  fadeRate: 'FADE RATE',
+};
+export const SETTINGS = Object.keys(NAMES) as Setting[];
+
+const NARROWEST_RANGE = 60;
+
+/** The level a share of the way up this gear's own range, from its physical minimum (0) to 254 (1). */
+export function level(share: number): number {
+  const range = 254 - bench.physicalMinLevel;
+  if (range < NARROWEST_RANGE) bench.skip(`needs gear that dims over ${NARROWEST_RANGE} levels or more`);
+  return bench.physicalMinLevel + Math.round(share * range);
+}
+
+export async function expectSetting(setting: Setting, value: number, when = ''): Promise<void> {
+  expect(await gear.query(setting), `${when}${NAMES[setting]}`).to.equal(value);
+}
+
+export async function expectLevel(value: number, what = 'ACTUAL LEVEL'): Promise<void> {
+  expect(await gear.query('actualLevel'), what).to.equal(value);
+}
+
+/** Sets a test's starting state, and checks it, so that a lost frame cannot make the test pass. */
+export async function given({
+  level: start,
+  ...settings
+}: Partial<Record<Setting | 'level', number>>): Promise<void> {
+  const store = async (setting: Setting): Promise<void> => {
+    const value = settings[setting];
+    if (value === undefined) return;
+    await gear.store(setting, value);
+    await expectSetting(setting, value, 'set-up: ');
+  };
+  for (const setting of SETTINGS.filter((each) => each !== 'fadeTime')) await store(setting);
+  if (start !== undefined) {
+    await gear.setLevel(start);
+    await expectLevel(start, 'set-up: ACTUAL LEVEL');
+  }
+  await store('fadeTime');
+}
+
+/** Stores only if the scene differs, to spare the flash. */
+export async function givenScene(scene: number, value: number): Promise<void> {
+  if ((await gear.query('sceneLevel', scene)) === value) return;
+  if (value === MASK) await gear.send('removeFromScene', scene);
+  else await gear.storeScene(scene, value);
+  expect(await gear.query('sceneLevel', scene), `set-up: scene ${scene}`).to.equal(value);
+}
+
+export async function givenGroups(groups: readonly number[]): Promise<void> {
+  for (const group of groups) await gear.send('addToGroup', group);
+  expect(await gear.groups(), 'set-up: groups').to.deep.equal(groups);
+}
+
+export type Snapshot = Map<string, unknown>;
+
+/** The settings, the groups and the level, under the names that a failure will show. */
+export async function snapshot(of: Gear = gear): Promise<Snapshot> {
+  const values: Snapshot = new Map();
+  for (const setting of SETTINGS) values.set(NAMES[setting], await of.query(setting));
+  return values.set('groups', await of.groups()).set('ACTUAL LEVEL', await of.query('actualLevel'));
+}
+
+export async function expectUnchanged(before: Snapshot, by: string, of: Gear = gear): Promise<void> {
+  const after = await snapshot(of);
+  for (const [name, value] of before) expect(after.get(name), `${by} overwrote ${name}`).to.deep.equal(value);
+}
+
+/** One of the addresses that no gear has. Successive numbers differ in most of their bits. */
+export function freeAddress(number = 0): number {
+  const free = bench.freeAddresses;
+  return (
+    [...new Set([42, 21, 62, ...free])].filter((address) => free.includes(address)).at(number) ??
+    bench.skip('needs a free short address')
+  );
+}
+
+/** Moves the gear to another address, and returns it there. */
+export async function givenAddress(address: number): Promise<Gear> {
+  if (address === bench.address) return gear;
+  if (!bench.freeAddresses.includes(address)) bench.skip(`needs short address ${address} to be free`);
+  await bench.tether();
+  await gear.storeShortAddress(address);
+  expect(await bench.gearAt(address).query('ballast'), 'set-up: answers at its new address').to.equal(true);
+  return bench.gearAt(address);
+}
+
+/** Deletes the gear's address, and returns the group that still reaches it. */
+export async function givenNoAddress(): Promise<Gear> {
+  const tethered = await bench.tether();
+  await gear.storeShortAddress(null);
+  expect(await gear.query('ballast'), 'set-up: answers at its deleted address').to.equal(false);
+  return tethered;
+}

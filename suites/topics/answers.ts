@@ -1,0 +1,96 @@
+import { bench, bus, describe, type Exchange, expect, type Frame, frames, gear, it, measure } from 'dali-rig';
+import { SOURCE } from '../support/sources.ts';
+import { givenSelected } from '../support/special.ts';
+import { expectLevel, given, level } from '../support/state.ts';
+
+const TE_MS = 1000 / 2400;
+/** The backward frame, the master's display, and one byte at 9600 baud. */
+const WAY_BACK_MS = 22 * TE_MS + 1.1;
+/** The master's clock and its own delays. */
+const MASTER_DOUBT_MS = 1.5;
+
+/** The quickest of three, since the host can only make an answer seem later. */
+async function delayOf(frame: Frame): Promise<number> {
+  const exchanges: Exchange[] = [];
+  while (exchanges.length < 3) exchanges.push(await bus.sample(frame, 'patiently'));
+  const delays = exchanges.flatMap(({ answeredAt, heardAt }) =>
+    answeredAt === undefined ? [] : answeredAt - heardAt - WAY_BACK_MS,
+  );
+  expect(delays.length, 'answers, of three').to.equal(3);
+  return Math.min(...delays);
+}
+
+function expectInTime(what: string, delayMs: number): void {
+  measure(`the delay of ${what}`, delayMs, {
+    unit: 'ms',
+    max: 22 * TE_MS,
+    uncertainty: bench.latenessMs + MASTER_DOUBT_MS,
+  });
+}
+
+describe('Answer delay', { source: SOURCE.timing, needs: ['master'] }, () => {
+  it('is at most 22 Te for the queries of stored values', { id: 'answer-delay' }, async () => {
+    const delays: number[] = [];
+    for (const opcode of [
+      0x91, 0x93, 0x97, 0x98, 0x99, 0x9a, 0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5, 0xb0, 0xc0, 0xc2,
+    ]) {
+      delays.push(await delayOf(frames.opcode(bench.address, opcode)));
+    }
+    expectInTime('the slowest answer', Math.max(...delays));
+  });
+
+  it('is at most 22 Te for COMPARE', { id: 'answer-delay-compare' }, async () => {
+    await givenSelected();
+    expectInTime('COMPARE', await delayOf(frames.special('compare')));
+  });
+
+  it('is at most 22 Te for QUERY STATUS', { id: 'answer-delay-status', tags: ['smoke'] }, async () => {
+    expectInTime('QUERY STATUS', await delayOf(frames.query(bench.address, 'status')));
+  });
+
+  it(
+    'is at most 22 Te for QUERY LAMP FAILURE',
+    { id: 'answer-delay-lamp-failure', needs: ['lampOut'] },
+    async () => {
+      await bench.removeLamp();
+      expectInTime('QUERY LAMP FAILURE', await delayOf(frames.query(bench.address, 'lampFailure')));
+    },
+  );
+});
+
+describe('Traffic', { source: SOURCE.timing }, () => {
+  it(
+    'gets no answer to a command that is not a query',
+    { id: 'commands-unanswered', source: SOURCE.manual },
+    async () => {
+      const commands = [0x00, 0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x07, 0x08, 0x21].map((opcode) =>
+        frames.opcode(bench.address, opcode),
+      );
+      for (const frame of [
+        ...commands,
+        frames.level(bench.address, 254),
+        frames.special('setDtr', 0x91),
+        frames.special('terminate'),
+      ]) {
+        expect(await bus.query(frame), 'the answer to a command').to.equal(null);
+      }
+    },
+  );
+
+  it('is followed when frames come 22 Te apart', { id: 'frames-back-to-back' }, async () => {
+    await given({ level: level(0) });
+    for (let count = 0; count < 40; count++) await gear.send('stepUp');
+    await expectLevel(level(0) + 40);
+  });
+
+  it('is not misread when a frame closely follows QUERY STATUS', { id: 'frame-after-status' }, async () => {
+    const looksLikeAddToGroup0 = frames.special('setDtr', 0x60);
+    for (let pass = 0; pass < 2; pass++) {
+      const query = await bus.send(frames.query(bench.address, 'status'), { listen: false });
+      const { sentAt } = await bus.send(looksLikeAddToGroup0);
+      if (sentAt - query.sentAt > 90) bench.slipped('the second frame was late');
+      await bench.wait(250);
+      expect(await gear.groups(), 'groups').to.deep.equal([]);
+    }
+  });
+});

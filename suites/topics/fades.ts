@@ -1,0 +1,251 @@
+import { bench, bus, describe, expect, frames, gear, it, MASK, measure, plot, type Sample } from 'dali-rig';
+import {
+  awaitFade,
+  expectPartWay,
+  fadeSeconds,
+  holdUp,
+  LONGEST,
+  sampleAt,
+  SHORTEST,
+  stepsPerSecond,
+  tableLimits,
+  TICK_MS,
+} from '../support/fading.ts';
+import { SOURCE } from '../support/sources.ts';
+import { expectLevel, given, level, SIXTEEN } from '../support/state.ts';
+
+/** Longer fades are judged by their slope, to save bench time. */
+const LONGEST_WATCHED_SECONDS = 4;
+const STEPS_FOR_A_SLOPE = 30;
+
+async function measureFadeTime(setting: number): Promise<void> {
+  const [from, to] = [254, level(0)];
+  const nominalMs = 1000 * fadeSeconds(setting);
+  const isWatched = nominalMs <= 1000 * LONGEST_WATCHED_SECONDS;
+  const spanMs = isWatched
+    ? nominalMs * Math.SQRT2 * 1.1
+    : Math.max(2000, (nominalMs * STEPS_FOR_A_SLOPE) / (from - to));
+  await given({ fadeTime: setting });
+  const start = await gear.setLevel(to);
+  const samples: Sample[] = [];
+  for (
+    let time = start.sentAt;
+    samples.at(-1)?.value !== to && time < start.sentAt + spanMs;
+    time = samples[samples.length - 1].at
+  ) {
+    const nearsTheEnd = isWatched && time - start.sentAt > 0.6 * nominalMs;
+    samples.push(await sampleAt(time + (nearsTheEnd ? nominalMs / 60 : spanMs / 10) - TICK_MS));
+  }
+  const lineFor = (factor: number): [number, number][] => {
+    const endMs = Math.min(spanMs, nominalMs * factor);
+    return [
+      [0, from],
+      [endMs / 1000, from + ((to - from) * endMs) / (nominalMs * factor)],
+    ];
+  };
+  const points = samples.map(({ at, value }): [number, number] => [(at - start.heardAt) / 1000, value]);
+  plot({
+    title: `Fade time ${setting}`,
+    xLabel: 'seconds',
+    yLabel: 'level',
+    points,
+    band: [lineFor(SHORTEST), lineFor(LONGEST)],
+  });
+
+  const last = samples[samples.length - 1];
+  // A fade that has ended did so between the last two readings.
+  const gapMs = last.value === to ? last.at - (samples.at(-2)?.at ?? start.heardAt) : 0;
+  const steps = Math.max(0.5, from - last.value);
+  const scale = (from - to) / steps / 1000;
+  const seconds = (last.at - gapMs / 2 - start.heardAt) * scale;
+  const uncertainty =
+    (gapMs / 2 + TICK_MS + start.uncertaintyMs + last.uncertaintyMs) * scale +
+    seconds / Math.max(steps, STEPS_FOR_A_SLOPE / 3);
+  measure('fade time', seconds, tableLimits(nominalMs / 1000, 's', uncertainty));
+}
+
+/** 200 ms at a slow rate is a step or two, so the limits are rounded outwards to whole steps. */
+async function measureDimming(command: 'up' | 'down', setting: number): Promise<void> {
+  const nominal = 0.2 * stepsPerSecond(setting);
+  if (level(1) - level(0) < nominal * Math.SQRT2) bench.skip('needs gear that dims over a wider range');
+  const start = command === 'up' ? level(0) : 254;
+  await given({ fadeRate: setting, level: start });
+  await gear.send(command);
+  await bench.wait(400);
+  const steps = Math.abs((await gear.query('actualLevel')) - start);
+  measure(`steps in one ${command.toUpperCase()}`, steps, {
+    unit: 'steps',
+    nominal,
+    min: Math.floor(nominal * SHORTEST),
+    max: Math.ceil(nominal * LONGEST),
+  });
+}
+
+async function measureHeldUp(setting: number, times: number): Promise<void> {
+  await given({ fadeRate: setting, level: level(0) });
+  const seconds = await holdUp(times);
+  const steps = (await gear.query('actualLevel')) - level(0);
+  measure(
+    `fade rate ${setting}`,
+    steps / seconds,
+    tableLimits(stepsPerSecond(setting), 'steps/s', 1 / seconds),
+  );
+}
+
+describe('Fade times', { source: SOURCE.tables }, () => {
+  it('arrives within 0.7 s at fade time 0', { id: 'fade-time-0' }, async () => {
+    await gear.setLevel(level(0));
+    await bench.within(700, () => expectLevel(level(0)));
+  });
+
+  for (const setting of SIXTEEN.slice(1)) {
+    const tags = setting === 2 ? ['smoke'] : [];
+    it(
+      `takes ${fadeSeconds(setting).toPrecision(3)} s at fade time ${setting}`,
+      { id: `fade-time-${setting}`, tags },
+      () => measureFadeTime(setting),
+    );
+  }
+});
+
+describe('Fade rates', { source: SOURCE.tables }, () => {
+  for (const setting of SIXTEEN.slice(1)) {
+    const title = `dims up for 200 ms at ${stepsPerSecond(setting).toPrecision(3)} steps a second at fade rate ${setting}`;
+    it(title, { id: `fade-rate-${setting}` }, () => measureDimming('up', setting));
+  }
+
+  it('dims down at the fade rate too', { id: 'fade-rate-down' }, () => measureDimming('down', 3));
+
+  it('dims on at the fade rate while UP is repeated', { id: 'fade-rate-held', source: SOURCE.levels }, () =>
+    measureHeldUp(7, 10),
+  );
+
+  it(
+    'dims on at the slowest rates while UP is repeated',
+    { id: 'fade-rate-held-slow', source: SOURCE.levels },
+    async () => {
+      for (const setting of [13, 14, 15]) await measureHeldUp(setting, 40);
+    },
+  );
+});
+
+describe('Fading', { source: SOURCE.levels }, () => {
+  it('fades upwards, and ends at the level that was sent', { id: 'fade-up' }, async () => {
+    await given({ level: level(0.1), fadeTime: 3 });
+    const start = await gear.setLevel(level(0.9));
+    await expectPartWay(start, level(0.1), level(0.9), 3, 0.5);
+    await awaitFade(start, 3);
+    await expectLevel(level(0.9));
+  });
+
+  it('fades down to MIN LEVEL for level 0, and then switches off', { id: 'fade-to-off' }, async () => {
+    await given({ minLevel: level(0.5), fadeTime: 3 });
+    const start = await gear.setLevel(0);
+    await expectPartWay(start, 254, level(0.5), 3, 0.55);
+    await awaitFade(start, 3);
+    await expectLevel(0);
+  });
+
+  it('stays off for level 0, whatever the fade time', { id: 'fade-off-stays-off' }, async () => {
+    await given({ level: 0, fadeTime: 6 });
+    await bus.insist(frames.level(bench.address, 0));
+    await bench.within(2000, () => expectLevel(0));
+  });
+
+  it('starts a fade from off at MIN LEVEL', { id: 'fade-from-off', source: SOURCE.reserved }, async () => {
+    await given({ minLevel: level(0.4), level: 0, fadeTime: 5 });
+    await expectPartWay(await gear.setLevel(254), level(0.4), 254, 5, 0.3);
+  });
+
+  it('shows no limit error in a fade from off', { id: 'fade-from-off-no-error' }, async () => {
+    await given({ minLevel: level(0.4), level: 0, fadeTime: 8 });
+    await bench.within(2000, async () => {
+      await bus.insist(frames.level(bench.address, 254));
+      await bench.wait(300);
+      expect(await gear.query('limitError'), 'limit error').to.equal(false);
+    });
+  });
+
+  it(
+    'shows a limit error from the start of a fade past MAX LEVEL',
+    { id: 'fade-limit-error-at-once' },
+    async () => {
+      await given({ maxLevel: level(0.8), level: level(0.4), fadeTime: 8 });
+      await bench.within(2000, async () => {
+        await gear.setLevel(254);
+        expect(await gear.query('limitError'), 'limit error').to.equal(true);
+      });
+    },
+  );
+
+  it(
+    'takes the whole fade time to reach MAX LEVEL when sent past it',
+    { id: 'fade-clamped-target' },
+    async () => {
+      await given({ maxLevel: level(0.5), level: level(0), fadeTime: 4 });
+      await expectPartWay(await gear.setLevel(254), level(0), level(0.5), 4, 0.45);
+    },
+  );
+
+  it('stops a fade where it is on MASK', { id: 'fade-mask-stops' }, async () => {
+    await given({ fadeTime: 4 });
+    const stoppedAt = await bench.within(1200, async () => {
+      await gear.setLevel(level(0));
+      await bench.wait(500);
+      await gear.setLevel(MASK);
+      return gear.query('actualLevel');
+    });
+    measure('the level when MASK came', stoppedAt, { min: level(0.2), max: level(0.9) });
+    await bench.wait(500);
+    measure('steps taken after MASK', stoppedAt - (await gear.query('actualLevel')), { min: 0, max: 0 });
+  });
+
+  it('ends a fade on OFF or a recall', { id: 'fade-ended-by-command' }, async () => {
+    await given({ level: level(0.5), fadeTime: 6 });
+    for (const [command, expected] of [
+      ['recallMaxLevel', 254],
+      ['off', 0],
+    ] as const) {
+      await bus.insist(frames.level(bench.address, level(0.2)));
+      await gear.send(command);
+      await bench.wait(400);
+      await expectLevel(expected);
+    }
+  });
+
+  it('stays on when UP follows a fade to off', { id: 'fade-to-off-then-up' }, async () => {
+    await given({ level: level(0.8), fadeTime: 4 });
+    await bench.within(1000, async () => {
+      await bus.insist(frames.level(bench.address, 0));
+      await gear.send('up');
+    });
+    await bench.wait(2600);
+    measure('the level afterwards', await gear.query('actualLevel'), { min: level(0.2) });
+  });
+
+  it(
+    'keeps the pace of a running fade when the fade time is changed',
+    { id: 'fade-time-change' },
+    async () => {
+      await given({ fadeTime: 4 });
+      const start = await gear.setLevel(level(0));
+      await bench.within(900, () => given({ fadeTime: 12 }));
+      await expectPartWay(start, 254, level(0), 4, 0.6);
+    },
+  );
+
+  it('finishes a fade that ends while its status is being asked', { id: 'fade-with-status' }, async () => {
+    await given({ fadeTime: 1 });
+    for (const askAfterMs of [620, 645, 670]) {
+      await gear.send('recallMaxLevel');
+      const start = await bench.within(1000, async () => {
+        const exchange = await gear.setLevel(level(0));
+        await bench.waitUntil(exchange.sentAt + askAfterMs);
+        await gear.sample('status');
+        return exchange;
+      });
+      await awaitFade(start, 1);
+      measure('the level after the fade', await gear.query('actualLevel'), { min: level(0), max: level(0) });
+    }
+  });
+});

@@ -1,0 +1,84 @@
+import { bench, describe, expect, gear, it, MASK } from 'dali-rig';
+import { SOURCE } from '../support/sources.ts';
+import { expectLevel, given, level } from '../support/state.ts';
+
+/** The limit is 500 ms, with a grey zone of 10 % in DALI-2. */
+const [TOO_SHORT_MS, LONG_ENOUGH_MS] = [340, 650];
+
+describe('A bus failure', { source: SOURCE.busFailure, needs: ['busShort'] }, () => {
+  it(
+    'takes the lamp to SYSTEM FAILURE LEVEL after 500 ms, each time',
+    { id: 'bus-failure-acts' },
+    async () => {
+      for (const start of [level(0.3), 0]) {
+        await given({ level: start });
+        await bench.shortBus(LONG_ENOUGH_MS);
+        await expectLevel(254);
+      }
+    },
+  );
+
+  it(
+    'is not assumed from shorter breaks, however many',
+    { id: 'bus-failure-short-breaks', needs: ['timedBusShort'] },
+    async () => {
+      await given({ level: level(0.3) });
+      for (let count = 0; count < 3; count++) await bench.shortBus(TOO_SHORT_MS);
+      await expectLevel(level(0.3));
+    },
+  );
+
+  it('uses the stored SYSTEM FAILURE LEVEL', { id: 'bus-failure-stored-level' }, async () => {
+    await given({ systemFailureLevel: level(0.4) });
+    await bench.shortBus(LONG_ENOUGH_MS);
+    await expectLevel(level(0.4));
+  });
+
+  it(
+    'changes nothing when SYSTEM FAILURE LEVEL is MASK',
+    { id: 'bus-failure-mask', source: SOURCE.ranges },
+    async () => {
+      await given({ systemFailureLevel: MASK, level: level(0.3) });
+      await bench.shortBus(LONG_ENOUGH_MS);
+      await expectLevel(level(0.3));
+    },
+  );
+
+  it(
+    'clamps SYSTEM FAILURE LEVEL to MAX LEVEL',
+    { id: 'bus-failure-clamped', source: SOURCE.stacks },
+    async () => {
+      await given({ maxLevel: level(0.6), level: level(0.2) });
+      await bench.shortBus(LONG_ENOUGH_MS);
+      await expectLevel(level(0.6));
+    },
+  );
+});
+
+describe('A lamp failure', { source: SOURCE.manual, needs: ['lampOut'] }, () => {
+  it('is reported while the lamp is out, and no longer', { id: 'lamp-failure-query' }, async () => {
+    await bench.removeLamp();
+    expect(await gear.query('lampFailure'), 'lamp failure with the lamp out').to.equal(true);
+    await bench.replaceLamp();
+    expect(await gear.query('lampFailure'), 'lamp failure with the lamp back').to.equal(false);
+  });
+
+  it('sets status bit 1', { id: 'lamp-failure-status', source: SOURCE.levels }, async () => {
+    await bench.removeLamp();
+    expect((await gear.status()).lampFailure, 'status bit 1').to.equal(true);
+  });
+
+  it(
+    'makes QUERY ACTUAL LEVEL answer MASK',
+    { id: 'lamp-failure-level', source: SOURCE.lampFailure },
+    async () => {
+      await bench.removeLamp();
+      await expectLevel(MASK);
+    },
+  );
+
+  it('makes QUERY LAMP POWER ON answer NO', { id: 'lamp-failure-power-on' }, async () => {
+    await bench.removeLamp();
+    expect(await gear.query('lampPowerOn'), 'lamp power on').to.equal(false);
+  });
+});

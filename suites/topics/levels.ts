@@ -1,0 +1,174 @@
+import { bench, bus, type Command, describe, expect, frames, gear, it, MASK } from 'dali-rig';
+import { SOURCE } from '../support/sources.ts';
+import { expectLevel, given, level } from '../support/state.ts';
+
+const SLOW_FADE = 8;
+const DIM_MS = 350;
+
+async function afterCommand(command: Command, expected: number): Promise<void> {
+  await gear.send(command);
+  await expectLevel(expected);
+}
+
+async function staysAt(expected: number, command: Command): Promise<void> {
+  await gear.insist(command);
+  await bench.wait(DIM_MS);
+  await expectLevel(expected);
+}
+
+describe('Direct levels', { source: SOURCE.levels }, () => {
+  it('goes to the level that is sent', { id: 'level-direct', tags: ['smoke'] }, async () => {
+    for (const wanted of [level(0), level(0) + 1, level(1 / 3), level(2 / 3), 253, 254]) {
+      await gear.setLevel(wanted);
+      await expectLevel(wanted);
+    }
+  });
+
+  it('switches off at level 0', { id: 'level-zero', tags: ['smoke'] }, async () => {
+    await gear.setLevel(0);
+    await expectLevel(0);
+  });
+
+  it('lights the lamp with a level sent while off', { id: 'level-from-off' }, async () => {
+    await given({ level: 0 });
+    await gear.setLevel(level(0.5));
+    await expectLevel(level(0.5));
+  });
+
+  it('keeps its level when sent MASK', { id: 'level-mask', tags: ['smoke'] }, async () => {
+    await given({ level: level(0.5) });
+    await bus.insist(frames.level(bench.address, MASK));
+    await expectLevel(level(0.5));
+    expect(await gear.query('limitError'), 'limit error').to.equal(false);
+  });
+
+  it('clamps a level above MAX LEVEL', { id: 'level-above-max', tags: ['smoke'] }, async () => {
+    await given({ maxLevel: level(0.7), level: level(0.3) });
+    await gear.setLevel(level(0.7) + 1);
+    await expectLevel(level(0.7));
+  });
+
+  it('clamps a level below MIN LEVEL', { id: 'level-below-min', tags: ['smoke'] }, async () => {
+    await given({ minLevel: level(0.3) });
+    for (const wanted of [level(0.3) - 1, 1]) {
+      await given({ level: 254 });
+      await gear.setLevel(wanted);
+      await expectLevel(level(0.3));
+    }
+  });
+});
+
+describe('Off and recall', { source: SOURCE.levels }, () => {
+  it(
+    'switches off at once on OFF, whatever the fade time',
+    { id: 'off-immediate', tags: ['smoke'] },
+    async () => {
+      await given({ fadeTime: SLOW_FADE });
+      await afterCommand('off', 0);
+    },
+  );
+
+  it('goes to MAX LEVEL at once on RECALL MAX LEVEL', { id: 'recall-max' }, async () => {
+    await given({ maxLevel: level(0.7), level: level(0.2), fadeTime: SLOW_FADE });
+    await afterCommand('recallMaxLevel', level(0.7));
+  });
+
+  it('goes to MIN LEVEL at once on RECALL MIN LEVEL', { id: 'recall-min' }, async () => {
+    await given({ minLevel: level(0.3), fadeTime: SLOW_FADE });
+    await afterCommand('recallMinLevel', level(0.3));
+  });
+
+  it('lights the lamp on RECALL MAX LEVEL', { id: 'recall-max-from-off', tags: ['smoke'] }, async () => {
+    await given({ level: 0 });
+    await afterCommand('recallMaxLevel', 254);
+  });
+
+  it('lights the lamp on RECALL MIN LEVEL', { id: 'recall-min-from-off', tags: ['smoke'] }, async () => {
+    await given({ level: 0 });
+    await afterCommand('recallMinLevel', bench.physicalMinLevel);
+  });
+});
+
+describe('Steps', { source: SOURCE.levels }, () => {
+  const steps = [
+    { command: 'stepUp', name: 'STEP UP', id: 'step-up', change: 1 },
+    { command: 'stepDown', name: 'STEP DOWN', id: 'step-down', change: -1 },
+    { command: 'onAndStepUp', name: 'ON AND STEP UP', id: 'on-and-step-up', change: 1 },
+    { command: 'stepDownAndOff', name: 'STEP DOWN AND OFF', id: 'step-down-and-off', change: -1 },
+  ] as const;
+
+  for (const { command, name, id, change } of steps) {
+    it(`moves one level ${change > 0 ? 'up' : 'down'} on ${name}`, { id, tags: ['smoke'] }, async () => {
+      for (const start of [level(0) + 1, level(0.5), 253]) {
+        await given({ level: start });
+        await afterCommand(command, start + change);
+      }
+    });
+  }
+
+  it('steps without fading', { id: 'step-immediate', source: SOURCE.manual }, async () => {
+    let expected = level(0.5);
+    await given({ level: expected, fadeTime: SLOW_FADE });
+    for (const { command, change } of steps) await afterCommand(command, (expected += change));
+  });
+
+  for (const { command, name, id } of steps.filter(({ change }) => change > 0)) {
+    it(`stays at MAX LEVEL on ${name}, with no limit error`, { id: `${id}-at-max` }, async () => {
+      await given({ maxLevel: level(0.7), level: level(0.7) });
+      await staysAt(level(0.7), command);
+      expect(await gear.query('limitError'), 'limit error').to.equal(false);
+    });
+  }
+
+  it('stays at MIN LEVEL on STEP DOWN, with no limit error', { id: 'step-down-at-min' }, async () => {
+    await given({ minLevel: level(0.3), level: level(0.3) });
+    await staysAt(level(0.3), 'stepDown');
+    expect(await gear.query('limitError'), 'limit error').to.equal(false);
+  });
+
+  it('switches off on STEP DOWN AND OFF at MIN LEVEL', { id: 'step-down-and-off-at-min' }, async () => {
+    await given({ minLevel: level(0.3), level: level(0.3) });
+    await afterCommand('stepDownAndOff', 0);
+  });
+
+  it('lights the lamp at MIN LEVEL on ON AND STEP UP', { id: 'on-and-step-up-from-off' }, async () => {
+    await given({ minLevel: level(0.3), level: 0 });
+    await afterCommand('onAndStepUp', level(0.3));
+  });
+
+  for (const { command, name, id } of steps.filter((step) => step.command !== 'onAndStepUp')) {
+    it(`stays off on ${name}`, { id: `${id}-while-off` }, async () => {
+      await given({ level: 0 });
+      await staysAt(0, command);
+    });
+  }
+});
+
+describe('Up and down', { source: SOURCE.levels }, () => {
+  for (const command of ['up', 'down'] as const) {
+    it(`stays off on ${command.toUpperCase()}`, { id: `${command}-while-off` }, async () => {
+      await given({ level: 0 });
+      await staysAt(0, command);
+    });
+  }
+
+  it('stops at MAX LEVEL on UP', { id: 'up-stops-at-max' }, async () => {
+    await given({ maxLevel: level(0.7), level: level(0.7) - 3 });
+    await staysAt(level(0.7), 'up');
+    await staysAt(level(0.7), 'up');
+  });
+
+  it('stops at MIN LEVEL on DOWN, and stays on', { id: 'down-stops-at-min' }, async () => {
+    await given({ minLevel: level(0.3), level: level(0.3) + 3 });
+    await staysAt(level(0.3), 'down');
+    await staysAt(level(0.3), 'down');
+  });
+
+  it('ends a fast UP that starts one step from the limit', { id: 'up-near-limit' }, async () => {
+    await given({ fadeRate: 1, level: 253 });
+    await gear.insist('up');
+    await bench.wait(1000);
+    expect((await gear.status()).fading, 'still fading after a second').to.equal(false);
+    await expectLevel(254);
+  });
+});

@@ -1,0 +1,89 @@
+import { bench, bus, describe, frames, gear, it, measure, plot } from 'dali-rig';
+import { SOURCE } from '../support/sources.ts';
+import { given, level } from '../support/state.ts';
+
+/** For a filament to heat or cool. */
+const SETTLE_MS = 250;
+
+const curvePercent = (value: number): number => 10 ** (((value - 1) * 3) / 253 - 1);
+
+async function lightAt(value: number): Promise<number> {
+  await given({ level: value });
+  await bench.wait(SETTLE_MS);
+  return bench.light();
+}
+
+/** Gives a function from a sensor reading to a percentage of full light, with the room's own light taken off. */
+async function calibrate(): Promise<(reading: number) => number> {
+  const [full, dark] = [await lightAt(254), await lightAt(0)];
+  if (full <= dark)
+    bench.cannotTell(
+      'The light sensor reads no more at full level than when off. Either it is not aimed at the lamp, or the gear does not light it.',
+    );
+  return (reading) => (100 * (reading - dark)) / (full - dark);
+}
+
+describe('Light', { source: SOURCE.manual, needs: ['lightSensor'] }, () => {
+  it('grows with the level', { id: 'light-grows' }, async () => {
+    const percentOf = await calibrate();
+    let previous = 0;
+    for (const share of [0.7, 0.8, 0.9, 0.95]) {
+      const percent = percentOf(await lightAt(level(share)));
+      measure(`the gain in light at ${share * 100} % of the range`, percent - previous, {
+        unit: '% of full',
+        min: 0.5,
+      });
+      previous = percent;
+    }
+    measure('the gain in light at full level', 100 - previous, { unit: '% of full', min: 0.5 });
+  });
+
+  // No source confirms the curve's formula or a tolerance, and a filament's light is not proportional to its power.
+  it(
+    'is measured against the logarithmic curve',
+    { id: 'light-curve', source: 'DRM004, table 2-1; zencontrol' },
+    async () => {
+      const percentOf = await calibrate();
+      const points: [number, number][] = [];
+      for (const value of [1, 9, 18, 35, 60, 85, 110, 140, 170, 200, 230, 254].filter(
+        (each) => each >= bench.physicalMinLevel,
+      )) {
+        const [percent, nominal] = [percentOf(await lightAt(value)), curvePercent(value)];
+        measure(`light at level ${value}`, percent, {
+          unit: '%',
+          nominal,
+          advisory: { min: nominal * 0.9, max: nominal * 1.1 },
+        });
+        points.push([value, percent]);
+      }
+      const curve = (factor: number): [number, number][] =>
+        points.map(([value]) => [value, factor * curvePercent(value)]);
+      plot({
+        title: 'The dimming curve',
+        xLabel: 'level',
+        yLabel: '% of full light',
+        logarithmic: true,
+        points,
+        band: [curve(0.9), curve(1.1)],
+      });
+    },
+  );
+
+  it(
+    'stays off while the status and the lamp are asked about',
+    { id: 'light-steady-in-queries', needs: ['master'] },
+    async () => {
+      const percentOf = await calibrate();
+      let brightest = 0;
+      for (const query of ['status', 'lampFailure', 'status'] as const) {
+        const { heardAt } = await bus.send(frames.query(bench.address, query), { listen: false });
+        while (bench.now() < heardAt + 200) {
+          brightest = Math.max(brightest, percentOf(await bench.light()));
+          await bench.wait(10);
+        }
+        await gear.query('ballast');
+      }
+      measure('the brightest light', brightest, { unit: '% of full', max: 10 });
+    },
+  );
+});

@@ -1,0 +1,71 @@
+import { bench, bus, describe, expect, frames, gear, it, measure } from 'dali-rig';
+import { awaitFade } from '../support/fading.ts';
+import { expectLevel, given, givenScene, level } from '../support/state.ts';
+
+describe("The manual's examples", { source: 'DRM004, table 2-1' }, () => {
+  it('sets all lamps to E6 with FE E6', { id: 'example-broadcast-level', tags: ['smoke'] }, async () => {
+    await bus.send(0xfee6);
+    await expectLevel(Math.max(0xe6, bench.physicalMinLevel));
+  });
+
+  it('sets one lamp to 100 % with its address and FE', { id: 'example-full-level' }, async () => {
+    await given({ level: level(0.5) });
+    await bus.send((bench.address << 9) | 0xfe);
+    await expectLevel(254);
+  });
+
+  it('dims all lamps up with FF 01', { id: 'example-dim-up', tags: ['smoke'] }, async () => {
+    await given({ level: level(0.5) });
+    await bus.send(0xff01);
+    await bench.wait(400);
+    measure('steps taken', (await gear.query('actualLevel')) - level(0.5), {
+      unit: 'steps',
+      nominal: 9,
+      min: 6,
+      max: 12,
+    });
+  });
+
+  it('turns one lamp off with its address and 00', { id: 'example-off' }, async () => {
+    await bus.send((bench.address << 9) | 0x100);
+    await expectLevel(0);
+  });
+
+  it(
+    'gives no answer to 92 while the lamp works',
+    { id: 'example-lamp-works', tags: ['smoke'] },
+    async () => {
+      expect(await bus.query(frames.opcode(bench.address, 0x92)), 'the answer').to.equal(null);
+    },
+  );
+});
+
+// The application broadcasts its scene commands. Here they go to the one gear, to spare the others' scenes.
+describe("The manual's PC application", { source: 'DRM004, table 6-1' }, () => {
+  it('finds the gear by its status', { id: 'application-finds' }, async () => {
+    expect((await bus.query(frames.opcode(bench.address, 0x90))) !== null, 'answers').to.equal(true);
+  });
+
+  it('sets a fade time and a level, and saves the level as a scene', { id: 'application-sets' }, async () => {
+    await givenScene(6, 0);
+    await gear.store('fadeTime', 1);
+    await awaitFade(await gear.setLevel(level(0.6)), 1);
+    await gear.send('storeActualLevelInDtr');
+    await gear.send('storeScene', 6);
+    expect(await gear.query('sceneLevel', 6), 'scene 6').to.equal(level(0.6));
+  });
+
+  it(
+    'selects a scene and reads back the fade time and the level',
+    { id: 'application-selects' },
+    async () => {
+      await givenScene(6, level(0.6));
+      await given({ fadeTime: 1 });
+      await awaitFade(await gear.send('goToScene', 6), 1);
+      expect(
+        [await gear.query('fadeTime'), await gear.query('actualLevel')],
+        'fade time and level',
+      ).to.deep.equal([1, level(0.6)]);
+    },
+  );
+});

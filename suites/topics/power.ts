@@ -1,0 +1,155 @@
+import { bench, bus, describe, encodeAddress, expect, frames, gear, it, measure } from 'dali-rig';
+import { SOURCE } from '../support/sources.ts';
+import { givenRandomAddress, givenSelected } from '../support/special.ts';
+import {
+  expectLevel,
+  expectUnchanged,
+  freeAddress,
+  given,
+  givenAddress,
+  givenGroups,
+  givenScene,
+  level,
+  snapshot,
+} from '../support/state.ts';
+
+async function expectPowerFailure(expected: boolean, when: string): Promise<void> {
+  expect(await gear.query('powerFailure'), `power failure ${when}`).to.equal(expected);
+}
+
+async function givenPowerFailure(): Promise<void> {
+  await bench.powerCycle();
+  await expectPowerFailure(true, 'in the set-up');
+}
+
+describe('Power-on', { source: 'DRM004, table 4-1', needs: ['power'] }, () => {
+  it('lights the lamp, even if it was off', { id: 'power-on-lights' }, async () => {
+    await given({ level: 0 });
+    await bench.powerCycle();
+    await expectLevel(254);
+  });
+
+  it('goes to the stored POWER ON LEVEL', { id: 'power-on-stored-level' }, async () => {
+    await given({ powerOnLevel: level(0.4) });
+    await bench.powerCycle();
+    await expectLevel(level(0.4));
+  });
+
+  it('clamps POWER ON LEVEL to MAX LEVEL', { id: 'power-on-clamped', source: SOURCE.stacks }, async () => {
+    await given({ maxLevel: level(0.6), level: level(0.2) });
+    await bench.powerCycle();
+    await expectLevel(level(0.6));
+  });
+
+  it('reaches its level soon after power-on', { id: 'power-on-delay', needs: ['timedPower'] }, async () => {
+    const poweredAt = await bench.powerCycle({ waitForBoot: false });
+    const ask = () => bus.send(frames.query(bench.address, 'actualLevel'));
+    let [previousAt, last] = [poweredAt, await ask()];
+    while (last.answer !== 254 && last.heardAt < poweredAt + 5000)
+      [previousAt, last] = [last.heardAt, await ask()];
+    await expectLevel(254);
+    const timing = {
+      unit: 'ms',
+      nominal: 600,
+      uncertainty: (last.heardAt - previousAt) / 2,
+      advisory: { min: 540, max: 660 },
+    };
+    measure('power-on delay', (last.heardAt + previousAt) / 2 - poweredAt, timing);
+  });
+
+  it(
+    'reaches its level even if its status is asked meanwhile',
+    { id: 'power-on-with-status', needs: ['timedPower'] },
+    async () => {
+      for (const askAfterMs of [515, 545, 485]) {
+        const poweredAt = await bench.powerCycle({ waitForBoot: false });
+        await bench.waitUntil(poweredAt + askAfterMs);
+        const { sentAt } = await bus.send(frames.query(bench.address, 'status'));
+        if (sentAt > poweredAt + askAfterMs + 30 && sentAt < poweredAt + 5000)
+          bench.slipped('the query was late');
+        await bench.waitUntil(poweredAt + 1200);
+        await expectLevel(254);
+      }
+    },
+  );
+});
+
+describe('Persistence', { source: 'DRM004, section 5.5.4', needs: ['power'] }, () => {
+  it(
+    'keeps its limits, fade settings and groups through a power cycle',
+    { id: 'persist-settings' },
+    async () => {
+      await given({ maxLevel: level(0.8), minLevel: level(0.2), fadeRate: 11, fadeTime: 5 });
+      await givenGroups([1, 14]);
+      const before = await snapshot();
+      before.delete('ACTUAL LEVEL');
+      await bench.powerCycle();
+      await expectUnchanged(before, 'A power cycle');
+    },
+  );
+
+  it('keeps its scenes', { id: 'persist-scenes' }, async () => {
+    const levels = new Map<number, number>();
+    for (const scene of [0, 15])
+      levels.set(scene, (await gear.query('sceneLevel', scene)) === level(0.7) ? level(0.6) : level(0.7));
+    for (const [scene, value] of levels) await givenScene(scene, value);
+    await bench.powerCycle();
+    for (const [scene, value] of levels)
+      expect((await gear.query('sceneLevel', scene)) === value, `scene ${scene} is kept`).to.equal(true);
+  });
+
+  it('keeps a stored short address', { id: 'persist-address' }, async () => {
+    const moved = await givenAddress(freeAddress());
+    await bench.powerCycle();
+    expect(await moved.query('ballast'), 'answers at its new address').to.equal(true);
+  });
+
+  it('keeps a programmed short address', { id: 'persist-programmed-address' }, async () => {
+    await givenSelected();
+    await bus.send(frames.special('programShortAddress', encodeAddress(freeAddress())));
+    await bench.powerCycle();
+    expect(await bench.gearAt(freeAddress()).query('ballast'), 'answers at its new address').to.equal(true);
+  });
+
+  it('keeps its random address', { id: 'persist-random-address' }, async () => {
+    await givenRandomAddress();
+    await bus.send(frames.special('randomise'));
+    const before = await gear.randomAddress();
+    await bench.powerCycle();
+    expect((await gear.randomAddress()) === before, 'the random address is the same').to.equal(true);
+  });
+});
+
+describe('The power failure flag', { source: SOURCE.levels, needs: ['power'] }, () => {
+  it('is set at power-on, in its query and in status bit 7', { id: 'power-failure-set' }, async () => {
+    await bench.powerCycle();
+    expect((await gear.status()).powerFailure, 'status bit 7').to.equal(true);
+    await expectPowerFailure(true, 'after power-on and some queries');
+  });
+
+  it('is cleared by a direct level', { id: 'power-failure-level' }, async () => {
+    await givenPowerFailure();
+    await gear.setLevel(level(0.5));
+    await expectPowerFailure(false, 'after a level');
+    expect((await gear.status()).powerFailure, 'status bit 7').to.equal(false);
+  });
+
+  it(
+    'is cleared by OFF, the recalls, the switching steps and a scene',
+    { id: 'power-failure-commands' },
+    async () => {
+      await givenScene(0, level(0.5));
+      for (const opcode of [0x00, 0x05, 0x06, 0x07, 0x08, 0x10]) {
+        await givenPowerFailure();
+        await bus.send(frames.opcode(bench.address, opcode));
+        await expectPowerFailure(false, `after command ${opcode.toString(16).padStart(2, '0')}`);
+      }
+    },
+  );
+
+  it('is cleared by RESET', { id: 'power-failure-reset' }, async () => {
+    await givenPowerFailure();
+    await gear.send('reset');
+    await expectPowerFailure(false, 'after RESET');
+  });
+});

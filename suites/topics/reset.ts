@@ -1,0 +1,160 @@
+import { bench, bus, describe, expect, frames, gear, it, MASK, type Setting } from 'dali-rig';
+import { SOURCE } from '../support/sources.ts';
+import {
+  answersCompare,
+  givenRandomAddress,
+  initialise,
+  isInitialised,
+  searchFor,
+} from '../support/special.ts';
+import {
+  expectLevel,
+  expectSetting,
+  given,
+  givenGroups,
+  givenScene,
+  level,
+  NAMES,
+  SIXTEEN,
+} from '../support/state.ts';
+
+async function expectResetState(expected: boolean, when: string): Promise<void> {
+  expect(await gear.query('resetState'), `reset state ${when}`).to.equal(expected);
+}
+
+describe('RESET', { source: SOURCE.defaults }, () => {
+  it('opens the limits', { id: 'reset-limits', tags: ['smoke'] }, async () => {
+    await given({ maxLevel: level(0.7), minLevel: level(0.3) });
+    await gear.send('reset');
+    await expectSetting('maxLevel', 254);
+    await expectSetting('minLevel', bench.physicalMinLevel);
+  });
+
+  it('sets the fade time to 0 and the fade rate to 7', { id: 'reset-fade' }, async () => {
+    await given({ fadeRate: 3, fadeTime: 9 });
+    await gear.send('reset');
+    await expectSetting('fadeTime', 0);
+    await expectSetting('fadeRate', 7);
+  });
+
+  for (const [setting, id] of [
+    ['powerOnLevel', 'reset-power-on-level'],
+    ['systemFailureLevel', 'reset-system-failure-level'],
+  ] as [Setting, string][]) {
+    it(`sets ${NAMES[setting]} to 254`, { id }, async () => {
+      await gear.store(setting, level(0.5));
+      await gear.store(setting, level(0.4));
+      await gear.send('reset');
+      await expectSetting(setting, 254);
+    });
+  }
+
+  it('leaves all groups', { id: 'reset-groups' }, async () => {
+    await givenGroups([0, 15]);
+    await gear.send('reset');
+    expect(await gear.groups(), 'groups').to.deep.equal([]);
+  });
+
+  it('sets all scenes to MASK', { id: 'reset-scenes' }, async () => {
+    for (const scene of [0, 15]) await givenScene(scene, level(0.5));
+    await gear.send('reset');
+    for (const scene of SIXTEEN)
+      expect(await gear.query('sceneLevel', scene), `scene ${scene}`).to.equal(MASK);
+  });
+
+  it('goes to level 254 at once, and ends a fade', { id: 'reset-level' }, async () => {
+    await given({ level: level(0.5), fadeTime: 6 });
+    await gear.setLevel(level(0));
+    await gear.send('reset');
+    await bench.wait(500);
+    await expectLevel(254);
+  });
+
+  it('clears a limit error', { id: 'reset-limit-error' }, async () => {
+    await given({ maxLevel: level(0.7) });
+    await gear.setLevel(254);
+    expect(await gear.query('limitError'), 'set-up: limit error').to.equal(true);
+    await gear.send('reset');
+    expect(await gear.query('limitError'), 'limit error').to.equal(false);
+  });
+
+  it('keeps the short address', { id: 'reset-keeps-address' }, async () => {
+    await gear.insist('reset');
+    expect(await gear.query('ballast'), 'answers at its address').to.equal(true);
+  });
+
+  it('sets the random address to FFFFFF', { id: 'reset-random-address' }, async () => {
+    await givenRandomAddress();
+    await gear.send('reset');
+    expect(await gear.randomAddress(), 'random address').to.equal(0xffffff);
+  });
+
+  it('sets the search address to FFFFFF', { id: 'reset-search-address' }, async () => {
+    await initialise();
+    await searchFor(0);
+    await gear.send('reset');
+    await initialise();
+    expect(await answersCompare(), 'answers COMPARE').to.equal(true);
+  });
+
+  it(
+    'does not end the initialisation state',
+    { id: 'reset-keeps-initialisation', source: SOURCE.resetState },
+    async () => {
+      await initialise();
+      await gear.insist('reset');
+      expect(await isInitialised(), 'still initialised').to.equal(true);
+    },
+  );
+});
+
+describe('The reset state', { source: SOURCE.resetState }, () => {
+  it('holds after RESET', { id: 'reset-state-after-reset' }, async () => {
+    await gear.send('reset');
+    await expectResetState(true, 'after RESET');
+  });
+
+  it('shows in status bit 5', { id: 'reset-state-status' }, async () => {
+    await gear.send('reset');
+    expect((await gear.status()).resetState, 'status bit 5 after RESET').to.equal(true);
+    await givenGroups([2]);
+    expect((await gear.status()).resetState, 'status bit 5 after a change').to.equal(false);
+  });
+
+  it('ends when any kind of stored variable changes', { id: 'reset-state-ends' }, async () => {
+    const changes = {
+      'a limit': () => given({ maxLevel: 253 }),
+      'the fade rate': () => given({ fadeRate: 8 }),
+      'the last scene': () => givenScene(15, 254),
+    };
+    for (const [what, change] of Object.entries(changes)) {
+      await gear.send('reset');
+      await change();
+      await expectResetState(false, `after changing ${what}`);
+    }
+  });
+
+  it('comes back when the change is undone', { id: 'reset-state-returns' }, async () => {
+    await gear.send('reset');
+    await givenGroups([2]);
+    await gear.send('removeFromGroup', 2);
+    await expectResetState(true, 'after leaving the group again');
+  });
+
+  it(
+    'does not hold just after power-on, for gear that is in a group',
+    { id: 'reset-state-power-on', needs: ['timedPower'] },
+    async () => {
+      await givenGroups([2]);
+      const poweredAt = await bench.powerCycle({ waitForBoot: false });
+      // Until it listens the gear is silent, which is also the right answer.
+      let previous = poweredAt + 200;
+      while (bench.now() < poweredAt + 900) {
+        const { answer, heardAt } = await bus.send(frames.query(bench.address, 'resetState'));
+        expect(answer !== null, 'reset state just after power-on').to.equal(false);
+        if (heardAt - previous > 250) bench.slipped('the first moments after power-on were missed');
+        previous = heardAt;
+      }
+    },
+  );
+});

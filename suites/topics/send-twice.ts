@@ -1,0 +1,158 @@
+import {
+  beforeEach,
+  bench,
+  bus,
+  describe,
+  encodeAddress,
+  type Exchange,
+  expect,
+  type Frame,
+  frames,
+  gear,
+  it,
+  measure,
+} from 'dali-rig';
+import { SOURCE } from '../support/sources.ts';
+import { initialise, isInitialised } from '../support/special.ts';
+import { expectLevel, expectUnchanged, freeAddress, given, level, snapshot } from '../support/state.ts';
+
+/** Whether an orphaned copy opens a new window differs between gear, so any window is left to close. */
+const WINDOW_CLOSED_MS = 200;
+const MARK = 5;
+
+/** STORE ACTUAL LEVEL IN DTR must come twice like any configuration command, and costs the flash nothing. */
+const harmless = (): Frame => frames.command(bench.address, 'storeActualLevelInDtr');
+
+const once = (frame: Frame): Promise<Exchange> => bus.send(frame, { once: true });
+
+async function sendAlone(frame: Frame): Promise<void> {
+  for (let pass = 0; pass < 2; pass++) {
+    await once(frame);
+    await bench.wait(WINDOW_CLOSED_MS);
+  }
+}
+
+/** Sends the harmless command's two copies around a step. Returns whether it was obeyed, and how far apart they were. */
+async function pairAround(
+  step: (first: Exchange) => Promise<unknown>,
+): Promise<{ obeyed: boolean; shortestMs: number; longestMs: number }> {
+  await bus.send(frames.special('setDtr', MARK));
+  expect(await gear.query('dtr'), 'set-up: DTR').to.equal(MARK);
+  const first = await once(harmless());
+  await step(first);
+  const second = await once(harmless());
+  await bench.wait(WINDOW_CLOSED_MS);
+  const [apartMs, doubtMs] = [second.heardAt - first.heardAt, first.uncertaintyMs + second.uncertaintyMs];
+  return {
+    obeyed: (await gear.query('dtr')) !== MARK,
+    shortestMs: apartMs - doubtMs,
+    longestMs: apartMs + doubtMs,
+  };
+}
+
+/** Twice over, so that no one lost frame can pass for the gear's refusal. */
+async function expectPairWith(between: Frame, obeyed: boolean): Promise<void> {
+  for (let pass = 0; pass < 2; pass++) {
+    const pair = await pairAround(() => bus.send(between));
+    if (pair.longestMs > 100) bench.slipped('the two copies were over 100 ms apart');
+    expect(pair.obeyed, 'the pair was obeyed').to.equal(obeyed);
+  }
+}
+
+describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, () => {
+  beforeEach(() => bench.useSingleFrames());
+
+  it('ignores a configuration command that comes once', { id: 'once-configuration' }, async () => {
+    await given({ fadeRate: 9, level: level(0.5) });
+    const before = await snapshot();
+    const scene = await gear.query('sceneLevel', 0);
+    await bus.insist(frames.special('setDtr', scene === MARK ? MARK + 1 : MARK));
+    for (const opcode of [0x20, 0x2a, 0x2b, 0x2c, 0x2d, 0x2e, 0x2f, 0x40, 0x60])
+      await sendAlone(frames.opcode(bench.address, opcode));
+    await expectUnchanged(before, 'A single copy');
+    expect(await gear.query('sceneLevel', 0), 'scene 0').to.equal(scene);
+  });
+
+  it('ignores STORE SHORT ADDRESS when it comes once', { id: 'once-short-address' }, async () => {
+    await bus.insist(frames.special('setDtr', encodeAddress(freeAddress())));
+    await sendAlone(frames.command(bench.address, 'storeShortAddress'));
+    expect(await gear.query('ballast'), 'still answers at its address').to.equal(true);
+  });
+
+  it('ignores INITIALISE when it comes once', { id: 'once-initialise' }, async () => {
+    await sendAlone(frames.special('initialise', encodeAddress(bench.address)));
+    expect(await isInitialised(), 'initialised').to.equal(false);
+  });
+
+  it('ignores RANDOMISE when it comes once', { id: 'once-randomise' }, async () => {
+    await initialise();
+    const before = await gear.randomAddress();
+    await sendAlone(frames.special('randomise'));
+    expect((await gear.randomAddress()) === before, 'the random address is the same').to.equal(true);
+  });
+
+  it(
+    'obeys two copies that are just under 100 ms apart',
+    { id: 'twice-within-100', needs: ['slavePort'] },
+    async () => {
+      // Gear that counts in ticks misses only at some phases of its tick.
+      let [tried, missed] = [0, 0];
+      for (let trial = 0; trial < 24 && tried < 10; trial++) {
+        await bench.wait(trial * 2.3);
+        const pair = await pairAround((first) =>
+          bench.waitUntil(first.sentAt + 97 - 2 * first.uncertaintyMs),
+        );
+        if (pair.longestMs > 100) continue;
+        tried++;
+        if (!pair.obeyed) missed++;
+      }
+      if (tried < 10) bench.slipped('two copies could not be sent within 100 ms');
+      measure('pairs ignored, of 10', missed, { max: 0 });
+    },
+  );
+
+  it(
+    'ignores two copies that are 150 ms apart',
+    { id: 'twice-after-150', needs: ['slavePort'] },
+    async () => {
+      for (let trial = 0; trial < 3; trial++) {
+        const pair = await pairAround((first) =>
+          bench.waitUntil(first.sentAt + 150 + 2 * first.uncertaintyMs),
+        );
+        if (pair.longestMs > 200) bench.slipped('the second copy was late');
+        expect(pair.obeyed, 'the pair was obeyed').to.equal(false);
+      }
+    },
+  );
+
+  describe(
+    'with a frame in between,',
+    { source: SOURCE.stacks, needs: ['slavePort'], editions: [0, 1] },
+    () => {
+      it('drops the pair if that frame is for this gear', { id: 'between-cancels' }, async () => {
+        await expectPairWith(frames.command(bench.address, 'recallMaxLevel'), false);
+      });
+
+      it('does not obey that frame either', { id: 'between-ignored' }, async () => {
+        await expectPairWith(frames.level(bench.address, level(0.5)), false);
+        await expectLevel(254);
+      });
+
+      it(
+        'obeys the pair if that frame is for other gear',
+        { id: 'between-other-gear', source: SOURCE.sendTwice },
+        async () => {
+          await expectPairWith(frames.command(freeAddress(), 'off'), true);
+        },
+      );
+
+      it(
+        'drops the pair if that frame is the same command as a broadcast',
+        { id: 'between-same-command' },
+        async () => {
+          await expectPairWith(frames.command('broadcast', 'storeActualLevelInDtr'), false);
+        },
+      );
+    },
+  );
+});

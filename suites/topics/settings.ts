@@ -1,0 +1,188 @@
+import { bench, bus, describe, expect, frames, gear, it, MASK, measure, type Setting } from 'dali-rig';
+import { SOURCE } from '../support/sources.ts';
+import {
+  expectLevel,
+  expectSetting,
+  expectUnchanged,
+  given,
+  level,
+  NAMES,
+  SETTINGS,
+  snapshot,
+} from '../support/state.ts';
+
+const idOf = (setting: Setting): string => NAMES[setting].toLowerCase().replaceAll(' ', '-');
+const valueFor = (setting: Setting): number =>
+  ({ fadeTime: 10, fadeRate: 12, maxLevel: level(0.8) })[setting as string] ?? level(0.39);
+
+/** For a store whose right result may equal the old value, so that its loss would go unseen. */
+async function insistOn(setting: Setting, value: number): Promise<void> {
+  await gear.store(setting, value);
+  await gear.store(setting, value);
+}
+
+describe('The DTR', { source: SOURCE.manual }, () => {
+  it('holds any value', { id: 'dtr-holds', tags: ['smoke'] }, async () => {
+    for (const value of [0x00, 0x55, 0xaa, 0x01, 0x80, 0xff]) {
+      await bus.send(frames.special('setDtr', value));
+      expect(await gear.query('dtr'), 'DTR').to.equal(value);
+    }
+  });
+
+  it(
+    'takes the actual level on STORE ACTUAL LEVEL IN DTR',
+    { id: 'dtr-actual-level', tags: ['smoke'] },
+    async () => {
+      for (const start of [level(0.6), 0]) {
+        await given({ level: start });
+        await gear.send('storeActualLevelInDtr');
+        expect(await gear.query('dtr'), 'DTR').to.equal(start);
+      }
+    },
+  );
+});
+
+describe('Stored settings', { source: SOURCE.manual }, () => {
+  for (const setting of SETTINGS) {
+    const tags = setting === 'powerOnLevel' || setting === 'systemFailureLevel' ? ['smoke'] : [];
+
+    it(`stores the DTR as ${NAMES[setting]}`, { id: `store-${idOf(setting)}`, tags }, async () => {
+      await gear.store(setting, valueFor(setting));
+      await expectSetting(setting, valueFor(setting));
+    });
+
+    it(
+      `changes nothing else when it stores ${NAMES[setting]}`,
+      { id: `store-${idOf(setting)}-only` },
+      async () => {
+        await given({ level: level(0.6) });
+        const before = await snapshot();
+        before.delete(NAMES[setting]);
+        await insistOn(setting, valueFor(setting));
+        await expectUnchanged(before, `STORE ${NAMES[setting]}`);
+      },
+    );
+  }
+
+  it(
+    'takes 0 and MASK as SYSTEM FAILURE LEVEL',
+    { id: 'system-failure-level-range', source: SOURCE.ranges },
+    async () => {
+      for (const value of [0, MASK]) {
+        await gear.store('systemFailureLevel', value);
+        await expectSetting('systemFailureLevel', value);
+      }
+    },
+  );
+
+  it(
+    'still dims after MASK is stored as SYSTEM FAILURE LEVEL',
+    { id: 'system-failure-level-mask-dims' },
+    async () => {
+      await insistOn('systemFailureLevel', MASK);
+      await gear.setLevel(level(0.5));
+      await expectLevel(level(0.5));
+    },
+  );
+
+  it(
+    'stays lit at its minimum after 0 is stored as SYSTEM FAILURE LEVEL',
+    { id: 'system-failure-level-zero-lit' },
+    async () => {
+      await insistOn('systemFailureLevel', 0);
+      await gear.send('recallMinLevel');
+      await expectLevel(bench.physicalMinLevel);
+    },
+  );
+
+  it(
+    'keeps POWER ON LEVEL within 1 to 254',
+    { id: 'power-on-level-range', source: SOURCE.ranges, editions: [0] },
+    async () => {
+      for (const value of [0, MASK]) {
+        await insistOn('powerOnLevel', value);
+        measure(`POWER ON LEVEL after storing ${value}`, await gear.query('powerOnLevel'), {
+          min: 1,
+          max: 254,
+        });
+      }
+    },
+  );
+
+  it('never takes 0 as FADE RATE', { id: 'fade-rate-range', source: SOURCE.ranges }, async () => {
+    await insistOn('fadeRate', 0);
+    measure('FADE RATE after storing 0', await gear.query('fadeRate'), { min: 1 });
+  });
+
+  it(
+    'answers QUERY FADE with the time in the high half and the rate in the low',
+    { id: 'query-fade' },
+    async () => {
+      await gear.store('fadeTime', 0x0c);
+      await gear.store('fadeRate', 0x03);
+      expect(await gear.query('fade'), 'QUERY FADE').to.equal(0xc3);
+    },
+  );
+});
+
+describe('Limits', { source: SOURCE.limits }, () => {
+  it('clamps MAX LEVEL to MIN LEVEL', { id: 'max-below-min', tags: ['smoke'] }, async () => {
+    await given({ minLevel: level(0.4) });
+    await gear.store('maxLevel', level(0.2));
+    await expectSetting('maxLevel', level(0.4));
+  });
+
+  it('takes MASK as a MAX LEVEL of 254', { id: 'max-mask' }, async () => {
+    await given({ maxLevel: level(0.8) });
+    await gear.store('maxLevel', MASK);
+    await expectSetting('maxLevel', 254);
+  });
+
+  it('clamps MIN LEVEL to the physical minimum', { id: 'min-below-physical' }, async () => {
+    await given({ minLevel: level(0.4) });
+    await gear.store('minLevel', bench.physicalMinLevel - 1);
+    await expectSetting('minLevel', bench.physicalMinLevel);
+  });
+
+  it('clamps MIN LEVEL to MAX LEVEL', { id: 'min-above-max' }, async () => {
+    await given({ maxLevel: level(0.6) });
+    await gear.store('minLevel', level(0.8));
+    await expectSetting('minLevel', level(0.6));
+  });
+
+  it('drops to a new MAX LEVEL at once', { id: 'max-moves-level' }, async () => {
+    await given({ fadeTime: 8, maxLevel: level(0.8) });
+    await expectLevel(level(0.8));
+  });
+
+  it('rises to a new MIN LEVEL at once', { id: 'min-moves-level' }, async () => {
+    await given({ level: level(0.1) });
+    await given({ minLevel: level(0.4) });
+    await expectLevel(level(0.4));
+  });
+
+  it('stays off when MIN LEVEL is raised', { id: 'min-leaves-off' }, async () => {
+    await given({ level: 0 });
+    await given({ minLevel: level(0.4) });
+    await expectLevel(0);
+  });
+
+  it('ends an UP that follows a lowered MAX LEVEL', { id: 'up-after-lower-max' }, async () => {
+    await given({ maxLevel: level(0.8) });
+    await gear.insist('up');
+    await bench.wait(1000);
+    expect((await gear.status()).fading, 'still fading after a second').to.equal(false);
+  });
+
+  it(
+    'keeps a running fade below a MAX LEVEL that is lowered meanwhile',
+    { id: 'max-limits-fade' },
+    async () => {
+      await given({ level: level(0), fadeTime: 4 });
+      await gear.setLevel(254);
+      await bench.within(1000, () => given({ maxLevel: level(0.7) }));
+      await bench.wait(2600);
+      measure('the level after the fade', await gear.query('actualLevel'), { max: level(0.7) });
+    },
+  );
+});

@@ -1,0 +1,124 @@
+import { bench, describe, expect, gear, it, measure } from 'dali-rig';
+import { awaitFade } from '../support/fading.ts';
+import { SOURCE } from '../support/sources.ts';
+import { given, givenNoAddress, level } from '../support/state.ts';
+
+async function expectLimitError(expected: boolean, when: string): Promise<void> {
+  expect(await gear.query('limitError'), `limit error ${when}`).to.equal(expected);
+}
+
+async function givenLimitError(): Promise<void> {
+  await given({ maxLevel: level(0.8) });
+  await gear.setLevel(254);
+  await expectLimitError(true, 'in the set-up');
+}
+
+describe('Identity', { source: SOURCE.manual }, () => {
+  it('answers YES to QUERY BALLAST', { id: 'query-ballast', tags: ['smoke'] }, async () => {
+    expect(await gear.query('ballast'), 'QUERY BALLAST').to.equal(true);
+  });
+
+  it('gives a version number', { id: 'query-version', tags: ['smoke'] }, async () => {
+    measure('version', await gear.query('version'), { max: 254 });
+  });
+
+  it('gives a device type', { id: 'query-device-type' }, async () => {
+    measure('device type', await gear.query('deviceType'));
+  });
+
+  it(
+    'gives a physical minimum level of 1 to 254',
+    { id: 'query-physical-min', source: SOURCE.ranges },
+    async () => {
+      measure('physical minimum level', await gear.query('physicalMinLevel'), { min: 1, max: 254 });
+    },
+  );
+});
+
+describe('Status', { source: SOURCE.levels }, () => {
+  it(
+    'shows no failure, error or fade in steady, healthy gear',
+    { id: 'status-healthy', tags: ['smoke'] },
+    async () => {
+      const status = await gear.status();
+      for (const bit of [
+        'gearFailure',
+        'lampFailure',
+        'limitError',
+        'fading',
+        'missingShortAddress',
+      ] as const)
+        expect(status[bit], bit).to.equal(false);
+    },
+  );
+
+  it('sets bit 2 only while the lamp is on', { id: 'status-lamp-on', tags: ['smoke'] }, async () => {
+    for (const start of [level(0), 0, 254]) {
+      await given({ level: start });
+      expect((await gear.status()).lampOn, `status bit 2 while ${start ? 'on' : 'off'}`).to.equal(start > 0);
+    }
+  });
+
+  it(
+    'answers QUERY LAMP POWER ON only while the lamp is on',
+    { id: 'query-lamp-on', source: SOURCE.manual },
+    async () => {
+      for (const start of [level(0), 0, 254]) {
+        await given({ level: start });
+        expect(await gear.query('lampPowerOn'), `lamp power on while ${start ? 'on' : 'off'}`).to.equal(
+          start > 0,
+        );
+      }
+    },
+  );
+
+  it('sets bit 3 after a level outside the limits', { id: 'status-limit-error' }, async () => {
+    await givenLimitError();
+    expect((await gear.status()).limitError, 'status bit 3').to.equal(true);
+  });
+
+  it('sets bit 4 only while a fade runs', { id: 'status-fading' }, async () => {
+    await given({ fadeTime: 4 });
+    const start = await bench.within(1200, async () => {
+      const exchange = await gear.setLevel(level(0.2));
+      expect((await gear.status()).fading, 'status bit 4 during the fade').to.equal(true);
+      return exchange;
+    });
+    await awaitFade(start, 4);
+    expect((await gear.status()).fading, 'status bit 4 after the fade').to.equal(false);
+  });
+
+  it('sets bit 6 when it has no short address', { id: 'status-no-address' }, async () => {
+    const tethered = await givenNoAddress();
+    expect((await tethered.status()).missingShortAddress, 'status bit 6').to.equal(true);
+  });
+});
+
+describe('Limit error', { source: SOURCE.levels }, () => {
+  it('is set one level outside either limit, and not at it', { id: 'limit-error-edges' }, async () => {
+    const [min, max] = [level(0.3), level(0.7)];
+    await given({ maxLevel: max, minLevel: min });
+    const cases = {
+      'above MAX LEVEL': max + 1,
+      'at MAX LEVEL': max,
+      'below MIN LEVEL': min - 1,
+      'at MIN LEVEL': min,
+    };
+    for (const [where, wanted] of Object.entries(cases)) {
+      await gear.setLevel(wanted);
+      await expectLimitError(wanted < min || wanted > max, where);
+    }
+  });
+
+  it('is cleared by level 0, which is never an error', { id: 'limit-error-zero' }, async () => {
+    await givenLimitError();
+    await gear.setLevel(0);
+    await expectLimitError(false, 'after level 0');
+  });
+
+  it('is not cleared by QUERY STATUS', { id: 'limit-error-survives-status' }, async () => {
+    await givenLimitError();
+    await gear.status();
+    await expectLimitError(true, 'after QUERY STATUS');
+  });
+});
