@@ -39,7 +39,7 @@ export const EXIT_STATUS: Record<ErrorKind, number> = {
   Interrupted: 130,
 };
 
-export function isKind(error: unknown, kind: ErrorKind): error is Error {
+export function isKind<Kind extends ErrorKind>(error: unknown, kind: Kind): error is Error & { name: Kind } {
   return error instanceof Error && error.name === kind;
 }
 

@@ -47,6 +47,8 @@ export interface FrequencyReading {
 }
 
 export interface FrequencyMeter {
+  /** A person reads it. */
+  readonly manual?: boolean;
   /** Null when there is no signal. A meter that can trade time for precision aims at `withinHz`. */
   measure(withinHz: number): Promise<FrequencyReading | null>;
 }

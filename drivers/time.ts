@@ -1,4 +1,3 @@
-import { BenchFault } from '../common/errors.ts';
 import type { Cancel, Clock } from './seam.ts';
 
 export const systemClock: Clock = {
@@ -34,14 +33,6 @@ export async function sleep(clock: Clock, ms: number, signal?: AbortSignal): Pro
 
 export function sleepUntil(clock: Clock, time: number, signal?: AbortSignal): Promise<void> {
   return sleep(clock, time - clock.now(), signal);
-}
-
-/** For calls into the operating system, which run in real time on every bench. */
-export function withDeadline<T>(work: Promise<T>, ms: number, complaint: string): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const cancel = systemClock.after(ms, () => reject(new BenchFault(complaint)));
-    work.then(resolve, reject).finally(cancel);
-  });
 }
 
 /** Runs jobs one at a time, in the order given. */

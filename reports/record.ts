@@ -7,7 +7,8 @@ import { z } from 'zod';
 export const RECORD_VERSION = 1;
 
 const benchDescription = z.object({
-  kind: z.enum(['twin', 'physical']),
+  /** Unknown when the run ended before its bench was opened. */
+  kind: z.enum(['twin', 'physical', 'unknown']),
   name: z.string(),
   file: z.string().optional(),
   seed: z.number().optional(),

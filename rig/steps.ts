@@ -3,6 +3,7 @@ import { hex, rounded } from '../common/format.ts';
 import { hashOf } from '../drivers/images/image.ts';
 import { TARGET_HZ, WINDOW_HZ } from '../drivers/trim/trim-loop.ts';
 import type { Case, LogEntry } from '../reports/record.ts';
+import { PREPARATION } from '../reports/summary.ts';
 import { giveAddress } from './addressing.ts';
 import type { Bench } from './bench/bench.ts';
 import type { NamedImage, Unit } from './bench/parts.ts';
@@ -72,7 +73,7 @@ export class Steps {
   ) {
     const add = (unit: Unit, id: string, title: string, run: Step['run']): void =>
       void this.steps.push({
-        planned: recorder.plan({ id, unit: unit.name, topic: 'Preparation', title }),
+        planned: recorder.plan({ id, unit: unit.name, topic: PREPARATION, title }),
         run,
       });
     for (const unit of units) {

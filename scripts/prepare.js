@@ -36,7 +36,7 @@ function build() {
   const built = modified(BUILD_STAMP);
   if ([...sources, 'tsconfig.json'].every((file) => modified(file) <= built)) return;
   rmSync('dist', { recursive: true, force: true });
-  run(process.execPath, [COMPILER, '--noCheck']);
+  run(process.execPath, [COMPILER, '--project', 'tsconfig.build.json', '--noCheck']);
   chmodSync('dist/rig/cli/main.js', 0o755);
   writeFileSync(BUILD_STAMP, '');
 }

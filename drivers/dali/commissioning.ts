@@ -89,7 +89,7 @@ async function unpark(
 export async function commission(
   bus: Bus,
   kept: number[],
-  onAssigned: (count: number) => void = () => undefined,
+  onAssigned: (address: number, count: number) => void,
 ): Promise<number[]> {
   const free = SHORT_ADDRESSES.filter((address) => !kept.includes(address));
   const parking = free.pop();
@@ -104,7 +104,7 @@ export async function commission(
       const fresh: number[] = [];
       await unpark(bus, parking, free, (address) => {
         fresh.push(address);
-        onAssigned(assigned.add(address).size);
+        onAssigned(address, assigned.add(address).size);
       });
       const stillParked = await new Gear(bus, parking).query('ballast');
       const shared = await findShared(bus, stillParked ? [...fresh, parking] : fresh);

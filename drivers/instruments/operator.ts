@@ -21,6 +21,7 @@ const READING_ERROR_HZ = 3;
 
 export function operatorMeter(operator: Operator): FrequencyMeter {
   return {
+    manual: true,
     async measure() {
       const answer = await operator.ask(
         'What frequency does the oscilloscope show on PTB5/TXD? Type it in Hz, or "none".',

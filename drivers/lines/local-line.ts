@@ -1,7 +1,8 @@
 import { SerialPort } from 'serialport';
+import { withDeadline } from '../../common/deadline.ts';
 import { BenchFault, messageOf } from '../../common/errors.ts';
 import type { Cancel, LinkTiming, ModemLine, SerialLine } from '../seam.ts';
-import { sleep, systemClock, Turns, withDeadline } from '../time.ts';
+import { sleep, systemClock, Turns } from '../time.ts';
 import { BOARD_BAUD, type LineSettings } from './line-settings.ts';
 
 /** serialport never calls back on a port that has closed, so every call has this deadline. */

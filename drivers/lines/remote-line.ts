@@ -1,7 +1,8 @@
 import type { Socket } from 'node:net';
+import { withDeadline } from '../../common/deadline.ts';
 import { BenchFault } from '../../common/errors.ts';
 import type { Cancel, LinkTiming, ModemLine, SerialLine } from '../seam.ts';
-import { systemClock, Turns, withDeadline } from '../time.ts';
+import { systemClock, Turns } from '../time.ts';
 import { BOARD_BAUD, type LineSettings } from './line-settings.ts';
 import { type Endpoint, openSocket } from './tcp.ts';
 import { CONTROL, REPLY, SET, Telnet } from './telnet.ts';

@@ -1,6 +1,6 @@
 import { connect, type Socket } from 'node:net';
+import { withDeadline } from '../../common/deadline.ts';
 import { BenchFault, codeOf } from '../../common/errors.ts';
-import { withDeadline } from '../time.ts';
 
 export interface Endpoint {
   host: string;

@@ -117,12 +117,15 @@ export class Bench {
     if (!same) await this.restart(state);
   }
 
-  /** Enters a state through a power-on reset, and returns as the power comes on. */
-  async restart(state: BenchState): Promise<void> {
+  /**
+   * Enters a state through a power-on reset, and returns as the power comes on. The check that the power went off sends
+   * a frame, so it is left out while a unit might be untrimmed without that being known.
+   */
+  async restart(state: BenchState, { checkPower = true } = {}): Promise<void> {
     const { switches } = this;
     const cable = state.name === 'serial' ? 'serialCable' : 'monitorCable';
     if (unitOf(state)) switches.require(cable, unitOf(state));
-    await this.powerOff();
+    await this.powerOff(checkPower);
     if (state.name === 'off') return;
     for (const unit of this.parts.units) {
       for (const name of ['serialCable', 'monitorCable'] as const) {
@@ -171,7 +174,7 @@ export class Bench {
     }
   }
 
-  private async powerOff(): Promise<void> {
+  private async powerOff(check: boolean): Promise<void> {
     if (this.state.name === 'off') return;
     // Not while gear may be writing its flash.
     for (const link of [...this.links.values(), this.parts.link]) await link?.ready();
@@ -179,7 +182,7 @@ export class Bench {
     this.offSince = this.clock.now();
     this.onEvent('power off');
     await sleep(this.clock, this.parts.powerOffMs - POWER_CHECK_MS);
-    if (await this.showsLife()) {
+    if (check && (await this.showsLife())) {
       await this.switches.set('power', true);
       throw new BenchFault(
         'The power did not go off: the board still answers. Check the power switch and its "invert", or raise powerOffMs.',

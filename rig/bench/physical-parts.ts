@@ -2,7 +2,7 @@ import envPaths from 'env-paths';
 import { createHash } from 'node:crypto';
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { InputError } from '../../common/errors.ts';
+import { BenchFault, InputError, messageOf } from '../../common/errors.ts';
 import { DALISERVER, DaliserverLink } from '../../drivers/dali/daliserver.ts';
 import { readImage } from '../../drivers/images/read-image.ts';
 import { type Command, commandLightSensor, commandSwitch } from '../../drivers/instruments/command.ts';
@@ -183,12 +183,15 @@ export async function openPhysical(
     );
     unlock();
   };
-  try {
-    for (const [name, settings] of assembly.ports) assembly.lines.set(name, await openLine(name, settings));
-    await link?.connect();
-  } catch (error) {
+  const openings = [...assembly.ports].map(async ([name, settings]) =>
+    assembly.lines.set(name, await openLine(name, settings)),
+  );
+  const refusals = (await Promise.allSettled([...openings, ...(link ? [link.connect()] : [])])).filter(
+    (each) => each.status === 'rejected',
+  );
+  if (refusals.length > 0) {
     await close();
-    throw error;
+    throw new BenchFault(refusals.map(({ reason }) => messageOf(reason)).join('\n'));
   }
   return {
     description: {

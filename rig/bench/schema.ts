@@ -50,7 +50,7 @@ const operator = z.literal('operator').describe('Ask the person at the bench.');
 const wiredSwitch = keys({
   lcus: portName.optional().describe('The port of an LCUS relay board.'),
   numato: portName.optional().describe('The port of a Numato relay board.'),
-  channel: z.int().min(0).max(31).optional().describe('The relay: from 1 on LCUS, from 0 on Numato.'),
+  channel: z.int().min(0).max(255).optional().describe('The relay: from 1 on LCUS, from 0 on Numato.'),
   dtr: portName.optional().describe('The port whose DTR switches: "serial", "monitor" or another port.'),
   rts: portName.optional().describe('The port whose RTS switches: "serial", "monitor" or another port.'),
   on: argv.optional(),

@@ -4,9 +4,26 @@ import { VERSION } from '../../common/package.ts';
 import { isSentTwice, isSpecial, storesCausedBy, targetOf } from '../../drivers/dali/frames.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
 import { describeFrame } from '../../drivers/dali/names.ts';
-import type { Case, LogEntry, RunRecord, UnitRecord } from '../../reports/record.ts';
+import type { BenchDescription, Case, LogEntry, RunRecord, UnitRecord } from '../../reports/record.ts';
 import type { Bench } from '../bench/bench.ts';
 import { causeOf } from './outcome.ts';
+
+export function emptyRecord(bench: BenchDescription): RunRecord {
+  return {
+    format: 'dali-rig/run',
+    version: 1,
+    rigVersion: VERSION,
+    startedAt: new Date().toISOString(),
+    wallSeconds: 0,
+    benchSeconds: 0,
+    benches: [bench],
+    units: [],
+    cases: [],
+    problems: [],
+    notes: [],
+    log: [],
+  };
+}
 
 /** Keeps the run record up to date, so that it can be written at any moment. */
 export class Recorder {
@@ -25,20 +42,7 @@ export class Recorder {
       wall: performance.now(),
       bench: bench.parts.description.virtualTime ? 0 : bench.clock.now(),
     };
-    this.record = {
-      format: 'dali-rig/run',
-      version: 1,
-      rigVersion: VERSION,
-      startedAt: new Date().toISOString(),
-      wallSeconds: 0,
-      benchSeconds: 0,
-      benches: [bench.parts.description],
-      units: [],
-      cases: [],
-      problems: [],
-      notes: [],
-      log: [],
-    };
+    this.record = emptyRecord(bench.parts.description);
     this.log = this.record.log;
     bench.onExchange = (exchange, isProbe) => this.noteExchange(exchange, isProbe);
     bench.onEvent = (text) => this.log.push({ atMs: this.sinceStart(bench.clock.now()), text });

@@ -160,8 +160,9 @@ describe('Fading', { source: SOURCE.levels }, () => {
   it('shows no limit error in a fade from off', { id: 'fade-from-off-no-error' }, async () => {
     await given({ minLevel: level(0.4), level: 0, fadeTime: 8 });
     await bench.within(2000, async () => {
-      await bus.insist(frames.level(bench.address, 254));
+      await gear.setLevel(254);
       await bench.wait(300);
+      expect(await gear.query('lampPowerOn'), 'set-up: the lamp is on').to.equal(true);
       expect(await gear.query('limitError'), 'limit error').to.equal(false);
     });
   });

@@ -1,0 +1,82 @@
+import colors from 'picocolors';
+import { counted, duration, visible } from '../common/format.ts';
+import { remarksOn } from './details.ts';
+import type { Case, RunRecord } from './record.ts';
+import {
+  describeOrigin,
+  describeTally,
+  PREPARATION,
+  problemsOf,
+  type Standing,
+  standingOf,
+  verdictOf,
+} from './summary.ts';
+
+const MARKS: Record<Standing, [text: string, color: 'green' | 'red' | 'yellow' | 'dim']> = {
+  passed: ['pass ', 'green'],
+  failed: ['FAIL ', 'red'],
+  error: ['ERROR', 'yellow'],
+  known: ['known', 'yellow'],
+  skipped: ['skip ', 'dim'],
+  'not-run': ['-    ', 'dim'],
+};
+
+const indented = (text: string): string => visible(text).replace(/^/gm, '        ');
+
+/** Prints cases as they finish, under a heading whenever the unit or topic changes. */
+export class ConsoleView {
+  private heading = '';
+  private readonly paint: ReturnType<typeof colors.createColors>;
+
+  constructor(useColor: boolean) {
+    this.paint = colors.createColors(useColor);
+  }
+
+  linesFor(each: Case): string {
+    const { paint } = this;
+    const heading = `${each.unit}: ${each.topic}`;
+    const lines = heading === this.heading ? [] : [paint.bold(visible(heading))];
+    this.heading = heading;
+    const standing = standingOf(each);
+    const [mark, color] = MARKS[standing];
+    const isTrouble = standing === 'failed' || standing === 'error';
+    const aside = isTrouble
+      ? ` [${each.id}]`
+      : each.topic === PREPARATION && standing === 'passed'
+        ? ` (${duration(each.benchSeconds)})`
+        : '';
+    lines.push(
+      `  ${paint[color](mark)} ${visible(each.title).replaceAll('\n', ' ')}${paint.dim(visible(aside))}`,
+    );
+    for (const text of [standing === 'known' ? undefined : each.message, ...remarksOn(each)])
+      if (text) lines.push(indented(text));
+    return lines.join('\n');
+  }
+
+  summaryOf(record: RunRecord): string {
+    const { paint } = this;
+    const { name, headline } = verdictOf(record);
+    const troubled = record.cases.filter((each) => ['failed', 'error'].includes(standingOf(each)));
+    const stores = record.units
+      .filter((unit) => unit.stores > 0)
+      .map((unit) => `${unit.name} ${unit.stores}`);
+    return [
+      '',
+      ...record.notes.map((note) => `Note: ${visible(note)}`),
+      ...problemsOf(record).map(({ message }) => paint.yellow(visible(message))),
+      ...(troubled.length > 0
+        ? [
+            `${counted(troubled.length, 'test')} to look at: ${visible(
+              troubled
+                .slice(0, 8)
+                .map(({ id }) => id)
+                .join(', '),
+            )}${troubled.length > 8 ? ', ...' : ''}`,
+          ]
+        : []),
+      `${paint.bold(paint[name === 'passed' ? 'green' : name === 'failed' ? 'red' : 'yellow'](headline))}. ${describeOrigin(record)}.`,
+      describeTally(record.cases),
+      `${duration(record.benchSeconds)} of bench time in ${duration(record.wallSeconds)}.${stores.length > 0 ? ` Flash stores: ${visible(stores.join(', '))}.` : ''}`,
+    ].join('\n');
+  }
+}

@@ -1,0 +1,105 @@
+import { hex } from '../common/format.ts';
+import { describeMeasurement, isOutside } from './measurements.ts';
+import type { Attempt, Case, LogEntry } from './record.ts';
+
+/** The words for one case, shared by every view. */
+
+export function describeAnswer({ answer, answerMs }: LogEntry): string {
+  if (answer === undefined) return '';
+  return answer === null
+    ? 'no answer'
+    : `${hex(answer)} (${answer})${answerMs === undefined ? '' : ` after ${answerMs.toFixed(1)} ms`}`;
+}
+
+export function describeEntry({ text, copies, probe, direct }: LogEntry): string {
+  const remarks = [copies === 2 && 'twice', direct && 'own serial port', probe && 'link check'].filter(
+    Boolean,
+  );
+  return remarks.length > 0 ? `${text} (${remarks.join(', ')})` : text;
+}
+
+/** Long enough for any built-in test's point, and short enough to keep a CI system's limit on file size. */
+const MOST_ENTRIES = 120;
+
+/** The end of a log, where a test fails, with times from the log's start. */
+export function tailOf(log: LogEntry[]): { omitted: number; entries: LogEntry[] } {
+  const entries = log.slice(-MOST_ENTRIES).map((entry) => ({ ...entry, atMs: entry.atMs - log[0].atMs }));
+  return { omitted: log.length - entries.length, entries };
+}
+
+export function logLines(log: LogEntry[]): string[] {
+  const { omitted, entries } = tailOf(log);
+  const lines = entries.map((entry) => {
+    const answer = describeAnswer(entry);
+    return `${entry.atMs.toFixed(1).padStart(9)} ms  ${entry.frame ?? '    '}  ${describeEntry(entry)}${answer && ` -> ${answer}`}`;
+  });
+  return omitted > 0 ? [`(${omitted} earlier frames are in run.json)`, ...lines] : lines;
+}
+
+/** Quoted for a POSIX shell, so that a name is never run as a command. */
+export function commandLine(args: string[]): string {
+  return ['dali-rig', ...args]
+    .map((arg) => (/^[\w@%+=:,./-]+$/.test(arg) ? arg : `'${arg.replaceAll("'", `'\\''`)}'`))
+    .join(' ');
+}
+
+export function describeAttempt({ outcome, cause, message }: Attempt): string {
+  return `${cause === 'bench' ? 'bench fault' : outcome}${message ? `: ${message}` : ''}`;
+}
+
+/** The attempts that show that something other than the verdict happened. */
+export function disagreeingAttempts({ otherAttempts, outcome, symptom }: Case): Attempt[] {
+  return otherAttempts.filter((attempt) => attempt.outcome !== outcome || attempt.symptom !== symptom);
+}
+
+/** What a reader should know of a case beyond its outcome and message. */
+export function remarksOn(each: Case): string[] {
+  const { known, otherAttempts, measurements } = each;
+  const remarks: string[] = [];
+  if (known?.state === 'as-listed') remarks.push(`Known deviation: ${known.reason}`);
+  if (known?.state === 'different')
+    remarks.push(`It is listed as a known deviation, but failed in another way. Listed: ${known.reason}`);
+  if (known?.state === 'now-passes')
+    remarks.push(
+      `It is listed as a known deviation and now passes, so take it off the list: ${known.reason}`,
+    );
+  const first = disagreeingAttempts(each).at(0);
+  if (first)
+    remarks.push(
+      `It was run ${otherAttempts.length + 1} times. The first that differed: ${describeAttempt(first)}`,
+    );
+  const advised = measurements.filter(
+    (measurement) => measurement.advisory && isOutside(measurement, measurement.advisory),
+  );
+  if (each.outcome === 'passed') remarks.push(...advised.map(describeMeasurement));
+  return remarks;
+}
+
+/** Rule, expected and seen, as labelled lines. */
+export function factsOf({
+  topic,
+  title,
+  source,
+  expected,
+  seen,
+  otherAttempts,
+  outcome,
+  symptom,
+  bench,
+}: Case): [string, string][] {
+  const repeats = otherAttempts.filter(
+    (attempt) => attempt.outcome === 'failed' && attempt.symptom === symptom,
+  ).length;
+  const facts: [string, string | undefined][] = [
+    ['Rule', `${topic}: ${title}`],
+    ['Source', source],
+    ['Expected', expected],
+    ['Seen', seen],
+    [
+      'Confirmed',
+      outcome === 'failed' && repeats > 0 ? `it failed in the same way ${repeats + 1} times` : undefined,
+    ],
+    ['Bench', bench],
+  ];
+  return facts.filter((fact): fact is [string, string] => fact[1] !== undefined);
+}

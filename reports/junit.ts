@@ -1,0 +1,136 @@
+import junit, { type Builder, type TestCase, type TestSuite } from 'junit-report-builder';
+import { hex, rounded, visible } from '../common/format.ts';
+import {
+  commandLine,
+  describeAttempt,
+  disagreeingAttempts,
+  factsOf,
+  logLines,
+  remarksOn,
+} from './details.ts';
+import { describeMeasurement } from './measurements.ts';
+import type { Case, RunRecord } from './record.ts';
+import { describeOrigin, groupBy, problemsOf, standingOf } from './summary.ts';
+
+type Element = ReturnType<TestCase['build']>;
+
+/** The builder has no skip reasons or reruns, and breaks on a second "]]>", so those parts are added to its element. */
+function amend(testCase: TestCase, add: (element: Element) => void): void {
+  const build = testCase.build.bind(testCase);
+  testCase.build = (parent) => {
+    const element = build(parent);
+    add(element);
+    return element;
+  };
+}
+
+function explanationOf(each: Case): string {
+  const facts = factsOf(each).map(([label, text]) => `${label}: ${text}`);
+  const rerun = each.rerun ? [`Run it again: ${commandLine(each.rerun)}`] : [];
+  return [
+    each.message ?? '',
+    '',
+    ...facts,
+    ...remarksOn(each),
+    ...rerun,
+    ...(each.log.length > 0 ? ['', 'Frames:', ...logLines(each.log)] : []),
+  ].join('\n');
+}
+
+function addCase(suite: TestSuite, each: Case): void {
+  const standing = standingOf(each);
+  const message = visible(each.message ?? '');
+  // Jenkins splits a class name at its dots.
+  const className = [each.unit, each.topic].map((part) => visible(part).replaceAll('.', '_')).join('.');
+  const testCase = suite
+    .testCase()
+    .className(className)
+    .name(visible(`${each.title} [${each.id}]`))
+    .time(rounded(each.benchSeconds));
+  if (standing === 'failed') testCase.failure(message, 'DeviceFailure');
+  else if (standing === 'error')
+    testCase.error(message, each.cause === 'bench' ? 'BenchFault' : 'SuiteError');
+  else if (standing !== 'passed') testCase.skipped();
+
+  amend(testCase, (element) => {
+    const [result] = element.children as Element[];
+    const reasons = {
+      known: `Known deviation: ${each.known?.reason ?? ''}`,
+      'not-run': `Not run: ${message}`,
+      skipped: message,
+    };
+    if (standing === 'failed' || standing === 'error') result.txt(visible(explanationOf(each)));
+    else if (standing !== 'passed') result.att('type', standing).att('message', visible(reasons[standing]));
+    for (const attempt of disagreeingAttempts(each).filter(
+      ({ outcome }) => outcome === 'failed' || outcome === 'error',
+    )) {
+      const name = `${standing === 'passed' ? 'flaky' : 'rerun'}${attempt.outcome === 'failed' ? 'Failure' : 'Error'}`;
+      element.ele(name, {
+        type: attempt.cause === 'bench' ? 'BenchFault' : 'Unconfirmed',
+        message: visible(describeAttempt(attempt)),
+      });
+    }
+    const remarks =
+      standing === 'known'
+        ? [explanationOf(each)]
+        : standing === 'passed'
+          ? [each.message ?? [], remarksOn(each)].flat()
+          : [];
+    const output = [...new Set([...remarks, ...each.measurements.map(describeMeasurement)])];
+    if (output.length > 0) element.ele('system-out').txt(visible(output.join('\n')));
+  });
+}
+
+function propertiesOf(record: RunRecord, unitName: string): [string, string | number | undefined][] {
+  const unit = record.units.find(({ name }) => name === unitName);
+  return [
+    ['dali-rig.version', record.rigVersion],
+    ['bench', record.benches.map(({ name }) => name).join('; ')],
+    ['bench.kind', describeOrigin(record)],
+    ['seed', record.benches[0].seed],
+    ['shard', record.shard && `${record.shard.index}/${record.shard.count}`],
+    ['address', unit?.address],
+    ['edition', unit?.edition],
+    ['image', unit?.image?.name],
+    ['image.sha256', unit?.image?.sha256],
+    ['trim', unit?.trim === undefined ? undefined : `0x${hex(unit.trim)}`],
+    ['frequencyHz', unit?.frequencyHz],
+    ['stores', unit?.stores],
+  ];
+}
+
+/** Valid against the Jenkins xUnit plugin's junit-10.xsd. Times are bench time. */
+export function junitOf(record: RunRecord): string {
+  // The package's types describe its CommonJS build, where the builder is one level further down.
+  const builder = (junit as unknown as Builder).newBuilder().name('dali-rig');
+  const problems = problemsOf(record).map(({ cause, message }, index): Case => ({
+    id: `run-${index + 1}`,
+    unit: 'bench',
+    topic: 'The run',
+    title: 'ends in order',
+    outcome: cause === 'device' ? 'failed' : 'error',
+    cause,
+    message,
+    benchSeconds: 0,
+    measurements: [],
+    plots: [],
+    otherAttempts: [],
+    log: [],
+  }));
+  for (const [name, cases] of groupBy(
+    [...problems, ...record.cases],
+    ({ unit, topic }) => `${unit}: ${topic}`,
+  )) {
+    const seconds = cases.reduce((sum, each) => sum + each.benchSeconds, 0);
+    const suite = builder
+      .testSuite()
+      .name(visible(name))
+      .time(rounded(seconds))
+      .timestamp(record.startedAt.slice(0, 19));
+    for (const [key, value] of propertiesOf(record, cases[0].unit))
+      if (value !== undefined) suite.property(key, visible(String(value)));
+    for (const each of cases) addCase(suite, each);
+  }
+  // The schema does not allow this count on the root.
+  return `${builder.build().replace(/(<testsuites [^>]*?) skipped="\d+"/, '$1')}\n`;
+}

@@ -1,0 +1,74 @@
+import { duration, visible } from '../common/format.ts';
+import { remarksOn } from './details.ts';
+import type { RunRecord } from './record.ts';
+import {
+  describeBench,
+  describeOrigin,
+  describeTally,
+  groupBy,
+  problemsOf,
+  STANDING_LABELS,
+  standingOf,
+  verdictOf,
+} from './summary.ts';
+
+const MOST_ROWS = 100;
+
+/** Escapes all that could start markup, a link or a mention. */
+const plain = (text: string): string =>
+  visible(text)
+    .replace(/[\\`*_{}[\]<>|#!~&@$]|:(?=\/\/|\w+:)|(?<=www)\./g, '\\$&')
+    .replaceAll('\n', ' ');
+
+function table(headings: string[], rows: string[][]): string[] {
+  const lines = [
+    headings,
+    headings.map(() => '---'),
+    ...rows.slice(0, MOST_ROWS).map((row) => row.map(plain)),
+  ].map((cells) => `| ${cells.join(' | ')} |`);
+  return rows.length === 0
+    ? []
+    : [
+        ...lines,
+        ...(rows.length > MOST_ROWS ? ['', `${rows.length - MOST_ROWS} more are in report.html.`] : []),
+        '',
+      ];
+}
+
+/** For a GitHub job's summary page. */
+export function markdownOf(record: RunRecord): string {
+  const troubled = record.cases.filter((each) => ['failed', 'error'].includes(standingOf(each)));
+  const remarked = record.cases.filter((each) => standingOf(each) === 'passed' && remarksOn(each).length > 0);
+  const unitRows = groupBy(record.cases, ({ unit }) => unit).map(([name, cases]) => {
+    const unit = record.units.find((each) => each.name === name);
+    return [
+      name,
+      describeTally(cases),
+      unit?.image ? `${unit.image.name} (${unit.image.sha256.slice(0, 12)})` : '',
+      String(unit?.stores ?? 0),
+    ];
+  });
+  return [
+    `## dali-rig: ${verdictOf(record).headline}`,
+    '',
+    `**${describeOrigin(record)}** (${plain(record.benches.map(describeBench).join('; '))}). ${describeTally(record.cases)}, in ${duration(record.benchSeconds)} of bench time.`,
+    '',
+    ...problemsOf(record).flatMap(({ message }) => [`> Problem: ${plain(message)}`, '']),
+    ...table(['Unit', 'Tests', 'Image', 'Flash stores'], unitRows),
+    ...table(
+      ['Outcome', 'Unit', 'Test', 'Rule', 'What happened'],
+      troubled.map((each) => [
+        STANDING_LABELS[standingOf(each)],
+        each.unit,
+        each.id,
+        `${each.topic}: ${each.title}`,
+        each.message ?? '',
+      ]),
+    ),
+    ...table(
+      ['Passed, with a remark', 'Unit', 'Remark'],
+      remarked.map((each) => [each.id, each.unit, remarksOn(each).join(' ')]),
+    ),
+    ...record.notes.flatMap((note) => [`Note: ${plain(note)}`, '']),
+  ].join('\n');
+}

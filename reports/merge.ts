@@ -1,0 +1,92 @@
+import { InputError } from '../common/errors.ts';
+import { rounded } from '../common/format.ts';
+import type { Case, RunRecord, UnitRecord } from './record.ts';
+import { describeBench, groupBy, type Standing, standingOf } from './summary.ts';
+
+export interface NamedRecord {
+  path: string;
+  record: RunRecord;
+}
+
+/** Where runs overlap, the first of these wins, so that merging never hides a failure. */
+const GRAVITY: Standing[] = ['failed', 'error', 'known', 'not-run', 'passed', 'skipped'];
+
+/** Returns what is missing. Throws if the runs are not shards of one plan. */
+function missingShards(inputs: NamedRecord[]): RunRecord['problems'] {
+  const sharded = inputs.filter(({ record }) => record.shard);
+  const first = sharded.at(0);
+  if (!first?.record.shard) return [];
+  const { count, plan } = first.record.shard;
+  const seen = new Map<number, string>();
+  for (const { path, record } of sharded) {
+    const { index = 0, ...shard } = record.shard ?? { count: 0, plan: '' };
+    if (shard.count !== count || shard.plan !== plan) {
+      throw new InputError(
+        `${path} and ${first.path} are shards of different plans. Give every shard the same suites, filters, units, --slow and count.`,
+      );
+    }
+    const other = seen.get(index);
+    if (other)
+      throw new InputError(`${other} and ${path} are both shard ${index}/${count}. Give each shard once.`);
+    seen.set(index, path);
+  }
+  const missing = Array.from({ length: count }, (_, index) => index + 1).filter((index) => !seen.has(index));
+  return missing.map((index) => ({
+    cause: 'input',
+    message: `Shard ${index}/${count} is missing, so its tests have no verdict. Run it, and merge again.`,
+  }));
+}
+
+function mergeUnits(units: UnitRecord[]): UnitRecord {
+  const hashes = new Set(units.flatMap(({ image }) => image?.sha256 ?? []));
+  if (hashes.size > 1)
+    throw new InputError(
+      `The runs have different images on ${units[0].name}, so they are not one run. Compare them with "report diff".`,
+    );
+  return {
+    ...(Object.assign({}, ...units) as UnitRecord),
+    stores: units.reduce((sum, { stores }) => sum + stores, 0),
+  };
+}
+
+function gravest(cases: Case[]): Case {
+  const [kept, ...rest] = cases.toSorted(
+    (a, b) => GRAVITY.indexOf(standingOf(a)) - GRAVITY.indexOf(standingOf(b)),
+  );
+  const others = rest
+    .filter(({ outcome }) => outcome !== kept.outcome && outcome !== 'skipped')
+    .map(({ outcome, message, symptom, cause }) => ({ outcome, message, symptom, cause, log: [] }));
+  return { ...kept, otherAttempts: [...kept.otherAttempts, ...others] };
+}
+
+export function merge(inputs: NamedRecord[]): RunRecord {
+  const records = inputs.map(({ record }) => record);
+  const total = (pick: (record: RunRecord) => number): number =>
+    rounded(records.reduce((sum, record) => sum + pick(record), 0));
+  const benches = groupBy(
+    records.flatMap((record) => record.benches),
+    (bench) => JSON.stringify(bench),
+  ).map(([, [bench]]) => bench);
+  const cases = records.flatMap((record) =>
+    record.cases.map((each) =>
+      benches.length > 1 ? { bench: describeBench(record.benches[0]), ...each } : each,
+    ),
+  );
+  return {
+    format: 'dali-rig/run',
+    version: 1,
+    rigVersion: [...new Set(records.map(({ rigVersion }) => rigVersion))].join(', '),
+    startedAt: records.map(({ startedAt }) => startedAt).sort()[0],
+    wallSeconds: total(({ wallSeconds }) => wallSeconds),
+    benchSeconds: total(({ benchSeconds }) => benchSeconds),
+    benches,
+    units: groupBy(
+      records.flatMap(({ units }) => units),
+      ({ name }) => name,
+    ).map(([, units]) => mergeUnits(units)),
+    cases: groupBy(cases, ({ unit, id }) => JSON.stringify([unit, id])).map(([, same]) => gravest(same)),
+    problems: [...missingShards(inputs), ...records.flatMap(({ problems }) => problems)],
+    notes: [...new Set(records.flatMap(({ notes }) => notes))],
+    log: records.flatMap(({ log }) => log),
+  };
+}

@@ -1,0 +1,107 @@
+import { columns, counted, duration, hex, rounded } from '../../../common/format.ts';
+import { MASK } from '../../../drivers/dali/commands.ts';
+import { describeAnswer, describeEntry } from '../../../reports/details.ts';
+import type { LogEntry } from '../../../reports/record.ts';
+import { logEntryOf } from '../../runner/recorder.ts';
+import { parseStep, runScript } from '../../script.ts';
+import { addressBus, type FoundGear, scanBus } from '../../survey.ts';
+import { type BenchArguments, DEFAULT_UNIT } from '../options.ts';
+import type { Session } from '../session.ts';
+import { withBench } from '../with-bench.ts';
+
+export async function send(
+  session: Session,
+  args: BenchArguments & { frames: string[]; unit?: string; check: boolean },
+): Promise<undefined> {
+  const { terminal, progress } = session;
+  const steps = args.frames.map(parseStep);
+  const entries: LogEntry[] = [];
+  await withBench(session, args, {}, ({ bench }) =>
+    runScript(bench, steps, {
+      unit: () => bench.unit(args.unit ?? DEFAULT_UNIT),
+      check: args.check,
+      signal: progress.signal,
+      onExchange: (exchange) => {
+        const entry = logEntryOf(exchange, 0, {});
+        entries.push(entry);
+        if (!terminal.json)
+          terminal.print(
+            `${hex(exchange.frame, 4)}  ${describeEntry(entry).padEnd(44)}  ${describeAnswer(entry)}`.trimEnd(),
+          );
+      },
+    }),
+  );
+  terminal.result(
+    entries.map(({ frame, answer, answerMs, text }) => ({
+      frame,
+      answer: answer ?? null,
+      answerMs,
+      meaning: text,
+    })),
+  );
+}
+
+function rowOf(gear: FoundGear): string[] {
+  const values = [
+    gear.level,
+    gear.minLevel,
+    gear.maxLevel,
+    gear.powerOnLevel,
+    gear.systemFailureLevel,
+    gear.fadeTime,
+    gear.fadeRate,
+    gear.version,
+    gear.deviceType,
+  ];
+  const scenes = gear.scenes?.flatMap((level, scene) => (level === MASK ? [] : `${scene}=${level}`));
+  return [
+    String(gear.address),
+    ...values.map((value) => String(value ?? '?')),
+    ...[gear.groups, scenes].map((list) => (list ? list.join(' ') || '-' : '?')),
+  ];
+}
+
+export async function scan(session: Session, args: BenchArguments): Promise<undefined> {
+  const found = await withBench(session, args, {}, ({ bench }) => scanBus(bench, session.progress));
+  const headings = [
+    'address',
+    'level',
+    'min',
+    'max',
+    'power-on',
+    'failure',
+    'fade time',
+    'fade rate',
+    'version',
+    'type',
+    'groups',
+    'scenes',
+  ];
+  const lines = [
+    found.gear.length > 0 ? columns([headings, ...found.gear.map(rowOf)]) : 'No gear has a short address.',
+    ...found.gear
+      .filter(({ shared }) => shared)
+      .map(({ address }) => `More than one gear has address ${address}. Run "dali-rig address".`),
+    ...(found.unaddressed ? ['Some gear has no short address. Run "dali-rig address".'] : []),
+  ];
+  session.terminal.result(found, lines.join('\n'));
+}
+
+export async function address(
+  session: Session,
+  args: BenchArguments & { all?: boolean },
+): Promise<undefined> {
+  const result = await withBench(session, args, {}, async ({ bench }) => {
+    const startedAt = bench.clock.now();
+    return {
+      ...(await addressBus(bench, args.all ?? false, session.progress)),
+      benchSeconds: rounded((bench.clock.now() - startedAt) / 1000),
+    };
+  });
+  const { assigned, kept, benchSeconds } = result;
+  const given =
+    assigned.length > 0
+      ? `Gave ${counted(assigned.length, 'address', 'addresses')} in ${duration(benchSeconds)}: ${assigned.join(', ')}.`
+      : 'No gear needed an address.';
+  session.terminal.result(result, given + (kept.length > 0 ? ` Kept: ${kept.join(', ')}.` : ''));
+}

@@ -1,0 +1,142 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../../../common/errors.ts';
+import { writeWhole } from '../../../common/files.ts';
+import { counted, duration, hex, rounded } from '../../../common/format.ts';
+import { hashOf, type Image, sizeOf } from '../../../drivers/images/image.ts';
+import { readImage } from '../../../drivers/images/read-image.ts';
+import { formatSRecords } from '../../../drivers/images/s-records.ts';
+import type { Bench } from '../../bench/bench.ts';
+import { builtInBench } from '../../bench/open.ts';
+import type { Unit } from '../../bench/parts.ts';
+import {
+  dumpUnit,
+  eraseUnit,
+  type FlashOptions,
+  type FlashResult,
+  flashUnit,
+  forgetTrim,
+} from '../../flashing/flash.ts';
+import type { SessionOptions } from '../../flashing/session.ts';
+import { type TrimOptions, type TrimResult, trimUnit, writeTrim } from '../../flashing/trim.ts';
+import { type BenchArguments, DEFAULT_OUT, DEFAULT_UNIT } from '../options.ts';
+import type { Session } from '../session.ts';
+import { withBench } from '../with-bench.ts';
+import { type MonitorArguments, monitorSettings } from './keys.ts';
+
+interface UnitArguments extends BenchArguments, MonitorArguments {
+  unit?: string;
+}
+
+function onUnit<T>(
+  session: Session,
+  args: UnitArguments,
+  start: 'ready' | 'untrimmed',
+  job: (bench: Bench, unit: Unit, options: SessionOptions) => Promise<T>,
+): Promise<T & { unit: string }> {
+  const name = args.unit ?? DEFAULT_UNIT;
+  const options = { ...monitorSettings(args), progress: session.progress };
+  return withBench(session, args, { builtIn: builtInBench(start, [name]) }, async ({ bench }) => ({
+    unit: name,
+    ...(await job(bench, bench.unit(name), options)),
+  }));
+}
+
+const backupLine = ({ backup }: FlashResult): string =>
+  backup ? `\nThe old contents are in ${backup}.` : '';
+
+export async function flash(
+  session: Session,
+  args: UnitArguments & Pick<FlashOptions, 'dropTrim' | 'dropSettings'> & { image: string },
+): Promise<undefined> {
+  const image = readImage(args.image);
+  const { dropTrim, dropSettings } = args;
+  const result = await onUnit(session, args, 'ready', (bench, unit, options) =>
+    flashUnit(bench, unit, { path: args.image, image }, { ...options, dropTrim, dropSettings }),
+  );
+  const { unit, programmed, trim, keptSettings, benchSeconds } = result;
+  const done = programmed
+    ? `Programmed and verified ${counted(sizeOf(image), 'byte')} on ${unit}`
+    : `${unit} holds this image already. Checked`;
+  const state =
+    trim === null
+      ? `It is untrimmed: run "dali-rig trim --unit ${unit}" before anything uses the bus.`
+      : `Its trim is ${hex(trim)}${keptSettings ? ', and its settings are kept' : ''}.`;
+  session.terminal.result(
+    { ...result, sha256: hashOf(image), benchSeconds: rounded(benchSeconds) },
+    `${done} in ${duration(benchSeconds)}. ${state}${backupLine(result)}`,
+  );
+}
+
+export async function erase(session: Session, args: UnitArguments): Promise<undefined> {
+  const result = await onUnit(session, args, 'ready', eraseUnit);
+  const { unit, verified, backup, benchSeconds } = result;
+  session.terminal.result(
+    { unit, verified, backup, benchSeconds: rounded(benchSeconds) },
+    `${unit} is blank.${backupLine(result)}`,
+  );
+}
+
+export async function dump(session: Session, args: UnitArguments & { file?: string }): Promise<undefined> {
+  if (args.file !== undefined && existsSync(args.file))
+    throw new InputError(
+      `${args.file} exists, and may be the only copy of something. Name another file, or remove it.`,
+    );
+  const { unit, contents, benchSeconds } = await onUnit<{ contents: Image; benchSeconds: number }>(
+    session,
+    args,
+    'ready',
+    dumpUnit,
+  );
+  const file = args.file ?? join(DEFAULT_OUT, `${unit}.s19`);
+  writeWhole(file, formatSRecords(contents, unit));
+  session.terminal.result(
+    { unit, file, verified: true, benchSeconds: rounded(benchSeconds) },
+    `Read ${unit} into ${file} in ${duration(benchSeconds)}.`,
+  );
+}
+
+function describeTrim({
+  unit,
+  changed,
+  trim,
+  frequencyHz,
+  uncertaintyHz,
+  storedBy,
+  benchSeconds,
+}: TrimResult & { unit: string }): string {
+  if (!changed || trim === null)
+    return `${unit} is trimmed already${trim === null ? '' : `, to ${hex(trim)}`}. Use --retrim to do it again.`;
+  const reading =
+    frequencyHz === null ? '' : ` (${frequencyHz.toFixed(1)} ± ${uncertaintyHz?.toFixed(1)} Hz)`;
+  return `Trimmed ${unit} to ${hex(trim)}${reading} in ${duration(benchSeconds)}, stored ${storedBy === 'bus' ? 'by shorting the bus' : 'through monitor mode'}.`;
+}
+
+export async function trim(
+  session: Session,
+  args: UnitArguments & Pick<TrimOptions, 'meter' | 'store' | 'retrim'> & { value?: number },
+): Promise<undefined> {
+  const { meter, store, retrim, value } = args;
+  const result = await onUnit(
+    session,
+    args,
+    retrim ? 'ready' : 'untrimmed',
+    async (bench, unit, options): Promise<TrimResult> => {
+      if (value === undefined) return trimUnit(bench, unit, { ...options, meter, store, retrim });
+      const startedAt = bench.clock.now();
+      if (retrim) await forgetTrim(bench, unit, options);
+      await writeTrim(bench, unit, value, options);
+      return {
+        changed: true,
+        trim: value,
+        frequencyHz: null,
+        uncertaintyHz: null,
+        storedBy: 'monitor',
+        steps: [],
+        benchSeconds: (bench.clock.now() - startedAt) / 1000,
+      };
+    },
+  );
+  const tidy = (_: string, each: unknown): unknown => (typeof each === 'number' ? rounded(each) : each);
+  session.terminal.result(JSON.parse(JSON.stringify(result, tidy)), describeTrim(result));
+}

@@ -1,0 +1,79 @@
+import { columns, counted, hexAddress, hexBytes } from '../../../common/format.ts';
+import { hashOf, sizeOf } from '../../../drivers/images/image.ts';
+import { readImage } from '../../../drivers/images/read-image.ts';
+import {
+  describeRange,
+  endOf,
+  flashArrayOf,
+  isBlank,
+  KEY,
+  type PartName,
+  problemsWith,
+  rangeOf,
+  rangesOutside,
+  VECTOR_NAMES,
+} from '../../../drivers/kx8/memory-map.ts';
+import type { Session } from '../session.ts';
+
+const MOST_ROWS = 40;
+
+export function image(
+  { terminal }: Session,
+  { image: path, part = 'kx8' }: { image: string; part?: PartName },
+): undefined {
+  const contents = readImage(path);
+  const array = flashArrayOf(part);
+  const inArray = ({ address, data }: (typeof contents)[number]): number =>
+    Math.max(0, Math.min(endOf(array), address + data.length) - Math.max(array.address, address));
+  const freeBytes = contents.reduce((free, segment) => free - inArray(segment), array.length);
+  const vectors = Object.entries(VECTOR_NAMES).flatMap(([at, name]) => {
+    const bytes = rangeOf(contents, { address: Number(at), length: 2 });
+    return isBlank(bytes) ? [] : [{ name, address: Number(at), target: (bytes[0] << 8) | bytes[1] }];
+  });
+  const [problems, key, sha256] = [
+    problemsWith(contents, part),
+    hexBytes(rangeOf(contents, KEY), ''),
+    hashOf(contents),
+  ];
+  const segments = contents.map(({ address, data }) => ({ address, hex: Buffer.from(data).toString('hex') }));
+  const map = contents
+    .slice(0, MOST_ROWS)
+    .map((segment) => [
+      ' ',
+      describeRange({ address: segment.address, length: segment.data.length }),
+      counted(segment.data.length, 'byte'),
+      rangesOutside([segment], part).length > 0 ? 'outside the flash' : '',
+    ]);
+  const text = [
+    `${path}: ${counted(sizeOf(contents), 'byte')} in ${counted(contents.length, 'segment')}`,
+    columns(map) + (contents.length > MOST_ROWS ? '\n   ... (--json lists them all)' : ''),
+    ...(vectors.length > 0
+      ? [
+          'Vectors',
+          columns(
+            vectors.map(({ name, address, target }) => [' ', hexAddress(address), name, hexAddress(target)]),
+          ),
+        ]
+      : []),
+    `Security key  ${key}`,
+    `SHA-256       ${sha256}`,
+    problems.length === 0
+      ? `It fits the ${part.toUpperCase()}, with ${counted(freeBytes, 'byte')} of ${array.length.toLocaleString('en')} left.`
+      : `It cannot be flashed to a ${part.toUpperCase()}: ${problems.join('; ')}.`,
+  ].join('\n');
+  terminal.result(
+    {
+      segments,
+      fits: rangesOutside(contents, part).length === 0,
+      flashable: problems.length === 0,
+      problems,
+      part,
+      bytes: sizeOf(contents),
+      freeBytes,
+      vectors,
+      key,
+      sha256,
+    },
+    text,
+  );
+}

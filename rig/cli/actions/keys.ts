@@ -1,0 +1,36 @@
+import { InputError } from '../../../common/errors.ts';
+import { readImage } from '../../../drivers/images/read-image.ts';
+import { KEY, rangeOf } from '../../../drivers/kx8/memory-map.ts';
+import type { SessionOptions } from '../../flashing/session.ts';
+
+export interface MonitorArguments {
+  key?: string;
+  previous?: string;
+  plain?: boolean;
+  eraseLocked?: boolean;
+}
+
+export function monitorSettings({
+  key,
+  previous,
+  plain,
+  eraseLocked,
+}: MonitorArguments): Omit<SessionOptions, 'progress'> {
+  if (key !== undefined && previous !== undefined)
+    throw new InputError('Give --key or --previous, and not both.');
+  const digits = key?.replace(/^0x|[\s:-]/gi, '');
+  if (digits !== undefined && !/^[\da-f]{16}$/i.test(digits)) {
+    throw new InputError(
+      `--key must be 16 hex digits, the bytes at $FFF6-$FFFD, not "${key}". "dali-rig image" shows an image's key.`,
+    );
+  }
+  return {
+    plain,
+    eraseLocked,
+    key: digits
+      ? Buffer.from(digits, 'hex')
+      : previous === undefined
+        ? undefined
+        : rangeOf(readImage(previous), KEY),
+  };
+}

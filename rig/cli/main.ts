@@ -1,0 +1,51 @@
+#!/usr/bin/env node
+import yargs from 'yargs';
+import { hideBin } from 'yargs/helpers';
+import { InputError, isKind } from '../../common/errors.ts';
+import { VERSION } from '../../common/package.ts';
+import { benchCommands } from './commands/bench.ts';
+import { busCommands } from './commands/bus.ts';
+import { flashingCommands } from './commands/flashing.ts';
+import { reportCommands } from './commands/reports.ts';
+import { testingCommands } from './commands/testing.ts';
+import { reportError } from './session.ts';
+import { Terminal } from './terminal.ts';
+
+const args = hideBin(process.argv);
+const parser = yargs(args)
+  .scriptName('dali-rig')
+  .locale('en')
+  .usage('$0 <command>\n\nTests DALI gear on a DRM004 bench, or on a software twin of one.')
+  .version(VERSION)
+  .alias('help', 'h')
+  // A frame such as 0191 or 1e10 is not a number.
+  .parserConfiguration({ 'parse-numbers': false, 'parse-positional-numbers': false, 'dot-notation': false })
+  .strict()
+  .recommendCommands()
+  .demandCommand(1, 'Name a command')
+  .epilogue(
+    'Exit status: 0 passed, 1 the device failed, 2 bad usage or input, 3 a bench fault, 130 interrupted.',
+  )
+  .fail((message: string | null, error: Error | undefined) => {
+    if (isKind(error, 'InputError')) throw error;
+    const command =
+      args.at(0)?.match(/^[a-z]+$/) &&
+      !message?.startsWith('Did you mean') &&
+      !message?.includes(`: ${args[0]}`)
+        ? `${args[0]} `
+        : '';
+    throw new InputError(
+      `${(message ?? error?.message ?? '').replace(/[^.?]$/, '$&.')} See "dali-rig ${command}--help".`,
+    );
+  });
+parser.wrap(Math.min(110, parser.terminalWidth() || 110));
+
+for (const addCommands of [testingCommands, flashingCommands, busCommands, benchCommands, reportCommands])
+  addCommands(parser);
+parser.completion('completion', 'Print a completion script for bash or zsh');
+
+try {
+  await parser.parseAsync();
+} catch (error) {
+  process.exitCode = reportError(new Terminal(args.includes('--json')), error);
+}

@@ -1,0 +1,124 @@
+import type { InferredOptionTypes, Options } from 'yargs';
+import { InputError } from '../../common/errors.ts';
+
+/** The options that commands share. This file loads nothing heavy, so that --help stays quick. */
+
+export const DEFAULT_OUT = 'rig-out';
+
+function single(name: string, value: unknown): string {
+  if (Array.isArray(value)) throw new InputError(`--${name} was given more than once.`);
+  if (value === '') throw new InputError(`--${name} needs a value.`);
+  return String(value);
+}
+
+export function textOption(name: string, describe: string) {
+  return {
+    type: 'string',
+    requiresArg: true,
+    describe,
+    coerce: (value: unknown): string => single(name, value),
+  } as const satisfies Options;
+}
+
+/** Takes the option again and again, or values with commas between them. */
+export function listOption(describe: string) {
+  const coerce = (value: string | string[]): string[] => [value].flat().flatMap((each) => each.split(','));
+  return { type: 'string', requiresArg: true, describe, coerce } as const satisfies Options;
+}
+
+export function wholeNumber(name: string, text: string, lowest: number, highest: number): number {
+  const value = /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
+  if (value >= lowest && value <= highest) return value;
+  throw new InputError(`--${name} must be a whole number from ${lowest} to ${highest}, not "${text}".`);
+}
+
+export function numberOption(name: string, lowest: number, highest: number, describe: string) {
+  return {
+    type: 'string',
+    requiresArg: true,
+    describe,
+    coerce: (value: unknown): number => wholeNumber(name, single(name, value), lowest, highest),
+  } as const satisfies Options;
+}
+
+export function choiceOption<const Choice extends string>(
+  name: string,
+  choices: readonly Choice[],
+  describe: string,
+) {
+  return {
+    choices,
+    requiresArg: true,
+    describe,
+    coerce: (value: unknown): Choice => single(name, value) as Choice,
+  } as const satisfies Options;
+}
+
+export function flag(describe: string) {
+  return { type: 'boolean', describe } as const satisfies Options;
+}
+
+export const HIGHEST_SEED = 2 ** 32 - 1;
+
+export const jsonOption = { json: flag('Print one JSON value, and nothing else, on standard output') };
+
+export const benchOptions = {
+  bench: textOption('bench', 'The bench file. Without it, the built-in twin of the demo board'),
+  wait: numberOption('wait', 0, 86_400, 'Seconds to wait for a bench that is in use'),
+  seed: numberOption('seed', 0, HIGHEST_SEED, "The twin's seed"),
+  vcd: textOption('vcd', "Write the twin's bus and serial lines to this VCD file"),
+  ...jsonOption,
+};
+export type BenchArguments = Partial<InferredOptionTypes<typeof benchOptions>>;
+
+export const DEFAULT_UNIT = 'slave0';
+export const unitOption = {
+  unit: { ...textOption('unit', 'master, slave0, slave1, ...'), defaultDescription: DEFAULT_UNIT },
+};
+
+export const monitorOptions = {
+  key: textOption('key', 'The security key that is on the part, as 16 hex digits'),
+  previous: textOption('previous', 'The image that is on the part, for its key'),
+  plain: flag('Use only the monitor commands and ROM routines, and not the fast loader'),
+};
+export const eraseLockedOption = {
+  'erase-locked': flag('Erase a part that no key opens. Its program, settings and trim are lost'),
+};
+
+export const keepOptions = {
+  'drop-trim': flag("Do not keep the part's trim"),
+  'drop-settings': flag("Do not keep the part's parameter page: short address, groups, scenes"),
+};
+
+export const trimOptions = {
+  meter: choiceOption(
+    'meter',
+    ['uart', 'bench'],
+    "What measures the clock. The default is the bench's meter, or else the serial port",
+  ),
+  store: choiceOption(
+    'store',
+    ['bus', 'monitor'],
+    'How to store the trim. The default is to short the bus, where that is safe',
+  ),
+  retrim: flag('Redo a trim that is already stored'),
+};
+
+export const outOption = {
+  out: { ...textOption('out', 'The folder for the reports'), defaultDescription: DEFAULT_OUT },
+};
+
+export const testOptions = {
+  unit: { ...listOption('The units: slave0, slave1, ..., master, or all'), defaultDescription: DEFAULT_UNIT },
+  id: listOption('Only the tests with these ids'),
+  tag: listOption('Only the tests with one of these tags, such as smoke'),
+  'skip-tag': listOption('Leave out the tests with these tags'),
+  grep: textOption('grep', 'Only the tests whose id or title matches this regular expression'),
+  known: textOption('known', 'Expected failures: a file, or drm004 for the manual’s firmware'),
+  'write-known': textOption('write-known', 'Write this run’s failures as a known-deviation file'),
+  slow: flag('Run the 15-minute timer tests. The default is to do so only in virtual time'),
+  shuffle: numberOption('shuffle', 0, HIGHEST_SEED, 'Run the tests in the order that this seed gives'),
+  shard: textOption('shard', 'Run one share of the tests, such as 2/3'),
+  bail: flag('Stop at the first failure'),
+  ...outOption,
+};

@@ -1,0 +1,59 @@
+import { visible } from '../../common/format.ts';
+
+const BAR_WIDTH = 20;
+const REDRAW_MS = 50;
+
+/** Results go to standard output, and everything about the work to standard error. */
+export class Terminal {
+  private readonly writeOut = process.stdout.write.bind(process.stdout);
+  private readonly isLive = process.stderr.isTTY && process.env.TERM !== 'dumb';
+  private status = '';
+  private drawnAt = 0;
+
+  constructor(readonly json: boolean) {
+    // A user's suite may print, and standard output must hold the one JSON value alone.
+    if (json) process.stdout.write = process.stderr.write.bind(process.stderr);
+  }
+
+  get useColor(): boolean {
+    return !process.env.NO_COLOR && (this.json ? process.stderr : process.stdout).isTTY;
+  }
+
+  /** A result for people. With --json it goes to standard error. */
+  print(text: string): void {
+    this.clear();
+    process.stdout.write(`${text}\n`);
+  }
+
+  say(text: string): void {
+    this.clear();
+    process.stderr.write(`${visible(text)}\n`);
+  }
+
+  /** The command's result, in whichever form was asked for. */
+  result(value: unknown, text?: string): void {
+    this.clear();
+    if (this.json) this.writeOut(`${JSON.stringify(value, null, 2)}\n`);
+    else if (text !== undefined) this.print(text);
+  }
+
+  /** One line that is redrawn on a terminal. Elsewhere, a plain line for each new activity. */
+  progress(activity: string, fraction?: number): void {
+    const isNew = activity !== this.status;
+    this.status = activity;
+    if (!this.isLive) return isNew ? this.say(`... ${activity}`) : undefined;
+    if (!isNew && performance.now() - this.drawnAt < REDRAW_MS) return;
+    this.drawnAt = performance.now();
+    const filled = Math.round((fraction ?? 0) * BAR_WIDTH);
+    const bar =
+      fraction === undefined
+        ? ''
+        : ` [${'#'.repeat(filled).padEnd(BAR_WIDTH, '.')}] ${Math.round(fraction * 100)} %`;
+    process.stderr.write(`\r\x1b[K${(visible(activity) + bar).slice(0, (process.stderr.columns || 80) - 1)}`);
+  }
+
+  clear(): void {
+    if (this.drawnAt > 0) process.stderr.write('\r\x1b[K');
+    this.drawnAt = 0;
+  }
+}

@@ -1,0 +1,26 @@
+import { sleepUntil } from '../../drivers/time.ts';
+import type { Twin } from '../../sim/twin.ts';
+import type { Action } from './actions.ts';
+import type { BoardPicture } from './state.ts';
+
+export type BoardAction = Extract<Action, { action: 'turn' | 'push' | 'power' | 'busShort' | 'lampOut' }>;
+
+export function pictureOf({ board }: Twin, shorted: boolean): BoardPicture {
+  const slaves = board.slaves.map(({ name, lamp, ledLit }) => ({
+    name,
+    brightness: Number(lamp.brightness(board.now).toPrecision(3)),
+    removed: lamp.removed,
+    led: ledLit,
+  }));
+  return { powered: board.powered, shorted, lcd: board.master.lcd.picture, slaves };
+}
+
+/** Does what a hand would do to the board. */
+export async function touch(twin: Twin, action: BoardAction): Promise<void> {
+  const { board, clock } = twin;
+  if (action.action === 'turn')
+    await sleepUntil(clock, board.master.turn(action.knob, action.detents, clock.now()));
+  else if (action.action === 'push') await sleepUntil(clock, board.master.push(clock.now()));
+  else if (action.action !== 'lampOut') await twin[action.action].set(action.on);
+  else if (action.slave < board.slaves.length) await twin.lampOut(board.slaves[action.slave]).set(action.on);
+}
