@@ -1,5 +1,5 @@
 node-option: [import=tsx]
-spec: ['{common,drivers,sim,rig,reports,suites,quality,scripts}/**/*.test.ts']
+spec: ['{common,drivers,sim,rig,reports,suites,tools}/**/*.test.ts']
 # A guard against hangs, not a speed target.
 timeout: 600000
 slow: 10000

@@ -7,12 +7,12 @@ const TESTS = ['**/*.test.ts', 'testing/**'];
 
 /** Imports run one way. Each folder lists what it may not import. */
 const LAYERS = {
-  common: ['drivers', 'sim', 'reports', 'rig', 'suites', 'quality'],
-  drivers: ['sim', 'reports', 'rig', 'suites', 'quality'],
-  reports: ['drivers', 'sim', 'rig', 'suites', 'quality'],
-  sim: ['drivers/(?!seam\\.ts|images/)', 'reports', 'rig', 'suites', 'quality'],
-  rig: ['suites', 'quality'],
-  suites: ['common', 'drivers', 'sim', 'reports', 'rig', 'quality'],
+  common: ['drivers', 'sim', 'reports', 'rig', 'suites', 'tools'],
+  drivers: ['sim', 'reports', 'rig', 'suites', 'tools'],
+  reports: ['drivers', 'sim', 'rig', 'suites', 'tools'],
+  sim: ['drivers/(?!seam\\.ts|images/)', 'reports', 'rig', 'suites', 'tools'],
+  rig: ['suites', 'tools'],
+  suites: ['common', 'drivers', 'sim', 'reports', 'rig', 'tools'],
 };
 
 const layerRules = Object.entries(LAYERS).map(([folder, forbidden]) => ({
@@ -21,7 +21,14 @@ const layerRules = Object.entries(LAYERS).map(([folder, forbidden]) => ({
   rules: {
     'no-restricted-imports': [
       'error',
-      { patterns: [{ regex: `^(\\.\\./)+(${[...forbidden, 'testing'].join('|')})\\b`, message: `${folder}/ may not import this.` }] },
+      {
+        patterns: [
+          {
+            regex: `^(\\.\\./)+(${[...forbidden, 'testing'].join('|')})\\b`,
+            message: `${folder}/ may not import this.`,
+          },
+        ],
+      },
     ],
   },
 }));
@@ -39,7 +46,10 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/prefer-promise-reject-errors': 'off',
-      '@typescript-eslint/only-throw-error': ['error', { allowThrowingAny: true, allowThrowingUnknown: true }],
+      '@typescript-eslint/only-throw-error': [
+        'error',
+        { allowThrowingAny: true, allowThrowingUnknown: true },
+      ],
     },
   },
   { files: TESTS, extends: [typescript.configs.recommended], languageOptions: { globals: globals.mocha } },
@@ -48,7 +58,10 @@ export default defineConfig(
     files: ['{drivers/{dali,kx8,trim},rig/{flashing,runner},suites}/**/*.ts'],
     ignores: TESTS,
     rules: {
-      'no-restricted-globals': ['error', ...['setTimeout', 'setInterval'].map((name) => ({ name, message: "Use the bench's clock." }))],
+      'no-restricted-globals': [
+        'error',
+        ...['setTimeout', 'setInterval'].map((name) => ({ name, message: "Use the bench's clock." })),
+      ],
     },
   },
 );

@@ -1,7 +1,7 @@
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import which from 'which';
+import { referenceFile } from '../tools/twin-job.ts';
+
+export { scratch } from '../tools/twin-job.ts';
 
 export function skip(context, reason): never {
   console.log(`      skipped: ${reason}`);
@@ -20,20 +20,7 @@ export function tool(context, name) {
 
 /** A file of the reference material, which is not part of this repository. */
 export function reference(context, path) {
-  const file = join(process.env.DALI_RIG_REFERENCE ?? '', path);
-  if (process.env.DALI_RIG_REFERENCE && existsSync(file)) return file;
-  return skip(context, `needs ${path} in the folder that DALI_RIG_REFERENCE names`);
-}
-
-let scratchRoot;
-
-/** An empty folder that is removed when the tests end. */
-export function scratch() {
-  if (!scratchRoot) {
-    scratchRoot = mkdtempSync(join(tmpdir(), 'dali-rig-test-'));
-    process.on('exit', () => rmSync(scratchRoot, { recursive: true, force: true }));
-  }
-  return mkdtempSync(join(scratchRoot, 'case-'));
+  return referenceFile(path) ?? skip(context, `needs ${path} in the folder that DALI_RIG_REFERENCE names`);
 }
 
 /** The error that a promise rejects with. */

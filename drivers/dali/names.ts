@@ -119,7 +119,7 @@ export function parseFrame(text: string): Frame {
   const [, target, name, argument] =
     /^(?:([^:]*):)?([^=]*)(?:=(.*))?$/s.exec(text.trim().slice(0, 100)) ?? [];
   try {
-    return parseNamed(target as string | undefined, name, argument as string | undefined);
+    return parseNamed(target, name, argument);
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new InputError(

@@ -137,7 +137,7 @@ export class PairLink implements DaliLink {
     frame: Frame,
     { listen = mayBeAnswered(frame), once = false }: TransmitOptions,
   ): Promise<Exchange> {
-    const { port, clock } = this;
+    const { port } = this;
     const copies = isSentTwice(frame) && !once ? 2 : 1;
     if (listen) this.freeAt = Math.max(this.freeAt, this.abandonedUntil);
     const first = copies === 2 && !port.repeats ? await this.write(frame, port.slotMs) : undefined;

@@ -29,8 +29,8 @@ export interface Tuned extends FrequencyReading {
 
 export interface TrimLoop {
   meter: FrequencyMeter;
-  sendBreaks(count: number): Promise<void>;
-  onStep(step: TrimStep): void;
+  sendBreaks: (count: number) => Promise<void>;
+  onStep: (step: TrimStep) => void;
   highest?: number;
 }
 

@@ -1,9 +1,17 @@
-import type { InferredOptionTypes, Options } from 'yargs';
+import type { InferredOptionTypes } from 'yargs';
 import { InputError } from '../../common/errors.ts';
 
 /** The options that commands share. This file loads nothing heavy, so that --help stays quick. */
 
 export const DEFAULT_OUT = 'rig-out';
+
+interface Valued<Value> {
+  type?: 'string';
+  choices?: readonly string[];
+  requiresArg: true;
+  describe: string;
+  coerce: (value: string | string[]) => Value;
+}
 
 function single(name: string, value: unknown): string {
   if (Array.isArray(value)) throw new InputError(`--${name} was given more than once.`);
@@ -11,19 +19,19 @@ function single(name: string, value: unknown): string {
   return String(value);
 }
 
-export function textOption(name: string, describe: string) {
+export function textOption(name: string, describe: string): Valued<string> {
   return {
     type: 'string',
     requiresArg: true,
     describe,
     coerce: (value: unknown): string => single(name, value),
-  } as const satisfies Options;
+  };
 }
 
 /** Takes the option again and again, or values with commas between them. */
-export function listOption(describe: string) {
+export function listOption(describe: string): Valued<string[]> {
   const coerce = (value: string | string[]): string[] => [value].flat().flatMap((each) => each.split(','));
-  return { type: 'string', requiresArg: true, describe, coerce } as const satisfies Options;
+  return { type: 'string', requiresArg: true, describe, coerce };
 }
 
 export function wholeNumber(name: string, text: string, lowest: number, highest: number): number {
@@ -32,30 +40,35 @@ export function wholeNumber(name: string, text: string, lowest: number, highest:
   throw new InputError(`--${name} must be a whole number from ${lowest} to ${highest}, not "${text}".`);
 }
 
-export function numberOption(name: string, lowest: number, highest: number, describe: string) {
+export function numberOption(
+  name: string,
+  lowest: number,
+  highest: number,
+  describe: string,
+): Valued<number> {
   return {
     type: 'string',
     requiresArg: true,
     describe,
     coerce: (value: unknown): number => wholeNumber(name, single(name, value), lowest, highest),
-  } as const satisfies Options;
+  };
 }
 
 export function choiceOption<const Choice extends string>(
   name: string,
   choices: readonly Choice[],
   describe: string,
-) {
+): Valued<Choice> {
   return {
     choices,
     requiresArg: true,
     describe,
     coerce: (value: unknown): Choice => single(name, value) as Choice,
-  } as const satisfies Options;
+  };
 }
 
-export function flag(describe: string) {
-  return { type: 'boolean', describe } as const satisfies Options;
+export function flag(describe: string): { type: 'boolean'; describe: string } {
+  return { type: 'boolean', describe };
 }
 
 export const HIGHEST_SEED = 2 ** 32 - 1;

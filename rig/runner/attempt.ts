@@ -1,6 +1,7 @@
 import Mocha from 'mocha';
-import { codeOf, isKind } from '../../common/errors.ts';
-import { Gear } from '../../drivers/dali/gear.ts';
+import { codeOf, DeviceFailure, isKind } from '../../common/errors.ts';
+import { Gear, type Setting } from '../../drivers/dali/gear.ts';
+import { titleOf } from '../../drivers/dali/names.ts';
 import type { Bench } from '../bench/bench.ts';
 import { Fixture } from './fixture.ts';
 import { Lease, Skip } from './lease.ts';
@@ -37,6 +38,22 @@ async function runInMocha({ root, test }: Definition, lease: Lease): Promise<unk
   return (passed as boolean) ? undefined : new Error('Mocha did not run the test.');
 }
 
+async function settingNotTaken(
+  { settings = {} }: Definition,
+  gear: Gear,
+): Promise<DeviceFailure | undefined> {
+  for (const [name, wanted] of Object.entries(settings)) {
+    const found = await gear.query(name as Setting);
+    if (found !== wanted)
+      return new DeviceFailure(
+        `set-up: ${titleOf(name)}: expected ${found} to equal ${wanted}`,
+        wanted,
+        found,
+      );
+  }
+  return undefined;
+}
+
 /** Runs a test once, from the prepared state. */
 export async function attempt(
   definition: Definition,
@@ -56,7 +73,10 @@ export async function attempt(
     bench: new Fixture(bench, subject, lease, bus),
     readings,
   };
-  const error = await scopes.run(scope, () => runInMocha(definition, lease));
+  const unset = await settingNotTaken(definition, new Gear(bench.bus(), subject.address)).catch(
+    (fault: unknown) => fault,
+  );
+  const error = unset ?? (await scopes.run(scope, () => runInMocha(definition, lease)));
   signal.removeEventListener('abort', interrupt);
   lease.end();
   await lease.drained();

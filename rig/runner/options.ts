@@ -1,3 +1,5 @@
+import type { Setting } from '../../drivers/dali/gear.ts';
+
 /** What a test may need of a bench. A test that needs what the bench lacks is skipped with the reason. */
 export type Need =
   | 'power'
@@ -25,6 +27,8 @@ export interface TestOptions {
   needs?: Need[];
   /** Tests tagged "slow" run by default only in virtual time. */
   tags?: string[];
+  /** Settings to start from in place of their reset values. This spares the flash a store, where tests in a row differ in one setting. */
+  settings?: Partial<Record<Setting, number>>;
   /** In bench time. The default is 120. */
   timeoutSeconds?: number;
   /** Reports the test under the master, and runs it once, with the first slave as its instrument. */

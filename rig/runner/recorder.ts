@@ -118,7 +118,7 @@ export class Recorder {
     const { frame } = exchange;
     const target = targetOf(frame);
     if (isSentTwice(frame) || (target === undefined && !isSpecial(frame, 'setDtr'))) this.onChange();
-    const stores = storesCausedBy(frame);
+    const stores = isSentTwice(frame) && exchange.copies < 2 ? 0 : storesCausedBy(frame);
     if (stores === 0) return;
     const reachesAll = target === 'broadcast' && this.bench.state.name !== 'serial';
     const owner =

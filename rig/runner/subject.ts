@@ -56,12 +56,17 @@ export class Subject {
   }
 
   /** Reset values but for the scenes, no groups, full light, and not in the initialisation state. */
-  async prepare(): Promise<void> {
-    if (this.mayHaveChanged) {
-      await this.tidy();
-      await this.resetSettings();
+  async prepare({
+    keepCable = false,
+    settings,
+  }: { keepCable?: boolean; settings?: GearSettings } = {}): Promise<void> {
+    if (this.mayHaveChanged || settings) {
+      await this.tidy({ keepCable });
+      await this.resetSettings(settings);
       this.tether = undefined;
     }
+    // A recall is immediate whatever the fade time, and a direct level is sure to clear a limit error.
+    if (settings) await this.gear.send('recallMaxLevel');
     await this.gear.setLevel(254);
     const deadline = this.bench.clock.now() + PREHEAT_MS;
     const levelNow = async (): Promise<number | null> =>
@@ -71,15 +76,15 @@ export class Subject {
       while ((await levelNow()) === MASK && this.bench.clock.now() < deadline)
         await sleep(this.bench.clock, 100);
     }
-    this.mayHaveChanged = false;
+    this.mayHaveChanged = settings !== undefined;
   }
 
   /** Undoes what a test did to the bench and to the gear's address. */
-  async tidy(): Promise<void> {
+  async tidy({ keepCable = false } = {}): Promise<void> {
     const { bench, bus } = this;
     await bench.switches.set('busShort', false);
-    const cableMoved = bench.state.name !== 'running';
-    await bench.enter(RUNNING);
+    const cableMoved = bench.state.name !== 'running' && !keepCable;
+    if (cableMoved) await bench.enter(RUNNING);
     await bench.booted();
     if (cableMoved && this.others.length > 0 && !(await new Gear(bus, this.others[0]).query('ballast'))) {
       throw new BenchFault(
@@ -87,7 +92,7 @@ export class Subject {
       );
     }
     await bus.send(frames.special('terminate'));
-    if (!(await this.isAtHome())) await this.bringHome();
+    if (!(await this.isAtHome())) await (keepCable ? this.tidy() : this.bringHome());
     await this.lamp.set(false);
   }
 
@@ -122,20 +127,16 @@ export class Subject {
     );
   }
 
-  private async resetSettings(): Promise<void> {
+  private async resetSettings(chosen: GearSettings = {}): Promise<void> {
     const { gear } = this;
-    const wanted = resetValues(this.physicalMinLevel);
+    const wanted: GearSettings = { ...resetValues(this.physicalMinLevel), ...chosen };
     const wrongIn = (found: GearSettings): (keyof GearSettings)[] =>
       differences(found, wanted).filter((name) => !this.stuck.has(name));
     const glance = (): Promise<GearSettings> =>
       readSettings(new Gear(this.bench.bus({ askOnce: true }), this.address), { scenes: false });
     const reset = (): Promise<unknown> => gear.send('reset');
     const store = (found: GearSettings): Promise<void> =>
-      changeSettings(
-        gear,
-        found,
-        Object.fromEntries(wrongIn(found).map((name) => [name, (wanted as GearSettings)[name]])),
-      );
+      changeSettings(gear, found, Object.fromEntries(wrongIn(found).map((name) => [name, wanted[name]])));
 
     let found = await glance();
     // Either costs the flash one erase, and RESET does any number of settings for that.
@@ -145,6 +146,8 @@ export class Subject {
       await remedy(found);
       found = await glance();
     }
-    for (const name of wrongIn(await readSettings(gear, { scenes: false }))) this.stuck.add(name);
+    if (wrongIn(found).length === 0) return;
+    for (const name of wrongIn(await readSettings(gear, { scenes: false })))
+      if (!(name in chosen)) this.stuck.add(name);
   }
 }

@@ -175,7 +175,9 @@ export class TestRun {
     try {
       for (;;) {
         if (attempts.at(-1)?.cause === 'bench') await bench.recover();
-        await this.despiteFaults(() => subject.prepare());
+        // Moving the cable costs two power cycles, or a person's time.
+        const keepCable = definition.needs?.includes('singleFrames');
+        await this.despiteFaults(() => subject.prepare({ keepCable, settings: definition.settings }));
         const [log, readings] = [[], new Readings()];
         readingsOf.set(log, readings);
         const ending = await recorder.logging(log, () =>

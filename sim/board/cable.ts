@@ -6,7 +6,7 @@ export class Cable {
   readonly fromHost = new Wire();
   readonly toHost = new Wire();
   unit: Unit | undefined;
-  private disconnect = (_time: number): void => undefined;
+  private disconnect: (time: number) => void = () => undefined;
 
   constructor(private readonly kind: 'serial' | 'monitor') {
     // The monitor port is one wire, so the host hears itself even with no unit on it.

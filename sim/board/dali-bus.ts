@@ -4,7 +4,7 @@ import { Wire } from './wire.ts';
  * How long a change on the bus takes to reach a unit's pins, through its opto-coupler or comparator. Nothing that one
  * unit does can affect another sooner, so the units can be run one after another in slices this long, and exactly.
  */
-export const RECEIVER_DELAY_MS = 0.06;
+export const RECEIVER_DELAY_MS = 0.1;
 
 /** The wired-AND bus. Within a slice the units report out of order, and `settle` sorts that out. */
 export class DaliBus {

@@ -4,14 +4,14 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { hex, hexBytes } from '../../common/format.ts';
 import { Random } from '../../common/random.ts';
-import { cpuOnFlatMemory } from '../../testing/flat-memory.ts';
+import { cpuOnFlatMemory } from '../../tools/benchmark/flat-memory.ts';
 import { scratch, tool } from '../../testing/outside.ts';
-import { CYCLES, STACK_CYCLES, STACK_PREFIX } from './cycles.ts';
+import { DECODED, STACK_PREFIX } from './opcodes.ts';
 
 const all = [...Array(256).keys()];
 const OPCODES = [
-  ...all.filter((opcode) => CYCLES[opcode]).map((opcode) => [opcode]),
-  ...all.filter((opcode) => STACK_CYCLES[opcode]).map((opcode) => [STACK_PREFIX, opcode]),
+  ...all.filter((opcode) => DECODED[opcode] >> 16).map((opcode) => [opcode]),
+  ...all.filter((opcode) => DECODED[0x100 | opcode] >> 16).map((opcode) => [STACK_PREFIX, opcode]),
 ];
 const [LDHX, DIV, DAA, RTI, SWI, STOP, WAIT, TXS, RSP, ADC] = [
   0x45, 0x52, 0x72, 0x80, 0x83, 0x8e, 0x8f, 0x94, 0x9c, 0xa9,

@@ -1,5 +1,5 @@
-import { CYCLES, INTERRUPT_CYCLES, STACK_CYCLES, STACK_PREFIX } from './cycles.ts';
 import type { IdleLoopDetector } from './idle-loop.ts';
+import { DECODED, INTERRUPT_CYCLES, STACK_PREFIX } from './opcodes.ts';
 import { Registers } from './registers.ts';
 
 /** Bits of `CpuSurroundings.access`: what the CPU may do at an address without asking. */
@@ -18,19 +18,24 @@ export interface CpuSurroundings {
 /** Why `run` ended before its cycle limit. */
 export type Trap = 'idle loop' | 'wait' | 'stop' | 'swi' | 'illegal opcode' | 'not executable';
 
-const signed = (byte: number): number => (byte << 24) >> 24;
+/** So that the cycles of one run stay a small integer. */
+const LONGEST_RUN = 1 << 28;
 
-/** The CPU08 instruction set, decoded along the rows (addressing modes) and columns (operations) of its opcode map. */
+/** The CPU08 instruction set. */
 export class Cpu extends Registers {
-  /** During an instruction, the cycle on which it began. */
+  /** Stands still during `run`. */
   cycle = 0;
+  /** During `run`, the cycles from there to the start of the present instruction. */
+  elapsed = 0;
   trap: Trap | undefined = undefined;
   idleLoop: IdleLoopDetector | undefined = undefined;
   /** Set from outside, so that clearing the mask can end the run. */
   interruptWaiting = false;
 
-  private stopAt = 0;
-  private jumpedBack = false;
+  /** For the idle-loop detector, which clears it. */
+  wroteRam = 0;
+
+  private budget = 0;
   private readonly memory: Uint8Array;
   private readonly access: Uint8Array;
 
@@ -40,29 +45,167 @@ export class Cpu extends Registers {
     this.access = surroundings.access;
   }
 
-  /** Executes every instruction that begins before `limit`, unless a trap or `pause` comes first. */
+  /**
+   * Executes every instruction that begins before `limit`, unless a trap or `pause` comes first. Each goes through the
+   * same four steps: address, read, operate, and write back or branch. It is one function with numbers for labels
+   * because that is what V8 turns into jump tables, and this is where the twin spends its time.
+   */
   run(limit: number): void {
     const { memory, access } = this;
-    this.stopAt = limit;
-    while (this.cycle < this.stopAt) {
-      const pc = this.pc;
-      if (!(access[pc] & EXECUTABLE)) return this.raise('not executable');
-      const opcode = memory[pc];
-      this.pc = (pc + 1) & 0xffff;
-      let cycles = CYCLES[opcode];
-      if (cycles === 0) cycles = this.executePrefixed(opcode);
-      else this.execute(opcode);
-      this.cycle += cycles;
-      if (this.jumpedBack) {
-        this.jumpedBack = false;
-        if (this.idleLoop?.repeats(this, this.cycle)) return this.raise('idle loop');
+    const decoded = DECODED;
+    let pc = this.pc;
+    let elapsed = 0;
+    this.budget = Math.min(limit - this.cycle, LONGEST_RUN) | 0;
+
+    while (elapsed < this.budget) {
+      if (!(access[pc] & EXECUTABLE)) {
+        this.trap = 'not executable';
+        break;
       }
+      this.elapsed = elapsed;
+      const opcode = memory[pc++];
+      const instruction = decoded[opcode === STACK_PREFIX ? 0x100 | memory[pc++] : opcode];
+      const mode = (instruction >> 8) & 0x0f;
+      elapsed += instruction >> 16;
+
+      let address = 0;
+      let value = 0;
+      // prettier-ignore
+      switch (mode) {
+        case 0x0: address = (this.sp + memory[pc++]) & 0xffff; break;
+        case 0x1: address = (this.sp + (memory[pc++] << 8) + memory[pc++]) & 0xffff; break;
+        case 0x2: break;
+        case 0x4: value = this.a; break;
+        case 0x5: value = this.x; break;
+        case 0xa: value = memory[(address = pc++)]; break;
+        case 0xb: address = memory[pc++]; break;
+        case 0xc: address = (memory[pc++] << 8) | memory[pc++]; break;
+        case 0xd: address = (this.hx + (memory[pc++] << 8) + memory[pc++]) & 0xffff; break;
+        case 0xe: address = (this.hx + memory[pc++]) & 0xffff; break;
+        case 0xf: address = this.hx; break;
+      }
+      if (instruction & 0x1000)
+        value = access[address] & READABLE ? memory[address] : this.surroundings.read(address);
+
+      // Each stays negative unless the operation has something to write back, a branch to decide, or a place to go.
+      let result = -1;
+      let branches = -1;
+      let target = -1;
+      // prettier-ignore
+      switch (instruction & 0xff) {
+        case 0x00: branches = this.carry = (value >> (opcode >> 1)) & 1; break; // BRSET
+        case 0x01: branches = (this.carry = (value >> (opcode >> 1)) & 1) ^ 1; break; // BRCLR
+        case 0x10: result = value | (1 << ((opcode >> 1) & 7)); break; // BSET
+        case 0x11: result = value & ~(1 << ((opcode >> 1) & 7)); break; // BCLR
+
+        // Branches come in pairs, of which the odd one is taken when the condition is 1.
+        case 0x20: case 0x21: branches = ~opcode & 1; break; // BRA BRN
+        case 0x22: case 0x23: branches = ~(opcode ^ (this.carry | this.zero)) & 1; break; // BHI BLS
+        case 0x24: case 0x25: branches = ~(opcode ^ this.carry) & 1; break; // BCC BCS
+        case 0x26: case 0x27: branches = ~(opcode ^ this.zero) & 1; break; // BNE BEQ
+        case 0x28: case 0x29: branches = ~(opcode ^ this.halfCarry) & 1; break; // BHCC BHCS
+        case 0x2a: case 0x2b: branches = ~(opcode ^ this.negative) & 1; break; // BPL BMI
+        case 0x2c: case 0x2d: branches = ~(opcode ^ this.interruptMask) & 1; break; // BMC BMS
+        case 0x2e: case 0x2f: branches = ~(opcode ^ Number(this.surroundings.irqPinIsHigh())) & 1; break; // BIL BIH
+        case 0x90: case 0x91: branches = ~(opcode ^ this.negative ^ this.overflow) & 1; break; // BGE BLT
+        case 0x92: case 0x93: branches = ~(opcode ^ ((this.negative ^ this.overflow) | this.zero)) & 1; break; // BGT BLE
+        case 0x31: case 0x41: branches = this.a === value ? 1 : 0; break; // CBEQ
+        case 0x51: branches = this.x === value ? 1 : 0; break; // CBEQX
+        case 0x61: case 0x71: branches = this.a === value ? 1 : 0; this.hx++; break; // CBEQ X+
+        case 0x3b: result = (value - 1) & 0xff; branches = result === 0 ? 0 : 1; break; // DBNZ
+
+        case 0x30: result = this.subtracted(0, value); break; // NEG
+        case 0x33: result = this.tested(value ^ 0xff); this.carry = 1; break; // COM
+        case 0x34: result = this.shifted(value >> 1, value & 1); break; // LSR
+        case 0x36: result = this.shifted((value >> 1) | (this.carry << 7), value & 1); break; // ROR
+        case 0x37: result = this.shifted((value >> 1) | (value & 0x80), value & 1); break; // ASR
+        case 0x38: result = this.shifted((value << 1) & 0xff, value >> 7); break; // LSL
+        case 0x39: result = this.shifted(((value << 1) & 0xff) | this.carry, value >> 7); break; // ROL
+        case 0x3a: result = this.tested((value - 1) & 0xff); this.overflow = result === 0x7f ? 1 : 0; break; // DEC
+        case 0x3c: result = this.tested((value + 1) & 0xff); this.overflow = result === 0x80 ? 1 : 0; break; // INC
+        case 0x3d: this.tested(value); break; // TST
+        case 0x3f: result = this.tested(0); break; // CLR
+
+        case 0xb0: this.a = this.subtracted(this.a, value); break; // SUB
+        case 0xb1: this.subtracted(this.a, value); break; // CMP
+        case 0xb2: this.a = this.subtracted(this.a, value, this.carry); break; // SBC
+        case 0xb3: this.subtracted(this.x, value); break; // CPX
+        case 0xb4: this.a = this.tested(this.a & value); break; // AND
+        case 0xb5: this.tested(this.a & value); break; // BIT
+        case 0xb6: this.a = this.tested(value); break; // LDA
+        case 0xb7: result = this.tested(this.a); break; // STA
+        case 0xb8: this.a = this.tested(this.a ^ value); break; // EOR
+        case 0xb9: this.a = this.added(this.a, value, this.carry); break; // ADC
+        case 0xba: this.a = this.tested(this.a | value); break; // ORA
+        case 0xbb: this.a = this.added(this.a, value, 0); break; // ADD
+        case 0xbc: target = address; break; // JMP
+        case 0xbd: this.pushWord(pc); pc = address; break; // JSR
+        case 0xbe: this.x = this.tested(value); break; // LDX
+        case 0xbf: result = this.tested(this.x); break; // STX
+
+        case 0x4e: case 0x6e: this.write(memory[pc++], this.tested(value)); break; // MOV to direct
+        case 0x7e: this.write(memory[pc++], this.tested(value)); this.hx++; break; // MOV X+,direct
+        case 0x5e: this.write(this.hx++, this.tested(value)); break; // MOV direct,X+
+        case 0x35: this.testedWord(this.hx); this.write(address, this.h); this.write(address + 1, this.x); break; // STHX
+        case 0x45: this.hx = this.testedWord((value << 8) | memory[pc++]); break; // LDHX #
+        case 0x55: this.hx = this.testedWord((value << 8) | this.read(address + 1)); break; // LDHX
+        case 0x65: this.compareIndex((value << 8) | memory[pc++]); break; // CPHX #
+        case 0x75: this.compareIndex((value << 8) | this.read(address + 1)); break; // CPHX
+        case 0xa7: this.sp = (this.sp + ((value << 24) >> 24)) & 0xffff; break; // AIS
+        case 0xaf: this.hx += (value << 24) >> 24; break; // AIX
+        case 0xad: this.pushWord(pc); pc += (value << 24) >> 24; break; // BSR
+        case 0x42: this.multiply(); break;
+        case 0x52: this.divide(); break;
+        case 0x62: this.a = ((this.a << 4) | (this.a >> 4)) & 0xff; break; // NSA
+        case 0x72: this.adjustDecimal(); break;
+
+        case 0x80: this.returnFromInterrupt(); pc = this.pc; this.admitInterrupt(); break; // RTI
+        case 0x81: this.returnFromSubroutine(); pc = this.pc; break; // RTS
+        case 0x83: this.pc = pc; this.stackRegisters(); this.raise('swi'); break; // SWI
+        case 0x84: this.ccr = this.a; this.admitInterrupt(); break; // TAP
+        case 0x85: this.a = this.ccr; break; // TPA
+        case 0x86: this.a = this.pull(); break; // PULA
+        case 0x87: this.push(this.a); break; // PSHA
+        case 0x88: this.x = this.pull(); break; // PULX
+        case 0x89: this.push(this.x); break; // PSHX
+        case 0x8a: this.h = this.pull(); break; // PULH
+        case 0x8b: this.push(this.h); break; // PSHH
+        case 0x8c: this.h = this.tested(0); break; // CLRH
+        case 0x8e: this.interruptMask = 0; this.raise('stop'); break;
+        case 0x8f: this.interruptMask = 0; this.raise('wait'); break;
+        case 0x94: this.sp = (this.hx - 1) & 0xffff; break; // TXS
+        case 0x95: this.hx = this.sp + 1; break; // TSX
+        case 0x97: this.x = this.a; break; // TAX
+        case 0x98: case 0x99: this.carry = opcode & 1; break; // CLC SEC
+        case 0x9a: case 0x9b: this.interruptMask = opcode & 1; this.admitInterrupt(); break; // CLI SEI
+        case 0x9c: this.sp |= 0xff; break; // RSP
+        case 0x9d: break; // NOP
+        case 0x9f: this.a = this.x; break; // TXA
+        default: this.raise('illegal opcode');
+      }
+
+      if (result >= 0) {
+        if (mode === 0x4) this.a = result;
+        else if (mode === 0x5) this.x = result;
+        else if (access[address] & WRITABLE) {
+          memory[address] = result;
+          this.wroteRam = 1;
+        } else this.surroundings.write(address, result);
+      }
+      if (branches > 0) target = (pc + 1 + ((memory[pc] << 24) >> 24)) & 0xffff;
+      if (branches >= 0) pc++;
+      const jumpsBack = target >= 0 && target < pc;
+      pc = target >= 0 ? target : pc & 0xffff;
+      if (jumpsBack && this.idleLoop?.repeats(this, pc, this.cycle + elapsed)) this.raise('idle loop');
     }
+    this.pc = pc;
+    this.cycle += elapsed;
+    this.elapsed = 0;
   }
 
   /** Ends `run` after the present instruction. */
   pause(): void {
-    this.stopAt = 0;
+    this.budget = 0;
   }
 
   /** Stacks the registers, all but H, as an interrupt or SWI does. */
@@ -110,268 +253,14 @@ export class Cpu extends Registers {
   }
 
   write(address: number, value: number): void {
+    this.wroteRam = 1;
     if (this.access[address] & WRITABLE) this.memory[address] = value;
     else this.surroundings.write(address, value);
   }
 
-  private execute(opcode: number): void {
-    const column = opcode & 0x0f;
-    // prettier-ignore
-    switch (opcode >> 4) {
-      case 0x0: return this.branchOnBit(column);
-      case 0x1: return this.changeBit(column);
-      case 0x2: return this.branchIf(this.condition(column >> 1) === (column & 1));
-      case 0x3: return column === 0x5 ? this.storeIndex() : this.modifyMemory(column, this.fetch());
-      case 0x4: return this.executeOnA(column);
-      case 0x5: return this.executeOnX(column);
-      case 0x6: return this.executeWithOffset(column);
-      case 0x7: return this.executeIndexed(column);
-      case 0x8: return this.executeStackControl(column);
-      case 0x9: return this.executeRegisterControl(column);
-      case 0xa: return this.executeImmediate(column);
-      case 0xb: return this.useMemory(column, this.fetch());
-      case 0xc: return this.useMemory(column, this.fetchWord());
-      case 0xd: return this.useMemory(column, (this.hx + this.fetchWord()) & 0xffff);
-      case 0xe: return this.useMemory(column, (this.hx + this.fetch()) & 0xffff);
-      default: return this.useMemory(column, this.hx);
-    }
-  }
-
-  /** Returns the cycles taken. */
-  private executePrefixed(prefix: number): number {
-    const opcode = this.memory[this.pc];
-    if (prefix !== STACK_PREFIX || STACK_CYCLES[opcode] === 0) {
-      this.raise('illegal opcode');
-      return 0;
-    }
-    this.fetch();
-    const row = opcode >> 4;
-    const address = (this.sp + (row === 0xd ? this.fetchWord() : this.fetch())) & 0xffff;
-    if (row === 0x6) this.modifyMemory(opcode & 0x0f, address);
-    else this.useMemory(opcode & 0x0f, address);
-    return STACK_CYCLES[opcode];
-  }
-
-  /** BRSET and BRCLR. */
-  private branchOnBit(column: number): void {
-    this.carry = (this.read(this.fetch()) >> (column >> 1)) & 1;
-    this.branchIf(this.carry !== (column & 1));
-  }
-
-  /** BSET and BCLR. */
-  private changeBit(column: number): void {
-    const address = this.fetch();
-    const bit = 1 << (column >> 1);
-    this.write(address, column & 1 ? this.read(address) & ~bit : this.read(address) | bit);
-  }
-
-  /** Branches come in pairs: the even one is taken on 0 and the odd one on 1. */
-  private condition(pair: number): number {
-    // prettier-ignore
-    switch (pair) {
-      case 0: return 0; // BRA BRN
-      case 1: return this.carry | this.zero; // BHI BLS
-      case 2: return this.carry; // BCC BCS
-      case 3: return this.zero; // BNE BEQ
-      case 4: return this.halfCarry; // BHCC BHCS
-      case 5: return this.negative; // BPL BMI
-      case 6: return this.interruptMask; // BMC BMS
-      default: return this.surroundings.irqPinIsHigh() ? 1 : 0; // BIL BIH
-    }
-  }
-
-  private executeOnA(column: number): void {
-    // prettier-ignore
-    switch (column) {
-      case 0x1: return this.branchIf(this.a === this.fetch()); // CBEQA
-      case 0x2: return this.multiply();
-      case 0x5: this.hx = this.testedWord(this.fetchWord()); return; // LDHX #
-      case 0xb: this.a = (this.a - 1) & 0xff; return this.branchIf(this.a !== 0); // DBNZA
-      case 0xe: return this.moveToDirect(this.read(this.fetch())); // MOV direct,direct
-      default: this.a = this.modified(column, this.a);
-    }
-  }
-
-  private executeOnX(column: number): void {
-    // prettier-ignore
-    switch (column) {
-      case 0x1: return this.branchIf(this.x === this.fetch()); // CBEQX
-      case 0x2: return this.divide();
-      case 0x5: this.hx = this.testedWord(this.readWord(this.fetch())); return; // LDHX direct
-      case 0xb: this.x = (this.x - 1) & 0xff; return this.branchIf(this.x !== 0); // DBNZX
-      case 0xe: return this.write(this.hx++, this.tested(this.read(this.fetch()))); // MOV direct,X+
-      default: this.x = this.modified(column, this.x);
-    }
-  }
-
-  private executeWithOffset(column: number): void {
-    // prettier-ignore
-    switch (column) {
-      case 0x1: return this.modifyMemory(column, (this.hx++ + this.fetch()) & 0xffff); // CBEQ offset,X+
-      case 0x2: this.a = ((this.a << 4) | (this.a >> 4)) & 0xff; return; // NSA
-      case 0x5: return this.compareIndex(this.fetchWord()); // CPHX #
-      case 0xe: return this.moveToDirect(this.fetch()); // MOV #,direct
-      default: return this.modifyMemory(column, (this.hx + this.fetch()) & 0xffff);
-    }
-  }
-
-  private executeIndexed(column: number): void {
-    // prettier-ignore
-    switch (column) {
-      case 0x1: return this.modifyMemory(column, this.hx++); // CBEQ X+
-      case 0x2: return this.adjustDecimal();
-      case 0x5: return this.compareIndex(this.readWord(this.fetch())); // CPHX direct
-      case 0xe: return this.moveToDirect(this.read(this.hx++)); // MOV X+,direct
-      default: return this.modifyMemory(column, this.hx);
-    }
-  }
-
-  private modifyMemory(column: number, address: number): void {
-    if (column === 0xf) return this.write(address, this.tested(0)); // CLR
-    const value = this.read(address);
-    // prettier-ignore
-    switch (column) {
-      case 0x1: return this.branchIf(this.a === value); // CBEQ
-      case 0xb: this.write(address, (value - 1) & 0xff); return this.branchIf(value !== 1); // DBNZ
-      case 0xd: this.tested(value); return; // TST
-      default: return this.write(address, this.modified(column, value));
-    }
-  }
-
-  private modified(column: number, value: number): number {
-    // prettier-ignore
-    switch (column) {
-      case 0x0: return this.subtracted(0, value, 0); // NEG
-      case 0x3: this.carry = 1; return this.tested(value ^ 0xff); // COM
-      case 0x4: return this.shifted(value >> 1, value & 1); // LSR
-      case 0x6: return this.shifted((value >> 1) | (this.carry << 7), value & 1); // ROR
-      case 0x7: return this.shifted(signed(value) >> 1, value & 1); // ASR
-      case 0x8: return this.shifted(value << 1, value >> 7); // LSL
-      case 0x9: return this.shifted((value << 1) | this.carry, value >> 7); // ROL
-      case 0xa: return this.stepped(value - 1, 0x7f); // DEC
-      case 0xc: return this.stepped(value + 1, 0x80); // INC
-      case 0xd: return this.tested(value); // TST
-      default: return this.tested(0); // CLR
-    }
-  }
-
-  private executeStackControl(column: number): void {
-    // prettier-ignore
-    switch (column) {
-      case 0x0: this.returnFromInterrupt(); return this.admitInterrupt();
-      case 0x1: return this.returnFromSubroutine();
-      case 0x3: this.stackRegisters(); return this.raise('swi');
-      case 0x4: this.ccr = this.a; return this.admitInterrupt(); // TAP
-      case 0x5: this.a = this.ccr; return; // TPA
-      case 0x6: this.a = this.pull(); return;
-      case 0x7: return this.push(this.a);
-      case 0x8: this.x = this.pull(); return;
-      case 0x9: return this.push(this.x);
-      case 0xa: this.h = this.pull(); return;
-      case 0xb: return this.push(this.h);
-      case 0xc: this.h = this.tested(0); return; // CLRH
-      case 0xe: this.interruptMask = 0; return this.raise('stop');
-      default: this.interruptMask = 0; return this.raise('wait');
-    }
-  }
-
-  private executeRegisterControl(column: number): void {
-    const less = this.negative ^ this.overflow;
-    // prettier-ignore
-    switch (column) {
-      case 0x0: case 0x1: return this.branchIf(less === (column & 1)); // BGE BLT
-      case 0x2: case 0x3: return this.branchIf((less | this.zero) === (column & 1)); // BGT BLE
-      case 0x4: this.sp = (this.hx - 1) & 0xffff; return; // TXS
-      case 0x5: this.hx = this.sp + 1; return; // TSX
-      case 0x7: this.x = this.a; return; // TAX
-      case 0x8: case 0x9: this.carry = column & 1; return; // CLC SEC
-      case 0xa: case 0xb: this.interruptMask = column & 1; return this.admitInterrupt(); // CLI SEI
-      case 0xc: this.sp |= 0xff; return; // RSP
-      case 0xd: return; // NOP
-      default: this.a = this.x; // TXA
-    }
-  }
-
-  private executeImmediate(column: number): void {
-    const value = this.fetch();
-    // prettier-ignore
-    switch (column) {
-      case 0x7: this.sp = (this.sp + signed(value)) & 0xffff; return; // AIS
-      case 0xd: return this.call((this.pc + signed(value)) & 0xffff); // BSR
-      case 0xf: this.hx += signed(value); return; // AIX
-      default: return this.useValue(column, value);
-    }
-  }
-
-  private useMemory(column: number, address: number): void {
-    // prettier-ignore
-    switch (column) {
-      case 0x7: return this.write(address, this.tested(this.a)); // STA
-      case 0xc: return this.jump(address);
-      case 0xd: return this.call(address);
-      case 0xf: return this.write(address, this.tested(this.x)); // STX
-      default: return this.useValue(column, this.read(address));
-    }
-  }
-
-  private useValue(column: number, value: number): void {
-    // prettier-ignore
-    switch (column) {
-      case 0x0: this.a = this.subtracted(this.a, value, 0); return; // SUB
-      case 0x1: this.subtracted(this.a, value, 0); return; // CMP
-      case 0x2: this.a = this.subtracted(this.a, value, this.carry); return; // SBC
-      case 0x3: this.subtracted(this.x, value, 0); return; // CPX
-      case 0x4: this.a = this.tested(this.a & value); return; // AND
-      case 0x5: this.tested(this.a & value); return; // BIT
-      case 0x6: this.a = this.tested(value); return; // LDA
-      case 0x8: this.a = this.tested(this.a ^ value); return; // EOR
-      case 0x9: this.a = this.added(this.a, value, this.carry); return; // ADC
-      case 0xa: this.a = this.tested(this.a | value); return; // ORA
-      case 0xb: this.a = this.added(this.a, value, 0); return; // ADD
-      default: this.x = this.tested(value); // LDX
-    }
-  }
-
-  /** STHX. */
-  private storeIndex(): void {
-    const address = this.fetch();
-    this.testedWord(this.hx);
-    this.write(address, this.h);
-    this.write(address + 1, this.x);
-  }
-
-  private moveToDirect(value: number): void {
-    this.write(this.fetch(), this.tested(value));
-  }
-
-  private branchIf(taken: boolean): void {
-    const offset = signed(this.fetch());
-    if (taken) this.jump((this.pc + offset) & 0xffff);
-  }
-
-  private jump(address: number): void {
-    this.jumpedBack = address < this.pc;
-    this.pc = address;
-  }
-
-  private call(address: number): void {
-    this.pushWord(this.pc);
-    this.pc = address;
-  }
-
   private pushWord(value: number): void {
     this.push(value & 0xff);
-    this.push(value >> 8);
-  }
-
-  private fetch(): number {
-    const pc = this.pc;
-    this.pc = (pc + 1) & 0xffff;
-    return this.memory[pc];
-  }
-
-  private fetchWord(): number {
-    return (this.fetch() << 8) | this.fetch();
+    this.push((value >> 8) & 0xff);
   }
 
   private admitInterrupt(): void {

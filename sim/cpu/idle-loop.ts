@@ -1,5 +1,7 @@
 import type { Registers } from './registers.ts';
 
+type Watched = Registers & { wroteRam: number };
+
 const LONGEST_SPAN = 256;
 
 /**
@@ -14,6 +16,7 @@ export class IdleLoopDetector {
   private dataRegisters = 0;
   private stackAndFlags = 0;
   private readonly snapshot: Int32Array;
+  private hasSnapshot = false;
   private jumpsLeft = 0;
   private span = 0;
 
@@ -26,22 +29,26 @@ export class IdleLoopDetector {
     this.jumpsLeft = this.span = 0;
   }
 
-  repeats(cpu: Registers, cycle: number): boolean {
-    if (cpu.pc === this.pc && this.matches(cpu)) return true;
+  repeats(cpu: Watched, pc: number, cycle: number): boolean {
+    if (pc === this.pc && this.matches(cpu)) return true;
     if (this.jumpsLeft-- > 0) return false;
     this.jumpsLeft = this.span;
+    // Most idle loops write nothing at all, so the first try does without a copy of RAM.
+    this.hasSnapshot = this.span > 0;
+    if (this.hasSnapshot) this.snapshot.set(this.ram);
+    cpu.wroteRam = 0;
     if (this.span < LONGEST_SPAN) this.span = 2 * this.span + 1;
     this.since = cycle;
-    this.pc = cpu.pc;
+    this.pc = pc;
     this.dataRegisters = (cpu.hx << 8) | cpu.a;
     this.stackAndFlags = (cpu.sp << 8) | cpu.ccr;
-    this.snapshot.set(this.ram);
     return false;
   }
 
-  private matches(cpu: Registers): boolean {
+  private matches(cpu: Watched): boolean {
     if (((cpu.hx << 8) | cpu.a) !== this.dataRegisters || ((cpu.sp << 8) | cpu.ccr) !== this.stackAndFlags)
       return false;
+    if (!cpu.wroteRam || !this.hasSnapshot) return !cpu.wroteRam;
     const { ram, snapshot } = this;
     for (let index = 0; index < ram.length; index++) if (ram[index] !== snapshot[index]) return false;
     return true;

@@ -9,9 +9,17 @@ export class Registers {
   overflow = 0;
   halfCarry = 0;
   interruptMask = 1;
-  negative = 0;
-  zero = 0;
   carry = 0;
+  /** N and Z are worked out from the last result when asked for. Bit 8 stands for N where Z is set as well. */
+  private lastResult = 1;
+
+  get negative(): number {
+    return this.lastResult > 0x7f ? 1 : 0;
+  }
+
+  get zero(): number {
+    return this.lastResult & 0xff ? 0 : 1;
+  }
 
   get hx(): number {
     return (this.h << 8) | this.x;
@@ -33,23 +41,18 @@ export class Registers {
     this.overflow = value >> 7;
     this.halfCarry = (value >> 4) & 1;
     this.interruptMask = (value >> 3) & 1;
-    this.negative = (value >> 2) & 1;
-    this.zero = (value >> 1) & 1;
+    this.lastResult = ((value & 0x04) << 6) | (~value & 0x02);
     this.carry = value & 1;
   }
 
   /** The flags of a load, a store or a logical operation. */
   protected tested(value: number): number {
     this.overflow = 0;
-    this.negative = value >> 7;
-    this.zero = value === 0 ? 1 : 0;
-    return value;
+    return (this.lastResult = value);
   }
 
   protected testedWord(value: number): number {
-    this.overflow = 0;
-    this.negative = value >> 15;
-    this.zero = value === 0 ? 1 : 0;
+    this.tested((value >> 8) | (value & 0xff ? 1 : 0));
     return value;
   }
 
@@ -62,7 +65,7 @@ export class Registers {
     return result;
   }
 
-  protected subtracted(left: number, right: number, borrow: number): number {
+  protected subtracted(left: number, right: number, borrow = 0): number {
     const difference = left - right - borrow;
     const result = this.tested(difference & 0xff);
     this.overflow = ((left ^ right) & (left ^ result)) >> 7;
@@ -77,18 +80,10 @@ export class Registers {
     this.carry = left < right ? 1 : 0;
   }
 
-  protected shifted(value: number, carry: number): number {
-    const result = this.tested(value & 0xff);
+  protected shifted(result: number, carry: number): number {
     this.carry = carry;
-    this.overflow = this.negative ^ carry;
-    return result;
-  }
-
-  /** INC and DEC, which overflow on reaching one value and leave the carry alone. */
-  protected stepped(value: number, overflowsAt: number): number {
-    const result = this.tested(value & 0xff);
-    this.overflow = result === overflowsAt ? 1 : 0;
-    return result;
+    this.overflow = (result >> 7) ^ carry;
+    return (this.lastResult = result);
   }
 
   protected multiply(): void {
@@ -106,7 +101,7 @@ export class Registers {
       this.a = (dividend / this.x) | 0;
       this.h = dividend % this.x;
     }
-    this.zero = this.a === 0 ? 1 : 0;
+    this.lastResult = (this.negative << 8) | (this.a === 0 ? 0 : 1);
   }
 
   protected adjustDecimal(): void {

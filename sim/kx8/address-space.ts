@@ -3,6 +3,7 @@ import { type CpuSurroundings, EXECUTABLE, READABLE, WRITABLE } from '../cpu/cpu
 import { IdleLoopDetector } from '../cpu/idle-loop.ts';
 import type { Peripheral, Register } from './peripheral.ts';
 import { type Flash, isFlash } from './peripherals/flash.ts';
+import { TBCR } from './peripherals/timebase.ts';
 import type { Watchdog } from './peripherals/watchdog.ts';
 import { IRQ, type Pins } from './pins.ts';
 
@@ -20,9 +21,10 @@ interface Devices {
 export class AddressSpace implements CpuSurroundings {
   readonly memory = new Uint8Array(0x10000);
   readonly access = new Uint8Array(0x10000).fill(READABLE | WRITABLE | EXECUTABLE, RAM_START, RAM_END);
-  readonly idleLoop = new IdleLoopDetector(
-    new Int32Array(this.memory.buffer, RAM_START, (RAM_END - RAM_START) / 4),
-  );
+  readonly ram = new Int32Array(this.memory.buffer, RAM_START, (RAM_END - RAM_START) / 4);
+  readonly idleLoop = new IdleLoopDetector(this.ram);
+  /** Called for each access with an effect that the idle detectors do not compare. */
+  onDisturbance: () => void = () => undefined;
 
   private devices!: Devices;
   private readonly pageZero = Array.from<Register | undefined>({ length: RAM_START });
@@ -42,7 +44,10 @@ export class AddressSpace implements CpuSurroundings {
   read(address: number): number {
     const register = this.registerAt(address);
     if (register) {
-      if (register.restless) this.idleLoop.forget();
+      if (register.restless) {
+        this.idleLoop.forget();
+        this.onDisturbance();
+      }
       return register.read();
     }
     if (isFlash(address)) return this.devices.flash.read(address);
@@ -56,6 +61,7 @@ export class AddressSpace implements CpuSurroundings {
       if (!this.devices.flash.busy) return;
     }
     this.idleLoop.forget();
+    if (address !== TBCR) this.onDisturbance();
     const register = this.registerAt(address);
     if (register?.write) register.write(value);
     else if (isFlash(address)) this.devices.flash.write(address, value);

@@ -2,6 +2,7 @@ import { hexAddress } from '../../common/format.ts';
 import type { Random } from '../../common/random.ts';
 import { Cpu, type Trap } from '../cpu/cpu.ts';
 import { AddressSpace, RAM_END, RAM_START } from './address-space.ts';
+import { Idling } from './idling.ts';
 import { Inputs } from './inputs.ts';
 import { type Chip, type Peripheral, VECTOR } from './peripheral.ts';
 import { Adc } from './peripherals/adc.ts';
@@ -32,7 +33,6 @@ export type MonitorCable = 'absent' | 'attached' | 'without VTST';
 const RESET_CYCLES = { fromPowerOn: (4096 + 32) / 4, internal: 64 / 4 };
 const enum State {
   Running,
-  /** In an idle loop. The cycle count stands at the loop's head and is brought up to date when an alarm is due. */
   Idling,
   /** After WAIT, until an interrupt. */
   Waiting,
@@ -55,11 +55,11 @@ export class Kx8 implements Chip {
   readonly adc: Adc;
 
   private state: State = State.Off;
-  private idlePeriod = 0;
   private pendingVectors = 0;
   private readonly random: Random;
   private readonly space: AddressSpace;
   private readonly inputs: Inputs;
+  private readonly idling: Idling;
   private readonly watchdog: Watchdog;
   private readonly system: SystemRegisters;
   private readonly clock: ClockGenerator;
@@ -90,13 +90,15 @@ export class Kx8 implements Chip {
     this.adc = new Adc(this);
     this.irq = new ExternalInterrupt(this);
     this.keyboard = new Keyboard(this);
+    const timebase = new Timebase(this);
+    this.idling = new Idling(this.cpu, this.space, timebase, this.watchdog);
     const { pins, flash, watchdog, system, clock, adc, irq, keyboard } = this;
     this.peripherals = [
       flash,
       clock,
       system,
       adc,
-      new Timebase(this),
+      timebase,
       new Timer(this),
       new Sci(this, system),
       pins,
@@ -151,7 +153,7 @@ export class Kx8 implements Chip {
     const { cpu, timeline } = this;
     for (;;) {
       const end = timeline.cycleOf(time);
-      const due = timeline.first.cycle;
+      const due = timeline.nextDue;
       if (due < end && (due <= cpu.cycle || this.state !== State.Running)) this.reach(due);
       else if (this.state !== State.Running || cpu.cycle >= end) break;
       else if (cpu.interruptWaiting && !cpu.interruptMask) this.serveInterrupt();
@@ -165,17 +167,14 @@ export class Kx8 implements Chip {
 
   private reach(due: number): void {
     const { cpu } = this;
-    this.space.idleLoop.forget();
     if (this.state === State.Idling) {
-      // Whole turns of the loop are skipped. What is left of a turn is executed.
-      const skipped = due > cpu.cycle ? due - cpu.cycle - ((due - cpu.cycle) % this.idlePeriod) : 0;
-      cpu.cycle += skipped;
-      this.watchdog.leaveIdleLoop(skipped);
+      this.idling.end(due);
       this.state = State.Running;
       return;
     }
+    this.idling.noteAlarm();
     if (due > cpu.cycle) cpu.cycle = due;
-    this.timeline.ringFirst();
+    this.timeline.ringNext();
     if (this.state === State.Waiting && cpu.interruptWaiting) this.state = State.Running;
   }
 
@@ -191,12 +190,11 @@ export class Kx8 implements Chip {
     const { cpu } = this;
     cpu.trap = undefined;
     if (trap === 'idle loop') {
-      this.idlePeriod = cpu.cycle - this.space.idleLoop.since;
-      this.watchdog.enterIdleLoop(this.space.idleLoop.since, this.idlePeriod);
+      this.idling.begin();
       this.state = State.Idling;
       return;
     }
-    this.space.idleLoop.forget();
+    this.idling.forget();
     if (trap === 'not executable') this.enterRom(cpu.pc);
     else if (trap === 'swi' && this.system.inMonitorMode) this.hold(this.monitor.enterFromSwi());
     else if (trap === 'swi') cpu.pc = cpu.readWord(VECTOR.swi);
@@ -232,6 +230,7 @@ export class Kx8 implements Chip {
     this.flash.highVoltage = highVoltage;
     this.clock.external = system.inMonitorMode && this.monitorCable !== 'absent';
     this.timeline.cancelAll();
+    this.idling.forget();
     for (const peripheral of this.peripherals) peripheral.reset();
     Object.assign(cpu, { sp: 0xff, h: 0, interruptMask: 1, pc: cpu.readWord(VECTOR.reset) });
     this.hold(this.start(cause === RESET_CAUSE.powerOn ? RESET_CYCLES.fromPowerOn : RESET_CYCLES.internal));
@@ -250,7 +249,7 @@ export class Kx8 implements Chip {
   }
 
   private noteNextActivity(): void {
-    const due = this.timeline.first.cycle;
+    const due = this.timeline.nextDue;
     this.nextActivity = this.timeline.timeOf(
       this.state === State.Running && this.cpu.cycle < due ? this.cpu.cycle : due,
     );

@@ -1,21 +1,24 @@
 /** A callback that a peripheral schedules for a bus cycle, over and over. */
 export class Alarm {
-  cycle = Infinity;
-
   constructor(
     private readonly timeline: Timeline,
-    readonly ring: () => void,
+    private readonly slot: number,
   ) {}
 
+  get due(): number {
+    return this.timeline.dueOf(this.slot);
+  }
+
   get isSet(): boolean {
-    return this.cycle !== Infinity;
+    return this.due !== Infinity;
+  }
+
+  get isNext(): boolean {
+    return this.slot === this.timeline.nextSlot;
   }
 
   at(cycle: number): void {
-    const wasFirst = this.timeline.first === this;
-    this.cycle = cycle;
-    if (wasFirst) this.timeline.findFirst();
-    else this.timeline.consider(this);
+    this.timeline.setDue(this.slot, cycle);
   }
 
   after(cycles: number): void {
@@ -27,15 +30,20 @@ export class Alarm {
   }
 }
 
+const MOST_ALARMS = 16;
+
 interface Counter {
   cycle: number;
+  elapsed: number;
   pause(): void;
 }
 
 /** One chip's time: its alarms in bus cycles, and how those cycles map to the board's milliseconds. */
 export class Timeline {
-  first: Alarm = new Alarm(this, () => undefined);
-  private readonly alarms: Alarm[] = [this.first];
+  nextDue = Infinity;
+  nextSlot = 0;
+  private readonly dues = new Float64Array(MOST_ALARMS).fill(Infinity);
+  private readonly callbacks: (() => void)[] = [];
   private ringingAt = -1;
   private baseCycle = 0;
   private baseTime = 0;
@@ -45,7 +53,7 @@ export class Timeline {
 
   /** An alarm is rung between instructions, but acts as of its own cycle. */
   get now(): number {
-    return this.ringingAt < 0 ? this.cpu.cycle : this.ringingAt;
+    return this.ringingAt < 0 ? this.cpu.cycle + this.cpu.elapsed : this.ringingAt;
   }
 
   get time(): number {
@@ -74,35 +82,40 @@ export class Timeline {
   }
 
   alarm(ring: () => void): Alarm {
-    const alarm = new Alarm(this, ring);
-    this.alarms.push(alarm);
-    return alarm;
+    return new Alarm(this, this.callbacks.push(ring) - 1);
   }
 
-  ringFirst(): void {
-    const alarm = this.first;
-    this.ringingAt = alarm.cycle;
-    alarm.cycle = Infinity;
-    this.findFirst();
-    alarm.ring();
+  dueOf(slot: number): number {
+    return this.dues[slot];
+  }
+
+  setDue(slot: number, cycle: number): void {
+    this.dues[slot] = cycle;
+    if (this.ringingAt < 0 && (slot === this.nextSlot || cycle <= this.nextDue)) this.findNext();
+  }
+
+  ringNext(): void {
+    this.ringingAt = this.nextDue;
+    this.dues[this.nextSlot] = Infinity;
+    this.callbacks[this.nextSlot]();
     this.ringingAt = -1;
+    this.findNext();
   }
 
   cancelAll(): void {
-    for (const alarm of this.alarms) alarm.cycle = Infinity;
+    this.dues.fill(Infinity);
+    this.findNext();
   }
 
-  consider(alarm: Alarm): void {
-    // A tie goes by the order of creation, whatever the order of setting.
-    if (alarm.cycle <= this.first.cycle && alarm.isSet) this.findFirst();
-  }
-
-  findFirst(): void {
-    const { alarms } = this;
-    let first = alarms[0];
-    for (let index = 1; index < alarms.length; index++)
-      if (alarms[index].cycle < first.cycle) first = alarms[index];
-    this.first = first;
+  /** A tie goes by the order of creation, whatever the order of setting. */
+  private findNext(): void {
+    const { dues } = this;
+    const count = this.callbacks.length;
+    let next = 0;
+    let due = dues[0];
+    for (let slot = 1; slot < count; slot++) if (dues[slot] < due) due = dues[(next = slot)];
+    this.nextSlot = next;
+    this.nextDue = due;
     this.cpu.pause();
   }
 }

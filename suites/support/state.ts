@@ -48,6 +48,12 @@ export async function given({
   await store('fadeTime');
 }
 
+/** For a test of a store's other effects. If the value does not read back, the frame may have been lost, so it goes again. */
+export async function storeSurely(setting: Setting, value: number): Promise<void> {
+  await gear.store(setting, value);
+  if ((await gear.query(setting)) !== value) await gear.store(setting, value);
+}
+
 /** Stores only if the scene differs, to spare the flash. */
 export async function givenScene(scene: number, value: number): Promise<void> {
   if ((await gear.query('sceneLevel', scene)) === value) return;

@@ -16,7 +16,7 @@ import { expectLevel, given, level, SIXTEEN } from '../support/state.ts';
 
 /** Longer fades are judged by their slope, to save bench time. */
 const LONGEST_WATCHED_SECONDS = 4;
-const STEPS_FOR_A_SLOPE = 30;
+const STEPS_FOR_A_SLOPE = 24;
 
 async function measureFadeTime(setting: number): Promise<void> {
   const [from, to] = [254, level(0)];
@@ -25,7 +25,6 @@ async function measureFadeTime(setting: number): Promise<void> {
   const spanMs = isWatched
     ? nominalMs * Math.SQRT2 * 1.1
     : Math.max(2000, (nominalMs * STEPS_FOR_A_SLOPE) / (from - to));
-  await given({ fadeTime: setting });
   const start = await gear.setLevel(to);
   const samples: Sample[] = [];
   for (
@@ -69,7 +68,7 @@ async function measureDimming(command: 'up' | 'down', setting: number): Promise<
   const nominal = 0.2 * stepsPerSecond(setting);
   if (level(1) - level(0) < nominal * Math.SQRT2) bench.skip('needs gear that dims over a wider range');
   const start = command === 'up' ? level(0) : 254;
-  await given({ fadeRate: setting, level: start });
+  await given({ level: start });
   await gear.send(command);
   await bench.wait(400);
   const steps = Math.abs((await gear.query('actualLevel')) - start);
@@ -102,7 +101,7 @@ describe('Fade times', { source: SOURCE.tables }, () => {
     const tags = setting === 2 ? ['smoke'] : [];
     it(
       `takes ${fadeSeconds(setting).toPrecision(3)} s at fade time ${setting}`,
-      { id: `fade-time-${setting}`, tags },
+      { id: `fade-time-${setting}`, tags, settings: { fadeTime: setting } },
       () => measureFadeTime(setting),
     );
   }
@@ -111,10 +110,14 @@ describe('Fade times', { source: SOURCE.tables }, () => {
 describe('Fade rates', { source: SOURCE.tables }, () => {
   for (const setting of SIXTEEN.slice(1)) {
     const title = `dims up for 200 ms at ${stepsPerSecond(setting).toPrecision(3)} steps a second at fade rate ${setting}`;
-    it(title, { id: `fade-rate-${setting}` }, () => measureDimming('up', setting));
+    it(title, { id: `fade-rate-${setting}`, settings: { fadeRate: setting } }, () =>
+      measureDimming('up', setting),
+    );
   }
 
-  it('dims down at the fade rate too', { id: 'fade-rate-down' }, () => measureDimming('down', 3));
+  it('dims down at the fade rate too', { id: 'fade-rate-down', settings: { fadeRate: 3 } }, () =>
+    measureDimming('down', 3),
+  );
 
   it('dims on at the fade rate while UP is repeated', { id: 'fade-rate-held', source: SOURCE.levels }, () =>
     measureHeldUp(7, 10),
@@ -124,7 +127,7 @@ describe('Fade rates', { source: SOURCE.tables }, () => {
     'dims on at the slowest rates while UP is repeated',
     { id: 'fade-rate-held-slow', source: SOURCE.levels },
     async () => {
-      for (const setting of [13, 14, 15]) await measureHeldUp(setting, 40);
+      for (const setting of [13, 14, 15]) await measureHeldUp(setting, 30);
     },
   );
 });

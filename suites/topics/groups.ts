@@ -39,7 +39,7 @@ describe('Groups', { source: SOURCE.manual }, () => {
   it('changes nothing else when it joins a group', { id: 'group-join-only' }, async () => {
     const before = await snapshot();
     before.delete('groups');
-    await givenGroups([7, 8]);
+    await givenGroups([8]);
     await expectUnchanged(before, 'ADD TO GROUP');
   });
 

@@ -1,6 +1,6 @@
 import { bench, bus, describe, encodeAddress, expect, frames, gear, it, measure } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
-import { givenRandomAddress, givenSelected } from '../support/special.ts';
+import { givenSelected, initialise } from '../support/special.ts';
 import {
   expectLevel,
   expectUnchanged,
@@ -112,7 +112,7 @@ describe('Persistence', { source: 'DRM004, section 5.5.4', needs: ['power'] }, (
   });
 
   it('keeps its random address', { id: 'persist-random-address' }, async () => {
-    await givenRandomAddress();
+    await initialise();
     await bus.send(frames.special('randomise'));
     const before = await gear.randomAddress();
     await bench.powerCycle();

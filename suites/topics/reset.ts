@@ -16,6 +16,7 @@ import {
   level,
   NAMES,
   SIXTEEN,
+  storeSurely,
 } from '../support/state.ts';
 
 async function expectResetState(expected: boolean, when: string): Promise<void> {
@@ -42,8 +43,7 @@ describe('RESET', { source: SOURCE.defaults }, () => {
     ['systemFailureLevel', 'reset-system-failure-level'],
   ] as [Setting, string][]) {
     it(`sets ${NAMES[setting]} to 254`, { id }, async () => {
-      await gear.store(setting, level(0.5));
-      await gear.store(setting, level(0.4));
+      await storeSurely(setting, level(0.4));
       await gear.send('reset');
       await expectSetting(setting, 254);
     });

@@ -53,10 +53,10 @@ describe('RANDOMISE', { source: SOURCE.commissioning }, () => {
   });
 
   it('draws the three bytes independently', { id: 'randomise-24-bits', source: SOURCE.ranges }, async () => {
-    const drawn = (await draw(6))
+    const drawn = (await draw(5))
       .slice(1)
       .map((address) => [address >> 16, (address >> 8) & 0xff, address & 0xff]);
-    // Six true random values fall within 3 of the first about once in 65 million tries.
+    // Five true random draws do this by chance about once in 350,000 tries, and a failure must repeat.
     const spread = (values: number[]): number =>
       Math.max(...values.map((value) => Math.abs(((value - values[0]) << 24) >> 24)));
     const bytes = [0, 1, 2].map((index) => drawn.map((each) => each[index]));

@@ -9,6 +9,7 @@ import {
   NAMES,
   SETTINGS,
   snapshot,
+  storeSurely,
 } from '../support/state.ts';
 
 const idOf = (setting: Setting): string => NAMES[setting].toLowerCase().replaceAll(' ', '-');
@@ -58,7 +59,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
         await given({ level: level(0.6) });
         const before = await snapshot();
         before.delete(NAMES[setting]);
-        await insistOn(setting, valueFor(setting));
+        await storeSurely(setting, valueFor(setting));
         await expectUnchanged(before, `STORE ${NAMES[setting]}`);
       },
     );
@@ -79,7 +80,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
     'still dims after MASK is stored as SYSTEM FAILURE LEVEL',
     { id: 'system-failure-level-mask-dims' },
     async () => {
-      await insistOn('systemFailureLevel', MASK);
+      await storeSurely('systemFailureLevel', MASK);
       await gear.setLevel(level(0.5));
       await expectLevel(level(0.5));
     },
@@ -89,7 +90,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
     'stays lit at its minimum after 0 is stored as SYSTEM FAILURE LEVEL',
     { id: 'system-failure-level-zero-lit' },
     async () => {
-      await insistOn('systemFailureLevel', 0);
+      await storeSurely('systemFailureLevel', 0);
       await gear.send('recallMinLevel');
       await expectLevel(bench.physicalMinLevel);
     },

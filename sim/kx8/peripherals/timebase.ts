@@ -1,16 +1,17 @@
 import { type Chip, type Peripheral, type RegisterMap, VECTOR } from '../peripheral.ts';
 import type { Alarm } from '../timeline.ts';
 
+export const TBCR = 0x1c;
 const [TBIF, TBR, TACK, TBIE, TBON] = [0x80, 0x70, 0x08, 0x04, 0x02];
 const BUS_CYCLES_BY_RATE = [32768, 8192, 2048, 128, 64, 32, 16, 8].map((divider) => divider / 4);
 
 /** The timebase module (TBM): a periodic interrupt. */
 export class Timebase implements Peripheral {
-  private control = 0;
-  private readonly tick: Alarm;
+  control = 0;
+  readonly tick: Alarm;
 
   readonly registers: RegisterMap = {
-    0x1c: { read: () => this.control, write: (value) => this.write(value) },
+    [TBCR]: { read: () => this.control, write: (value) => this.write(value) },
   };
 
   constructor(private readonly chip: Chip) {

@@ -8,7 +8,7 @@ export class Watchdog {
   private servicedAt = 0;
   private timeout = Infinity;
   private keptByIdleLoop = false;
-  private readonly alarm: Alarm;
+  readonly alarm: Alarm;
 
   constructor(
     private readonly timeline: Timeline,
@@ -30,10 +30,14 @@ export class Watchdog {
     this.servicedAt = this.timeline.now;
   }
 
+  staysQuiet(since: number, period: number): boolean {
+    return this.timeout === Infinity || (this.servicedAt >= since && period < this.timeout);
+  }
+
   /** An idle loop that services the counter, here one that began at `since`, need not be woken for it. */
   enterIdleLoop(since: number, period: number): void {
     this.keptByIdleLoop = this.servicedAt >= since && period < this.timeout;
-    if (this.keptByIdleLoop && this.timeline.first === this.alarm) this.alarm.cancel();
+    if (this.keptByIdleLoop && this.alarm.isNext) this.alarm.cancel();
   }
 
   leaveIdleLoop(skippedCycles: number): void {

@@ -1,4 +1,4 @@
-import { Cpu, EXECUTABLE, READABLE, WRITABLE } from '../sim/cpu/cpu.ts';
+import { Cpu, EXECUTABLE, READABLE, WRITABLE } from '../../sim/cpu/cpu.ts';
 
 /** A core with 64 KB of RAM and no chip around it, for checking and timing the core alone. */
 export function cpuOnFlatMemory(memory: Uint8Array): Cpu {

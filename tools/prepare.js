@@ -5,7 +5,7 @@ import { chmodSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } f
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const SOURCE_FOLDERS = ['common', 'drivers', 'sim', 'rig', 'reports', 'suites', 'quality'];
+const SOURCE_FOLDERS = ['common', 'drivers', 'sim', 'rig', 'reports', 'suites', 'tools'];
 const COMPILER = 'node_modules/typescript/bin/tsc';
 const BUILD_STAMP = 'dist/.built';
 

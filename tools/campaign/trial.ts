@@ -1,0 +1,128 @@
+import { readFileSync } from 'node:fs';
+import { parse } from 'yaml';
+import { packageFile } from '../../common/package.ts';
+import { Random } from '../../common/random.ts';
+import { disagreeingAttempts } from '../../reports/details.ts';
+import { loadSuites } from '../../rig/runner/load-suites.ts';
+import { DURATIONS_PATH } from '../../rig/runner/selection.ts';
+import { type Fault, inject } from '../../sim/faults.ts';
+import type { Twin } from '../../sim/twin.ts';
+import { manualImage, quiet, runSuites, twinBench } from '../twin-job.ts';
+
+/** One run of a few tests with a few faults, judged against what is true of the gear. */
+export interface Trial {
+  description: string;
+  faults: Fault['kind'][];
+  verdicts: number;
+  falsePasses: string[];
+  falseFailures: string[];
+  /** Every test reached its verdict, and the run had no problem. */
+  recovered: boolean;
+  /** A rerun or a note shows that a fault was noticed. */
+  noticed: boolean;
+  /** The run reported no problem and no loss, and yet a stored setting differs afterwards. */
+  leftChanged: boolean;
+  why: string;
+}
+
+const TESTS_PER_RUN = 4;
+const KINDS: Fault['kind'][] = [
+  'host-stall',
+  'lost-byte',
+  'stray-byte',
+  'corrupted-byte',
+  'cable-pulled',
+  'master-reset',
+  'stuck-bus',
+  'dead-relay',
+];
+const RELAYS = ['power', 'busShort', 'slave0.lampOut', 'slave0.serialCable'];
+const SURVEY_SECONDS = 8;
+
+const durations = JSON.parse(readFileSync(DURATIONS_PATH, 'utf8')) as Record<string, number | undefined>;
+const defects = (
+  parse(readFileSync(packageFile('suites', 'known', 'drm004.yaml'), 'utf8')) as {
+    deviations: { id: string }[];
+  }
+).deviations.map(({ id }) => id);
+
+/** The parameter page of each slave, less the random address, which no command can put back. */
+function storedSettings({ board }: Twin): string {
+  return board.slaves
+    .map(({ chip: { memory } }) => [...memory.subarray(0xfd80, 0xfd87), ...memory.subarray(0xfd8a, 0xfd9c)])
+    .join(' ');
+}
+
+export async function runTrial(seed: number): Promise<Trial> {
+  const random = new Random(seed, 'trial');
+  const [master, slave] = [
+    seed % 2 === 1 ? manualImage('master') : undefined,
+    seed % 4 >= 2 ? manualImage('slave') : undefined,
+  ];
+  const adapter = {
+    latencyMs: random.pick([0, 1, 16]),
+    jitterMs: random.pick([0, 1, 2]),
+    framingErrors: random.pick(['pass', 'drop'] as const),
+  };
+  const { bench, twin } = await twinBench({
+    seed,
+    adapter,
+    master: { image: master },
+    slaves: [0, 1].map((address) => ({ image: slave, address })),
+  });
+  const candidates = random.shuffled(
+    (await loadSuites([])).filter(({ tags }) => !tags.includes('slow')).map(({ id }) => id),
+  );
+  const ids = [
+    ...new Set([...(slave ? random.shuffled(defects).slice(0, TESTS_PER_RUN - 1) : []), ...candidates]),
+  ].slice(0, TESTS_PER_RUN);
+  const testSeconds = ids.reduce((sum, id) => sum + (durations[id] ?? 2), 0);
+
+  const faults = Array.from({ length: random.integer(1, 3) }, (): Fault => {
+    const kind = random.pick(KINDS);
+    return {
+      kind,
+      target: random.pick(RELAYS),
+      forSeconds: kind === 'cable-pulled' && random.chance(0.1) ? 3600 : undefined,
+    };
+  });
+  const schedule = (chosen: Fault[], seconds: number): void => {
+    for (const fault of chosen)
+      inject(twin, { ...fault, atSeconds: twin.board.now / 1000 + random.between(0.001, seconds) }, random);
+  };
+  // Most faults are aimed at the tests themselves, and the rest at the survey before them.
+  const early = faults.filter(() => random.chance(0.15));
+  const late = faults.filter((fault) => !early.includes(fault));
+  schedule(early, SURVEY_SECONDS);
+  const progress = {
+    ...quiet(),
+    update: (activity: string) => activity.startsWith('testing') && schedule(late.splice(0), testSeconds),
+  };
+
+  const before = storedSettings(twin);
+  const record = await runSuites(bench, { ids, shuffle: seed, progress });
+  const isDefective = (id: string): boolean => slave !== undefined && defects.includes(id);
+  const judged = record.cases.filter(({ outcome }) => outcome === 'passed' || outcome === 'failed');
+  const admitsLoss =
+    record.problems.length > 0 || record.notes.some((note) => note.includes('Before the run it had'));
+  return {
+    description: `seed ${seed}: ${master ? 'manual' : 'bundled'} master, ${slave ? 'manual' : 'bundled'} slaves, ${faults.map(({ kind }) => kind).join(' + ')}`,
+    faults: faults.map(({ kind }) => kind),
+    verdicts: judged.length,
+    falsePasses: judged
+      .filter(({ id, outcome }) => outcome === 'passed' && isDefective(id))
+      .map(({ id }) => id),
+    falseFailures: judged
+      .filter(({ id, outcome }) => outcome === 'failed' && !isDefective(id))
+      .map(({ id, message = '' }) => `${id}: ${message}`),
+    recovered: judged.length === ids.length && record.problems.length === 0,
+    noticed:
+      record.cases.some((each) => disagreeingAttempts(each).length > 0) ||
+      record.notes.some((note) => note.includes('bench fault')),
+    leftChanged: !admitsLoss && storedSettings(twin) !== before,
+    why:
+      record.cases.find(({ outcome }) => outcome === 'error')?.message ??
+      record.problems.at(0)?.message ??
+      '',
+  };
+}

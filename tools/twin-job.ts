@@ -1,0 +1,66 @@
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import type { Progress } from '../drivers/seam.ts';
+import type { RunRecord } from '../reports/record.ts';
+import { Bench } from '../rig/bench/bench.ts';
+import type { TwinSection } from '../rig/bench/schema.ts';
+import { openTwin, type TwinOptions } from '../rig/bench/twin-parts.ts';
+import { type Job, runJob } from '../rig/job.ts';
+import { KnownDeviations } from '../rig/runner/known.ts';
+import { loadSuites } from '../rig/runner/load-suites.ts';
+import { type Filters, select } from '../rig/runner/selection.ts';
+import type { Role } from '../sim/firmware/bundled.ts';
+import type { Twin } from '../sim/twin.ts';
+
+/** What the tools and the tests share for running things on a twin in this process. */
+
+let scratchRoot: string | undefined;
+
+/** An empty folder that is removed at exit. */
+export function scratch(): string {
+  if (scratchRoot === undefined) {
+    const root = (scratchRoot = mkdtempSync(join(tmpdir(), 'dali-rig-')));
+    process.on('exit', () => rmSync(root, { recursive: true, force: true }));
+  }
+  return mkdtempSync(join(scratchRoot, 'case-'));
+}
+
+/** A file of the reference material, which is not part of this repository. */
+export function referenceFile(path: string): string | undefined {
+  const folder = process.env.DALI_RIG_REFERENCE;
+  return folder && existsSync(join(folder, path)) ? resolve(folder, path) : undefined;
+}
+
+export const manualImage = (role: Role): string | undefined => referenceFile(`images/drm004-${role}.s19`);
+export const NO_REFERENCE = "needs the manual's images, in the folder that DALI_RIG_REFERENCE names";
+
+export function quiet(signal = new AbortController().signal): Progress & { notes: string[] } {
+  const notes: string[] = [];
+  return { signal, notes, update: () => undefined, note: (message) => notes.push(message) };
+}
+
+export async function twinBench(
+  section: TwinSection = {},
+  options: Partial<TwinOptions> = {},
+): Promise<{ bench: Bench; twin: Twin }> {
+  const { twin, parts } = openTwin(
+    { contents: { twin: section } },
+    { outDir: options.outDir ?? scratch(), ...options },
+  );
+  return { twin, bench: await Bench.start(parts) };
+}
+
+export async function runSuites(
+  bench: Bench,
+  job: Partial<Job> & Filters & { suites?: string[] } = {},
+): Promise<RunRecord> {
+  const definitions = select(await loadSuites(job.suites ?? []), job);
+  return runJob(bench, {
+    definitions,
+    units: ['slave0'],
+    known: KnownDeviations.read(undefined),
+    progress: quiet(),
+    ...job,
+  });
+}
