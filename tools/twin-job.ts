@@ -35,7 +35,7 @@ export function referenceFile(path: string): string | undefined {
 export const manualImage = (role: Role): string | undefined => referenceFile(`images/drm004-${role}.s19`);
 export const NO_REFERENCE = "needs the manual's images, in the folder that DALI_RIG_REFERENCE names";
 
-export function quiet(signal = new AbortController().signal): Progress & { notes: string[] } {
+export function quiet(signal: AbortSignal = new AbortController().signal): Progress & { notes: string[] } {
   const notes: string[] = [];
   return { signal, notes, update: () => undefined, note: (message) => notes.push(message) };
 }

@@ -22,6 +22,7 @@ export type KeyVerdict = 'accepted' | 'rejected' | 'unsure';
 export class Monitor {
   readonly inbox: Inbox;
   private afterBreak = false;
+  private hasEchoed = false;
   private frameAddress = 0;
 
   constructor(
@@ -35,7 +36,7 @@ export class Monitor {
   async enter(key: Uint8Array): Promise<KeyVerdict> {
     this.inbox.takeAll();
     // Power coming on looks like the end of a break.
-    this.afterBreak = true;
+    [this.afterBreak, this.hasEchoed] = [true, false];
     for (const byte of key) await this.exchange(byte);
     await this.awaitBreak(5);
     const [high, low] = await this.command([READSP], 2);
@@ -108,6 +109,11 @@ export class Monitor {
         `No adapter: nothing comes back on ${name}, not even the wire's own loopback. Check that it goes to the master's "Monitor" connector and that the board has power.`,
       );
     }
+    if (heard.length === 1 && this.hasEchoed) {
+      throw new BenchFault(
+        `The part on ${name} stopped echoing. Its power failed, or the line is noisy or at the wrong baud.`,
+      );
+    }
     if (heard.length === 1 && heard[0] === byte) {
       throw new BenchFault(
         `Loopback with no echo on ${name}: the interface is there, but no part is in monitor mode. Check the cable to JP6, that the unit's DIP switch is OFF, and that its power was off long enough.`,
@@ -119,7 +125,7 @@ export class Monitor {
         `Wrong baud or noise on ${name}: ${hex(byte)} came back as ${hexBytes(heard)}. The part needs the 9.8304 MHz clock that comes with the monitor cable.`,
       );
     }
-    this.afterBreak = false;
+    [this.afterBreak, this.hasEchoed] = [false, true];
     await sleep(this.clock, AFTER_ECHO_MS);
   }
 }

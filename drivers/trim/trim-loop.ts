@@ -9,7 +9,9 @@ export const HIGHEST_TRIM = 0xfe;
 const STARTING_TRIM = 0x40;
 /** The clock's period goes as this plus ICGTR. Only its slope near 80 is documented, so the loop steers by measurement. */
 const PERIOD_OFFSET = 384;
-const FIRST_WITHIN = 0.0015;
+/** How far a real part's slope may be from that. */
+const SLOPE_DOUBT = 0.25;
+const FIRST_WITHIN_HZ = 3.6;
 const FINAL_WITHIN_HZ = 2.2;
 const LAST_BATCH = 12;
 const MOST_BATCHES = 24;
@@ -23,8 +25,10 @@ export interface TrimStep extends FrequencyReading {
 export interface Tuned extends FrequencyReading {
   /** ICGTR as best known. */
   trim: number;
-  /** ICGTR if every break was counted once. It differs from `trim` when the frequency says otherwise. */
+  /** ICGTR if every break was counted once. */
   counted: number;
+  /** ICGTR if the part follows the usual slope. */
+  byFrequency: number;
 }
 
 export interface TrimLoop {
@@ -52,27 +56,37 @@ export async function tune({ meter, sendBreaks, onStep, highest = HIGHEST_TRIM }
     }
     return reading;
   };
-  const first = await measure(FIRST_WITHIN * TARGET_HZ);
+  const first = await measure(FIRST_WITHIN_HZ);
   let [reading, trim, counted, breaks] = [first, STARTING_TRIM, STARTING_TRIM, 0];
+  let [trustsCount, wraps] = [true, 0];
   for (let batch = 0; batch < MOST_BATCHES; batch++) {
     onStep({ ...reading, breaks, trim });
+    const byFrequency = positionFrom(first, reading, trim, 0);
     const period = PERIOD_OFFSET + trim;
     const stepsToGo = period * (reading.hz / TARGET_HZ - 1);
     const doubt = period * relativeError(reading);
-    const target = Math.min(highest, Math.max(0, trim + Math.round(stepsToGo)));
+    const wanted = trim + Math.round(stepsToGo);
+    const target = Math.min(highest, Math.max(0, wanted));
+    if (target !== wanted && trustsCount && byFrequency !== trim && Math.abs(target - trim) <= LAST_BATCH) {
+      // The count says that the range ends here, and the frequency says otherwise.
+      [trustsCount, trim, breaks] = [false, byFrequency, 0];
+      continue;
+    }
     // Going back one step takes 255 breaks, so that is done only when the measurement is sure.
     const mayBeNearest = target < trim && trim <= highest && stepsToGo > -0.5 - doubt;
     const arrived = target === trim || mayBeNearest;
-    if (arrived && batch > 0) return { ...checkedInWindow(reading, trim, highest), trim, counted };
+    if (arrived && batch > 0)
+      return { ...checkedInWindow(reading, trim, highest), trim, counted, byFrequency };
 
-    // Stopping short leaves room for a doubled break or a wrong guess at the slope.
+    // Stopping short leaves room for doubled breaks or a steeper slope, and more room after each overshoot.
     const distance = arrived ? 0 : wrapped(target - trim);
-    const isFar = distance > LAST_BATCH;
-    breaks = isFar ? Math.floor(distance * 0.97) - 1 : distance;
+    if (!arrived && target < trim && batch > 0) wraps++;
+    const isFar = distance > (wraps > 1 ? 1 : LAST_BATCH);
+    breaks = isFar ? Math.max(1, Math.floor(distance * Math.max(0.5, 0.97 - 0.15 * wraps)) - 1) : distance;
     await sendBreaks(breaks);
-    reading = await measure(isFar ? FIRST_WITHIN * TARGET_HZ : FINAL_WITHIN_HZ);
+    reading = await measure(isFar ? FIRST_WITHIN_HZ : FINAL_WITHIN_HZ);
     counted = wrapped(counted + breaks);
-    trim = positionFrom(first, reading, wrapped(trim + breaks));
+    trim = positionFrom(first, reading, wrapped(trim + breaks), trustsCount ? SLOPE_DOUBT : 0);
     if (isFar && Math.abs(reading.hz - TARGET_HZ) < 2 * reading.uncertaintyHz + 3)
       reading = await measure(FINAL_WITHIN_HZ);
   }
@@ -82,11 +96,17 @@ export async function tune({ meter, sendBreaks, onStep, highest = HIGHEST_TRIM }
 }
 
 /** Believes the count of breaks unless the change in frequency rules it out. */
-function positionFrom(first: FrequencyReading, reading: FrequencyReading, expected: number): number {
+function positionFrom(
+  first: FrequencyReading,
+  reading: FrequencyReading,
+  expected: number,
+  slopeDoubt: number,
+): number {
   const period = ((PERIOD_OFFSET + STARTING_TRIM) * first.hz) / reading.hz;
   const doubt = period * Math.hypot(relativeError(first), relativeError(reading));
   const measured = period - PERIOD_OFFSET;
-  return Math.abs(measured - expected) <= Math.max(0.5, doubt)
+  return Math.abs(measured - expected) <=
+    Math.max(0.5, doubt, slopeDoubt * Math.abs(expected - STARTING_TRIM))
     ? expected
     : Math.min(0xff, Math.max(0, Math.round(measured)));
 }

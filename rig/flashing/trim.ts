@@ -135,7 +135,7 @@ class Trimming {
   async tuneAndWrite(): Promise<Tuned> {
     const passes = [await this.tune()];
     while (
-      passes[passes.length - 1].trim !== passes[passes.length - 1].counted &&
+      passes[passes.length - 1].byFrequency !== passes[passes.length - 1].counted &&
       passes.length < MOST_PASSES
     ) {
       if (!(await this.streamsAfterRestart()))
@@ -147,7 +147,7 @@ class Trimming {
     const last = passes[passes.length - 1];
     // Lost breaks do not repeat. The same count each time means that it is this part's slope that differs from the model's.
     const countRepeats = passes.every(({ counted }) => counted === last.counted);
-    const trim = Math.min(HIGHEST_TRIM, countRepeats ? last.counted : last.trim);
+    const trim = Math.min(HIGHEST_TRIM, countRepeats ? last.counted : last.byFrequency);
     await writeTrim(this.bench, this.unit, trim, this.options);
     if (await this.streamsAfterRestart())
       throw new BenchFault(

@@ -82,8 +82,13 @@ export class TestRun {
             `Gear ${keepsake.address} did not take back its ${refused.join(', ')}. Before the run it had ${JSON.stringify(keepsake.settings)}.`,
           );
       }
-      for (const { address, before } of this.borrowedAddresses)
-        await this.despiteFaults(() => new Gear(bench.bus(), address).storeShortAddress(before));
+      for (const { address, before } of this.borrowedAddresses) {
+        await this.despiteFaults(async () => {
+          const gear = new Gear(bench.bus(), address);
+          for (let tries = 0; tries < 2 && (await gear.query('ballast')); tries++)
+            await gear.storeShortAddress(before);
+        });
+      }
     } catch (error) {
       recorder.problem(error);
       for (const { address, settings } of pending)

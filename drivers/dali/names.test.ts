@@ -1,0 +1,80 @@
+import { expect } from 'chai';
+import { readFileSync } from 'node:fs';
+import { reference } from '../../testing/outside.ts';
+import { frames, isSentTwice } from './frames.ts';
+import { describeCommand, describeFrame, parseFrame } from './names.ts';
+
+describe('frames by name', () => {
+  it("names every command of the manual's appendix A, and no other", function () {
+    const manual = readFileSync(reference(this, 'reference/drm004.txt'), 'utf8');
+    const [standard, special] = manual
+      .split('Table A-1. Standard Commands\n')[1]
+      .split('Appendix B.')[0]
+      .split('Table A-2. Special Commands');
+    const codes = (table) =>
+      [...table.matchAll(/^([0-9A-F]{2})(\+\w+)? \S/gm)].flatMap(([, code, range]) =>
+        Array.from({ length: range ? 16 : 1 }, (_, index) => parseInt(code, 16) + index),
+      );
+    const named = (frameOf) =>
+      [...Array(256).keys()].filter((code) => !describeCommand(frameOf(code)).startsWith('reserved'));
+    expect(named((code) => 0xff00 | code)).to.deep.equal(codes(standard));
+    expect(named((code) => code << 8).filter((code) => code >= 0xa0 && code < 0xfe)).to.deep.equal(
+      codes(special),
+    );
+  });
+
+  it('reads back every frame that it can name', () => {
+    let named = 0;
+    for (let frame = 0; frame < 0x10000; frame += 3) {
+      const text = describeFrame(frame);
+      if (
+        /reserved|MASK|^(TERMINATE|RANDOMISE|COMPARE|WITHDRAW|QUERY SHORT ADDRESS|PHYSICAL SELECTION) \d/.test(
+          text,
+        )
+      )
+        continue;
+      expect(
+        parseFrame(
+          text
+            .replace(/^gear /, '')
+            .replace(': ', ':')
+            .replace(/(?<!TO) (\d+)$/, '=$1'),
+        ),
+        text,
+      ).to.equal(frame);
+      named++;
+    }
+    expect(named).to.be.above(10_000);
+  });
+
+  for (const [text, frame] of Object.entries({
+    ff90: 0xff90,
+    '0x02 FE': 0x02fe,
+    'FF20*': 0xff20,
+    off: 0xff00,
+    '3:level=0xE6': 0x06e6,
+    'g15:goToScene=2': 0x9f12,
+    '63:QUERY_STATUS': 0x7f90,
+  })) {
+    it(`reads ${text}`, () => expect(parseFrame(text)).to.equal(frame));
+  }
+
+  const refusals = {
+    '64:off': /0 to 63/,
+    'query-stauts': /Did you mean "query-status"/,
+    'go-to-scene': /needs a value/,
+    'go-to-scene=16': /0 to 15/,
+    '1:terminate': /takes no address/,
+    FF9: /four hex digits/,
+  };
+  for (const [text, message] of Object.entries(refusals))
+    it(`refuses ${text}`, () => expect(() => parseFrame(text)).to.throw(message));
+
+  it('refuses a value that would spill into the address', () =>
+    expect(() => frames.level(1, 256)).to.throw(RangeError));
+
+  it('knows which frames must come twice', () => {
+    expect([0xff20, 0x0180, 0x8140, 0xa500, 0xa700, 0xe120].every(isSentTwice)).to.equal(true);
+    expect([0xff1f, 0xff81, 0xfe40, 0xa340, 0xb740, 0xc120].some(isSentTwice)).to.equal(false);
+  });
+});

@@ -1,0 +1,79 @@
+import { expect } from 'chai';
+import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { packageFile } from '../../common/package.ts';
+import { bundledImagePath } from '../../sim/firmware/bundled.ts';
+import { file } from '../../testing/cli.ts';
+import { scratch } from '../../testing/outside.ts';
+import { pathFrom, readBenchFile } from './bench-file.ts';
+
+describe('bench files', () => {
+  for (const name of readdirSync(packageFile('examples/benches'))) {
+    it(`include a valid example, ${name}`, () =>
+      expect(readBenchFile(packageFile('examples/benches', name)).contents).to.include.any.keys(
+        'serial',
+        'twin',
+        'daliserver',
+      ));
+  }
+
+  const text = '# Prüfstand\ntwin:\n  slaves:\n    - { image: bâtiment/é.s19, address: 3 }\n';
+  const forms = {
+    'as UTF-8': text,
+    'with a BOM': `\uFEFF${text}`,
+    'with CRLF': text.replaceAll('\n', '\r\n'),
+    'as UTF-16': Buffer.from(`\uFEFF${text}`, 'utf16le'),
+    'as big-endian UTF-16': Buffer.from(`\uFEFF${text}`, 'utf16le').swap16(),
+    'with decomposed accents': text.normalize('NFD'),
+    'with backslashes': text.replace('/', '\\'),
+    'as JSON': JSON.stringify({ twin: { slaves: [{ image: 'bâtiment/é.s19', address: 3 }] } }, null, '\t'),
+  };
+  for (const [form, contents] of Object.entries(forms)) {
+    it(`mean the same ${form}, with paths from their own folder`, () => {
+      const folder = scratch();
+      mkdirSync(join(folder, 'bâtiment'));
+      copyFileSync(bundledImagePath('slave'), join(folder, 'bâtiment/é.s19'));
+      const bench = readBenchFile(file('bench.yaml', contents, folder));
+      const [{ image, address }] = bench.contents.twin.slaves;
+      expect([pathFrom(bench, image), address]).to.deep.equal([join(folder, 'bâtiment/é.s19'), 3]);
+    });
+  }
+
+  it('may have a legacy code page in a comment', () => {
+    expect(
+      readBenchFile(file('b.yaml', Buffer.from('# Prüfstand\nserial: COM3\n', 'latin1'))).contents,
+    ).to.deep.equal({ serial: 'COM3' });
+  });
+
+  const mistakes = [
+    [Buffer.from(text, 'latin1'), /b.yaml:4: .*legacy code page.*Save the file as UTF-8/],
+    ['serial: COM3\nmoniter: COM4', /b.yaml:2: unknown key "moniter". Did you mean "monitor"\?/],
+    [
+      'serial: COM3\npower:\n  lcus: COM5\n  chanel: 1',
+      /b.yaml:4: unknown key "chanel". Did you mean "channel"\?/,
+    ],
+    [
+      'twin:\n  slaves:\n    - { address: 64 }',
+      /b.yaml:3: twin.slaves\[0\].address must be at most 63, not 64/,
+    ],
+    ['twin:\n  slaves:\n    - clockError: 8%', /b.yaml:3: .*clockError must be a number, not "8%"/],
+    ['twin:\n  master: { trimmed: no }', /b.yaml:2: .*must be true or false, not "no"/],
+    ['serial: COM3\npower: { lcus: COM5, channel: 0 }', /count from 1/],
+    ['serial: COM3\npower: { on: "relay on", off: [x] }', /power.on must be a list/],
+    ['serial: COM3\npower: operater', /power must be operator, not "operater"/],
+    ['serial: COM3\nmeter: { scpi: scope }', /needs a model/],
+    ['serial: tcp://host:1', /rfc2217:\/\/host:port/],
+    ['serial: COM3\ntwin: {}', /serial is for hardware/],
+    ['serial: COM3\nmonitor: COM3', /same port as serial/],
+    ['serial: COM3\nslaves: [{ address: 1 }, {}]', /has short address 1, as slave0 does/],
+    ['name: x', /needs one of serial, daliserver or twin/],
+    ['serial: COM3\nserial: COM4', /b.yaml:2: not valid YAML/],
+    ['serial: "C:\\dev"', /single quotes/],
+    ['', /is empty/],
+    ['['.repeat(100_000), /nested more than 32 deep/],
+    [`#${'x'.repeat(2_000_000)}`, /over the limit of 1 MB/],
+  ];
+  for (const [contents, message] of mistakes)
+    it(`are refused with ${message}`, () =>
+      expect(() => readBenchFile(file('b.yaml', contents))).to.throw(message));
+});

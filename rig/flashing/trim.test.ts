@@ -1,0 +1,114 @@
+import { expect } from 'chai';
+import { bestTrim } from '../../sim/kx8/peripherals/clock-generator.ts';
+import { reference, rejection } from '../../testing/outside.ts';
+import { trimTrial } from '../../tools/benchmark/trials.ts';
+import { quiet, twinBench } from '../../tools/twin-job.ts';
+import { trimUnit } from './trim.ts';
+
+async function trimmed(section, options = {}, name = 'slave0') {
+  const { bench, twin } = await twinBench(section);
+  const stored = (unit = name) => twin.unit(unit).chip.memory[0xfdff];
+  const trim = () => trimUnit(bench, bench.unit(name), { progress: quiet(), ...options });
+  return { bench, twin, stored, trim };
+}
+
+const untrimmed = (clockError) => ({ slaves: [{ trimmed: false, clockError, address: 0 }] });
+
+describe('trimming', () => {
+  for (const clockError of [-0.25, -0.14, -0.125, 0, 0.249, 0.25]) {
+    for (const store of ['bus', 'monitor']) {
+      it(`stores the nearest value for an error of ${clockError}, by the ${store}`, async () => {
+        const { trim, stored } = await trimmed(untrimmed(clockError), { store });
+        const result = await trim();
+        expect([result.trim, stored(), result.storedBy]).to.deep.equal([
+          bestTrim(clockError),
+          bestTrim(clockError),
+          store,
+        ]);
+        expect(result.frequencyHz).to.be.within(2385, 2415);
+      });
+    }
+  }
+
+  it('comes within a step with the UART meter, through batching and jitter', async () => {
+    for (let seed = 1; seed <= 12; seed++)
+      expect((await trimTrial(seed)).stepsOff, `seed ${seed}`).to.be.at.most(1);
+  });
+
+  it("trims the manual's firmware", async function () {
+    const image = reference(this, 'images/drm004-slave.s19');
+    const { trim, stored } = await trimmed(
+      { slaves: [{ image, trimmed: false, clockError: 0.08 }] },
+      { meter: 'uart' },
+    );
+    await trim();
+    expect(stored()).to.be.closeTo(bestTrim(0.08), 1);
+  });
+
+  for (const kind of ['missed-breaks', 'doubled-breaks']) {
+    for (const store of ['bus', 'monitor']) {
+      it(`recovers from ${kind}, storing by the ${store}`, async () => {
+        for (const [seed, clockError] of [-0.2, 0.05, 0.24].entries()) {
+          const { trim, stored } = await trimmed(
+            { seed, ...untrimmed(clockError), faults: [{ kind }] },
+            { store },
+          );
+          await trim();
+          expect(stored()).to.be.closeTo(bestTrim(clockError), 1);
+        }
+      });
+    }
+  }
+
+  it('sends a slow 00 through an adapter that has no break', async () => {
+    const { trim, stored } = await trimmed({ ...untrimmed(0.1), adapter: { break: false } });
+    await trim();
+    expect(stored()).to.equal(bestTrim(0.1));
+  });
+
+  it('trims the master', async () => {
+    const { trim, stored } = await trimmed({ master: { trimmed: false, clockError: -0.05 } }, {}, 'master');
+    await trim();
+    expect(stored()).to.equal(bestTrim(-0.05));
+  });
+
+  it('does not spoil another untrimmed unit', async () => {
+    const { trim, stored, bench } = await trimmed({ slaves: [{ trimmed: false }, { trimmed: false }] });
+    expect((await trim()).storedBy).to.equal('monitor');
+    await bench.close();
+    expect(stored('slave1')).to.equal(0xff);
+  });
+
+  it('sends no break to a unit that is trimmed', async () => {
+    const { trim, twin } = await trimmed({ slaves: [{ address: 0, clockError: 0 }] });
+    twin.serial.breakEchoes = () => expect.fail('a break was sent');
+    expect(await trim()).to.include({ changed: false, trim: 0x80 });
+  });
+
+  it('redoes a stored trim, and keeps the settings', async () => {
+    const { trim, stored, twin } = await trimmed(
+      { slaves: [{ address: 7, clockError: 0.1 }] },
+      { retrim: true },
+    );
+    twin.unit('slave0').chip.memory[0xfdff] = 0x40;
+    await trim();
+    expect([stored(), twin.unit('slave0').chip.memory[0xfd86]]).to.deep.equal([bestTrim(0.1), 7]);
+  });
+
+  for (const [target, message] of [
+    ['busShort', /went on streaming/],
+    ['slave0.serialCable', /stream does not reach/],
+  ]) {
+    it(`blames the bench for a dead ${target} relay, and stores nothing`, async () => {
+      const { trim, stored } = await trimmed({ ...untrimmed(0), faults: [{ kind: 'dead-relay', target }] });
+      const error = await rejection(trim());
+      expect([error.name, stored()]).to.deep.equal(['BenchFault', 0xff]);
+      expect(error.message).to.match(message);
+    });
+  }
+
+  it('fails a part that cannot reach the window, and stores nothing', async () => {
+    const { trim, stored } = await trimmed(untrimmed(0.3));
+    expect([(await rejection(trim())).name, stored()]).to.deep.equal(['DeviceFailure', 0xff]);
+  });
+});

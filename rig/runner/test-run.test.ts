@@ -1,0 +1,275 @@
+import { expect } from 'chai';
+import { standingOf, verdictOf } from '../../reports/summary.ts';
+import { benchFile, cli, file } from '../../testing/cli.ts';
+import { reference } from '../../testing/outside.ts';
+import { runSuites, twinBench } from '../../tools/twin-job.ts';
+import { KnownDeviations } from './known.ts';
+
+const IMPORTS = "import { bench, bus, expect, frames, gear, it, measure } from 'dali-rig';\n";
+const TWO_SLAVES = { slaves: [{ address: 0 }, { address: 1 }] };
+const outcomes = ({ cases }) => Object.fromEntries(cases.map(({ title, outcome }) => [title, outcome]));
+const parameters = ({ board }) =>
+  board.slaves.map(({ chip: { memory } }) => [
+    ...memory.subarray(0xfd80, 0xfd87),
+    ...memory.subarray(0xfd8a, 0xfd9c),
+  ]);
+
+async function runOwn(source, ...flags) {
+  return cli([
+    'test',
+    file('own.mjs', IMPORTS + source),
+    '--bench',
+    benchFile({ twin: TWO_SLAVES }),
+    ...flags,
+  ]);
+}
+
+describe('the runner', () => {
+  describe("with a user's suite", () => {
+    it('gives every test an outcome, whatever its hooks do', async () => {
+      const { record, status } = await runOwn(`
+        for (const hook of [before, beforeEach, afterEach, after]) describe(hook === before ? 'b' : hook === after ? 'a' : hook === beforeEach ? 'be' : 'ae', function () {
+          hook(() => { throw new Error('hook broke'); });
+          it(this.title + ' 1', () => {});
+          it(this.title + ' 2', () => {});
+        });
+        describe('skipping', () => { before(function () { this.skip(); }); it('by hook', () => {}); });
+        globalThis.it.skip('by mocha', () => {});
+        it('by bench', () => bench.skip('no moon'));
+        it('fine', () => {});`);
+      const { cases } = record();
+      expect(
+        cases.filter(({ title }) => /\d/.test(title)).map(({ outcome, message }) => `${outcome} ${message}`),
+      ).to.deep.equal(Array(8).fill('error hook broke'));
+      expect(outcomes(record())).to.include({
+        'by hook': 'skipped',
+        'by mocha': 'skipped',
+        'by bench': 'skipped',
+        fine: 'passed',
+      });
+      expect(status).to.equal(2);
+    });
+
+    it('takes the bus from a test that has timed out', async () => {
+      const { record } = await runOwn(`
+        it('runs on', { timeoutSeconds: 2 }, async () => { for (;;) await gear.send('off').catch(() => {}); });
+        it('sleeps', async function () { this.timeout(50); await new Promise((wake) => setTimeout(wake, 300)); for (;;) await gear.send('off'); });
+        it('hangs', { timeoutSeconds: 0.5 }, () => new Promise(() => {}));
+        it('is undisturbed', async () => { await bench.wait(500); expect(await gear.query('actualLevel')).to.equal(254); });`);
+      expect(outcomes(record())).to.deep.equal({
+        'runs on': 'error',
+        sleeps: 'error',
+        hangs: 'error',
+        'is undisturbed': 'passed',
+      });
+    });
+
+    it('passes no test that forgot to await, swallowed a bench fault, or measured nothing', async () => {
+      const { record } = await runOwn(`
+        it('forgets', () => { gear.query('maxLevel').then((value) => expect(value).to.equal(1)); });
+        it('swallows', async () => { try { bench.slipped('on purpose'); } catch {} });
+        it('measures', () => measure('nothing', NaN, { max: 1 }));`);
+      expect(
+        record()
+          .cases.map(({ outcome, message }) => `${outcome}: ${message}`)
+          .join('\n'),
+      ).to.match(/^error: .*"await" is missing.*\nerror: .*on purpose.*\nerror: .*must be numbers/);
+    });
+
+    it('writes its reports when a suite crashes the process', async () => {
+      const { record, status } = await runOwn(`
+        it('first', () => {});
+        it('crashes', async () => { setTimeout(() => { throw new Error('boom'); }); await new Promise((wake) => setTimeout(wake, 200)); });
+        it('last', () => {});`);
+      expect([status, outcomes(record()).first, outcomes(record()).last]).to.deep.equal([
+        3,
+        'passed',
+        'not-run',
+      ]);
+      expect(record().problems[0].message).to.include('boom');
+    });
+
+    for (const [what, source, message] of [
+      ['no tests', '', /No test is selected/],
+      ['only skipped tests', "it('a', { editions: [2] }, () => {});", /No test ran/],
+      [
+        'two tests with one id',
+        "it('a', { id: 'x' }, () => {}); it('b', { id: 'x' }, () => {});",
+        /have the id "x"/,
+      ],
+      ['.only', "globalThis.it.only('a', () => {});", /only/],
+      ['a syntax error', 'it(;', /cannot be loaded/],
+    ]) {
+      it(`exits with 2 for ${what}`, async () => {
+        const { status, stdout, stderr } = await runOwn(source);
+        expect([status, message.test(stdout + stderr)], stderr).to.deep.equal([2, true]);
+      });
+    }
+
+    const body =
+      "it('reads', async () => { console.log('noise'); expect(await gear.query('maxLevel')).to.equal(254); });";
+    for (const name of ['a.ts', 'a.mts', 'a.js', 'a.cjs']) {
+      it(`loads ${name} from a folder with nothing installed, and keeps its output out of the JSON`, async () => {
+        const imports = name.endsWith('cjs') ? "const { expect, gear } = require('dali-rig');" : IMPORTS;
+        const { json, stderr } = await cli([
+          'test',
+          file(name, imports + (name.endsWith('ts') ? 'const typed: number = 1;' : '') + body),
+          '--json',
+          '--bench',
+          benchFile({ twin: TWO_SLAVES }),
+        ]);
+        expect(json().counts, stderr).to.include({ passed: 1 });
+      });
+    }
+  });
+
+  it('leaves every gear with the settings, address and level that it had', async () => {
+    const { bench, twin } = await twinBench({ slaves: [{ address: 0 }, { address: 1 }, {}] });
+    for (const [index, { chip }] of twin.board.slaves.entries()) {
+      chip.memory.set(
+        [90, 80, 20, 200, 3, 0, [0, 1, 0xff][index], 0xff, 0xff, 0xff, 0x21, 0x80, 50 + index, 0xff, 60],
+        0xfd80,
+      );
+    }
+    const before = parameters(twin);
+    const record = await runSuites(bench, {
+      units: ['slave0', 'slave2'],
+      ids: [
+        'address-store',
+        'address-delete',
+        'reset-scenes',
+        'broadcast-level',
+        'master-demo-starts',
+        'once-short-address',
+      ],
+    });
+    await bench.booted();
+    expect([verdictOf(record).name, record.cases.length]).to.deep.equal(['passed', 11]);
+    expect(parameters(twin)).to.deep.equal(before);
+    expect(twin.board.slaves.map(({ lamp }) => lamp.brightness(twin.board.now).toFixed(4))).to.deep.equal([
+      '0.0114',
+      '0.0114',
+      '0.0114',
+    ]);
+  });
+
+  it('counts no fewer stores than the flash really took', async function () {
+    const image = reference(this, 'images/drm004-slave.s19');
+    const { bench, twin } = await twinBench({ slaves: [{ image, address: 0 }, { address: 1 }] });
+    const record = await runSuites(bench, {
+      grep: 'randomise|program-|group-repeat|scene-store-and',
+      known: KnownDeviations.read('drm004'),
+    });
+    const erasures = twin.board.slaves[0].chip.flash.erasures(0xfd80);
+    expect(record.units[0].stores).to.be.within(erasures, erasures * 1.5);
+  });
+
+  it('reruns a test that a fault touched, and keeps the cause', async () => {
+    const { bench, twin } = await twinBench(TWO_SLAVES);
+    const write = twin.serial.write.bind(twin.serial);
+    let lost = false;
+    twin.serial.write = (bytes) =>
+      write(bytes[0] === 0 && bytes[1] === 0 && !lost && (lost = true) ? bytes.subarray(1) : bytes);
+    const [result] = (await runSuites(bench, { ids: ['level-zero'] })).cases;
+    expect([result.outcome, result.otherAttempts.map(({ cause }) => cause)]).to.deep.equal([
+      'passed',
+      ['bench'],
+    ]);
+  });
+
+  it('stops with no verdict when the cable is pulled for good, and says what the gear held', async () => {
+    const { bench, twin } = await twinBench(TWO_SLAVES);
+    const record = await runSuites(bench, {
+      suites: ['scenes'],
+      onCase: () => (twin.serial.unplugged = true),
+    });
+    expect([
+      verdictOf(record).exitStatus,
+      new Set(record.cases.slice(1).map(({ outcome }) => outcome)),
+    ]).to.deep.equal([3, new Set(['not-run'])]);
+    expect(record.notes.join()).to.include('Before the run it had');
+  });
+
+  for (const [target, id] of [
+    ['power', 'power-on-lights'],
+    ['busShort', 'bus-failure-acts'],
+    ['slave0.lampOut', 'lamp-failure-query'],
+    ['slave0.serialCable', 'once-initialise'],
+  ]) {
+    it(`blames a dead ${target} relay on the bench`, async () => {
+      const { bench } = await twinBench({ ...TWO_SLAVES, faults: [{ kind: 'dead-relay', target }] });
+      expect((await runSuites(bench, { ids: [id] })).cases[0]).to.include({
+        outcome: 'error',
+        cause: 'bench',
+      });
+    });
+  }
+
+  it('blames a missing lamp on the bench', async () => {
+    const { bench, twin } = await twinBench(TWO_SLAVES);
+    twin.board.slaves[0].lamp.removed = true;
+    twin.deadRelays.add('slave0.lampOut');
+    expect((await runSuites(bench, { ids: ['level-direct'] })).problems[0].message).to.match(
+      /Connect a working lamp/,
+    );
+  });
+
+  it('skips what the bench cannot do, or only a person could, with the reason', async () => {
+    const { bench } = await twinBench(TWO_SLAVES);
+    delete bench.parts.busShort;
+    bench.unit('slave0').lampOut = { manual: true, set: () => Promise.resolve() };
+    const { cases } = await runSuites(bench, {
+      ids: ['bus-failure-acts', 'lamp-failure-query', 'initialise-15-minutes'],
+      slow: false,
+    });
+    expect(cases.map(({ outcome, message }) => `${outcome}: ${message}`).join('\n')).to.match(
+      /^skipped: needs a switch that shorts.*\nskipped: needs an operator.*\nskipped: .*--slow$/,
+    );
+  });
+
+  it('does not hold DALI-2 gear to a rule that changed', async () => {
+    const { bench, twin } = await twinBench(TWO_SLAVES);
+    const write = twin.serial.write.bind(twin.serial);
+    twin.serial.write = (bytes) => (
+      bytes.join() === '1,151' && twin.serial.tamperOnce('to-host', () => [8]),
+      write(bytes)
+    );
+    const { cases } = await runSuites(bench, {
+      ids: ['level-zero', 'between-ignored', 'reserved-queries', 'physical-no-compare'],
+    });
+    expect(cases.map(({ outcome }) => outcome)).to.deep.equal(['passed', 'skipped', 'skipped', 'skipped']);
+    expect(cases[1].message).to.include('the gear reports edition 2');
+  });
+
+  describe('with known deviations', () => {
+    const suite = (value) => `it('a', { id: 'a' }, () => expect(${value}, 'answer').to.equal(1));`;
+
+    it('excuses the listed failure alone, reports one that is fixed, and can write the list', async () => {
+      const known = file('known.yaml', '');
+      expect((await runOwn(suite(2), '--write-known', known)).status).to.equal(1);
+      const results = await Promise.all([2, 3, 1].map((value) => runOwn(suite(value), '--known', known)));
+      expect(
+        results.map(({ status, record }) => [
+          status,
+          standingOf(record().cases[0]),
+          record().cases[0].known.state,
+        ]),
+      ).to.deep.equal([
+        [0, 'known', 'as-listed'],
+        [1, 'failed', 'different'],
+        [0, 'passed', 'now-passes'],
+      ]);
+      expect(results[2].stdout).to.include('take it off the list');
+    });
+
+    it('takes a star for any text', () => {
+      const known = KnownDeviations.read(
+        file('k.yaml', { version: 1, deviations: [{ id: 'a', reason: 'r', seen: 'level * is * low' }] }),
+      );
+      const states = ['level 3 is too low', 'level 3 is high', 'a level 3 is too low', 'level  is low'].map(
+        (symptom) => known.judge('a', { outcome: 'failed', symptom }).state,
+      );
+      expect(states).to.deep.equal(['as-listed', 'different', 'different', 'different']);
+    });
+  });
+});

@@ -1,0 +1,106 @@
+import { expect } from 'chai';
+import { describeTally, standingOf } from '../reports/summary.ts';
+import { loadSuites } from '../rig/runner/load-suites.ts';
+import { benchFile, cli } from '../testing/cli.ts';
+import { reference } from '../testing/outside.ts';
+
+const notPassed = ({ cases }) =>
+  cases.filter(({ outcome }) => outcome !== 'passed').map(({ id, message }) => `${id}: ${message}`);
+const manualBoard = (context, slave) =>
+  benchFile({
+    twin: {
+      seed: 3,
+      master: { image: reference(context, 'images/drm004-master.s19') },
+      slaves: [0, 1].map((address) => ({ address, image: slave })),
+    },
+  });
+
+describe('the conformance suites', () => {
+  it('name a source for every rule', async () => {
+    expect((await loadSuites([])).filter(({ source }) => !source)).to.deep.equal([]);
+  });
+
+  it('pass the bundled slave in the main job, within 500 stores and 10 minutes less the timer tests', async () => {
+    const { status, record, read } = await cli(['run']);
+    const { cases, units, benchSeconds } = record();
+    const apart = cases.filter(
+      ({ topic, benchSeconds: seconds }) => topic === 'Preparation' || seconds > 600,
+    );
+    expect([status, notPassed(record()), cases.flatMap(({ otherAttempts }) => otherAttempts)]).to.deep.equal([
+      0,
+      [],
+      [],
+    ]);
+    expect(cases.slice(0, 3).map(({ id }) => id)).to.deep.equal(['flash', 'trim', 'address']);
+    expect(units[0].stores).to.be.at.most(500);
+    expect(apart.reduce((rest, each) => rest - each.benchSeconds, benchSeconds)).to.be.at.most(600);
+    expect(read('rig-out/junit.xml')).to.include(`tests="${cases.length}" failures="0" errors="0"`);
+  });
+
+  it("pass the bundled slave behind the manual's master, in a shuffled order", async function () {
+    const { status, record } = await cli(['test', '--bench', manualBoard(this), '--shuffle', '7']);
+    expect([status, notPassed(record())]).to.deep.equal([0, []]);
+  });
+
+  it("fail the manual's slave in just the ways that are listed", async function () {
+    const { status, record } = await cli([
+      'test',
+      '--bench',
+      manualBoard(this, reference(this, 'images/drm004-slave.s19')),
+      '--known',
+      'drm004',
+    ]);
+    const unexpected = record().cases.filter(
+      (each) => standingOf(each) !== (each.known ? 'known' : 'passed'),
+    );
+    expect([status, unexpected.map(({ id }) => id)], describeTally(record().cases)).to.deep.equal([0, []]);
+  });
+
+  it("show in JUnit that the manual's slave stores the power-on level over MIN LEVEL", async function () {
+    const { status, read } = await cli([
+      'run',
+      'settings',
+      '--image',
+      reference(this, 'images/drm004-slave.s19'),
+    ]);
+    const failure = /\[store-power-on-level-only\][^]*?<\/failure>/.exec(read('rig-out/junit.xml'))[0];
+    expect(status).to.equal(1);
+    for (const part of [
+      'STORE POWER ON LEVEL overwrote MIN LEVEL',
+      'A364',
+      '012D',
+      'QUERY MIN LEVEL -&gt; 64',
+      'Expected: 1 (01 hex)',
+      'Seen: 100 (64 hex)',
+    ])
+      expect(failure).to.include(part);
+  });
+
+  it('have a smoke selection within 25 stores and a minute', async () => {
+    const { json } = await cli(['test', '--tag', 'smoke', '--json']);
+    expect(json().counts.passed).to.be.at.least(25);
+    expect(json().units[0].stores).to.be.at.most(25);
+    expect(json().benchSeconds).to.be.at.most(60);
+  });
+
+  it('give the same verdicts in three merged shards as in one run, and none with a shard missing', async function () {
+    const bench = manualBoard(this, reference(this, 'images/drm004-slave.s19'));
+    const args = ['test', 'settings', 'status', '--bench', bench];
+    const whole = await cli(args);
+    const { cwd } = whole;
+    const shards = await Promise.all(
+      [1, 2, 3].map(async (index) =>
+        (await cli([...args, '--shard', `${index}/3`, '--out', `s${index}`], { cwd })).record(`s${index}`),
+      ),
+    );
+    const merged = await cli(['report', 'merge', 's1', 's2', 's3', '--out', 'all'], { cwd });
+    const verdicts = ({ cases }) =>
+      cases.map(({ id, outcome, symptom }) => `${id} ${outcome} ${symptom}`).sort();
+    expect([merged.status, verdicts(merged.record('all'))]).to.deep.equal([1, verdicts(whole.record())]);
+    expect(Math.min(...shards.map(({ cases }) => cases.length))).to.be.above(5);
+    expect(
+      (await cli(['report', 'diff', 'rig-out', 'all', '--json'], { cwd })).json().outcomes,
+    ).to.deep.equal([]);
+    expect((await cli(['report', 'merge', 's1', 's3'], { cwd })).stdout).to.include('Shard 2/3 is missing');
+  });
+});

@@ -1,0 +1,94 @@
+import { validateAction, validateWorkflow } from '@action-validator/core';
+import { createLinter } from 'actionlint';
+import { expect } from 'chai';
+import { spawnSync } from 'node:child_process';
+import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { parse } from 'yaml';
+import { packageFile } from '../common/package.ts';
+import { hashOf } from '../drivers/images/image.ts';
+import { readImage } from '../drivers/images/read-image.ts';
+import { loadSuites } from '../rig/runner/load-suites.ts';
+import { bundledImagePath } from '../sim/firmware/bundled.ts';
+import { scratch, tool } from '../testing/outside.ts';
+import { PRODUCTS } from './firmware/products.ts';
+import { generatedPages } from './generate/pages.ts';
+
+const read = (path) => readFileSync(packageFile(path), 'utf8');
+
+describe('what is committed', () => {
+  for (const { name, path, build } of PRODUCTS) {
+    it(`has a ${name} image that matches its source ("npm run firmware")`, function () {
+      tool(this, 'sdcc');
+      expect(hashOf(readImage(path))).to.equal(hashOf(build()));
+    });
+  }
+
+  it('has generated files that are up to date ("npm run generate")', async () => {
+    for (const [path, text] of Object.entries(await generatedPages()))
+      expect(read(path) === text, path).to.equal(true);
+    expect(Object.keys(JSON.parse(read('suites/durations.json')))).to.have.members(
+      (await loadSuites([])).map(({ id }) => id),
+    );
+  });
+
+  it('has docs whose links lead somewhere', () => {
+    for (const page of [
+      'README.md',
+      ...readdirSync(packageFile('docs'))
+        .filter((name) => name.endsWith('.md'))
+        .map((name) => `docs/${name}`),
+    ]) {
+      const links = [...read(page).matchAll(/\]\(([^)#:]+)[)#]/g)].map(([, link]) => link);
+      expect(
+        links.filter((link) => !existsSync(packageFile(dirname(page), link))),
+        page,
+      ).to.deep.equal([]);
+    }
+  });
+
+  it("describes every test that the manual's firmware fails", () => {
+    const page = read('docs/drm004-firmware.md');
+    expect(
+      parse(read('suites/known/drm004.yaml')).deviations.filter(({ id }) => !page.includes(`\`${id}\``)),
+    ).to.deep.equal([]);
+  });
+});
+
+describe('the GitHub files', () => {
+  const folder = '.github/actions/dali-rig';
+
+  for (const name of readdirSync(packageFile('.github/workflows'))) {
+    it(`have a valid ${name}`, async () => {
+      const text = read(`.github/workflows/${name}`);
+      expect([...(await createLinter())(text, name), ...validateWorkflow(text).errors]).to.deep.equal([]);
+    });
+  }
+
+  it('have a valid action', () =>
+    expect(validateAction(read(`${folder}/action.yml`)).errors).to.deep.equal([]));
+
+  it('have an action whose scripts run the job, write the summary, and keep its inputs as text', function () {
+    const [bash, cwd] = [tool(this, 'bash'), scratch()];
+    const { inputs, runs } = parse(read(`${folder}/action.yml`));
+    const given = { image: 'a $(touch x) b.s19', args: '--id=level-zero\n--seed=4\n' };
+    copyFileSync(bundledImagePath('slave'), join(cwd, given.image));
+    for (const { run, env = {} } of runs.steps.filter((step) => step.env)) {
+      const values = Object.entries(env).map(([name, text]) => [
+        name,
+        text.replace(/\$\{\{ inputs\.(\w+) \}\}/, (_, key) => given[key] ?? inputs[key].default),
+      ]);
+      const github = { GITHUB_ACTION_PATH: packageFile(folder), GITHUB_STEP_SUMMARY: join(cwd, 'summary') };
+      const { status, stderr } = spawnSync(bash, ['-eo', 'pipefail', '-c', run], {
+        cwd,
+        env: { ...process.env, ...github, ...Object.fromEntries(values) },
+        encoding: 'utf8',
+      });
+      expect(status, stderr).to.equal(0);
+    }
+    expect(readFileSync(join(cwd, 'summary'), 'utf8'))
+      .to.include('Passed')
+      .and.include('seed 4');
+    expect(existsSync(join(cwd, 'x'))).to.equal(false);
+  });
+});
