@@ -31,7 +31,7 @@ export function sourcesOf(role: Role): Map<string, string> {
   return new Map([['main.c', ''], ...files, ['curve.h', curveHeader()]]);
 }
 
-export function inScratchFolder<T>(work: (folder: string) => T): T {
+function inScratchFolder<T>(work: (folder: string) => T): T {
   const folder = mkdtempSync(join(tmpdir(), 'dali-rig-build-'));
   try {
     return work(folder);
@@ -41,26 +41,15 @@ export function inScratchFolder<T>(work: (folder: string) => T): T {
 }
 
 function runTool(folder: string, tool: string, args: string[]): void {
-  execFileSync(tool, args, { cwd: folder, stdio: ['ignore', 'pipe', 'pipe'], timeout: 120_000 });
+  execFileSync(tool, args, { cwd: folder, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'], timeout: 120_000 });
 }
-
-/** Object files by the text that they were compiled from, so that a mutant costs one compilation. */
-const objects = new Map<string, Buffer>();
 
 export function compile(sources: Map<string, string>, flags: string[] = ['--Werror']): Image {
   return inScratchFolder((folder) => {
     for (const [name, text] of sources) writeFileSync(join(folder, name), text);
-    const units = [...sources].filter(([name]) => name.endsWith('.c'));
-    const headers = [...sources].filter(([name]) => name.endsWith('.h')).join();
-    const objectNames = units.map(([name, text]) => {
-      const objectName = name.replace(/c$/, 'rel');
-      const cached = objects.get(text + headers);
-      if (cached) writeFileSync(join(folder, objectName), cached);
-      else runTool(folder, 'sdcc', ['-mhc08', '--std-sdcc11', '--stack-loc', '0xff', ...flags, '-c', name]);
-      objects.set(text + headers, readFileSync(join(folder, objectName)));
-      return objectName;
-    });
-    runTool(folder, 'sdcc', ['-mhc08', ...LINK_FLAGS, '-o', 'image.s19', ...objectNames]);
+    const units = [...sources.keys()].filter((name) => name.endsWith('.c'));
+    for (const unit of units) runTool(folder, 'sdcc', ['-mhc08', '--std-sdcc11', '--stack-loc', '0xff', ...flags, '-c', unit]);
+    runTool(folder, 'sdcc', ['-mhc08', ...LINK_FLAGS, '-o', 'image.s19', ...units.map((unit) => unit.replace(/c$/, 'rel'))]);
     checkRam(readFileSync(join(folder, 'image.map'), 'utf8'));
     return readImage(join(folder, 'image.s19'));
   });
