@@ -21,10 +21,21 @@ export function describeEntry({ text, copies, probe, direct }: LogEntry): string
 /** Long enough for any built-in test's point, and short enough to keep a CI system's limit on file size. */
 const MOST_ENTRIES = 120;
 
-/** The end of a log, where a test fails, with times from the log's start. */
-export function tailOf(log: LogEntry[]): { omitted: number; entries: LogEntry[] } {
-  const entries = log.slice(-MOST_ENTRIES).map((entry) => ({ ...entry, atMs: entry.atMs - log[0].atMs }));
-  return { omitted: log.length - entries.length, entries };
+/** The end of a log, where a test fails, with times from the log's start and a repeated question on one line. */
+export function tailOf(log: LogEntry[], most = MOST_ENTRIES): { omitted: number; entries: LogEntry[] } {
+  const rows: (LogEntry & { times: number })[] = [];
+  for (const entry of log) {
+    const last = rows.at(-1);
+    if (last && entry.answer !== undefined && last.frame === entry.frame && last.answer === entry.answer)
+      last.times++;
+    else rows.push({ ...entry, atMs: entry.atMs - log[0].atMs, times: 1 });
+  }
+  const entries = rows
+    .slice(-most)
+    .map(({ times, ...entry }) =>
+      times > 1 ? { ...entry, text: `${entry.text}, asked ${times} times` } : entry,
+    );
+  return { omitted: rows.slice(0, -most).reduce((sum, { times }) => sum + times, 0), entries };
 }
 
 export function logLines(log: LogEntry[]): string[] {

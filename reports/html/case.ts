@@ -24,11 +24,8 @@ export function badge(standing: Standing): Markup {
 }
 
 function framesTable(log: LogEntry[], forPrint: boolean): Markup | false {
-  const entries = tailOf(log).entries.slice(forPrint ? -PRINTED_ENTRIES : 0);
-  const caption =
-    entries.length < log.length
-      ? `The last ${entries.length} of ${log.length} frames; run.json has them all`
-      : 'Frames';
+  const { entries, omitted } = tailOf(log, forPrint ? PRINTED_ENTRIES : undefined);
+  const caption = omitted > 0 ? `Frames, after ${omitted} that are in run.json` : 'Frames';
   return (
     log.length > 0 &&
     html`<div class="scroll" tabindex="0" role="group" aria-label="Frames">

@@ -43,7 +43,11 @@ export class Panel {
     });
     bench.onExchange = (exchange, probe) => {
       const entry = logEntryOf(exchange, 0, { probe });
-      this.note(hex(exchange.frame, 4), describeEntry(entry), describeAnswer(entry));
+      this.note(
+        hex(exchange.frame, 4),
+        describeEntry(entry),
+        describeAnswer({ ...entry, answerMs: undefined }),
+      );
     };
     if (twin) new BusTap(twin.board).listen((burst) => this.overhear(burst));
   }

@@ -40,12 +40,10 @@ function chip({ program = FEED_AND_SPIN, handler = [], clockError = 0 } = {}) {
       const changes = edges
         .splice(0)
         .filter(({ high }, index, all) => index === 0 || (high ^ all[index - 1].high) & pin);
-      return changes
-        .slice(1)
-        .map(({ time }, index) => ({
-          high: (changes[index].high & pin) !== 0,
-          ms: time - changes[index].time,
-        }));
+      return changes.slice(1).map(({ time }, index) => ({
+        high: (changes[index].high & pin) !== 0,
+        ms: time - changes[index].time,
+      }));
     },
   };
   kx8.powerOn(0, true);

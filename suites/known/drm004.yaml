@@ -6,7 +6,7 @@ deviations:
     seen: "SYSTEM FAILURE LEVEL: expected 254 to equal 100"
   - id: store-system-failure-level-only
     reason: "Defect 1. Storing SYSTEM FAILURE LEVEL writes MIN LEVEL instead, with no range check."
-    seen: "STORE SYSTEM FAILURE LEVEL overwrote MIN LEVEL: expected 100 to deeply equal 1"
+    seen: "STORE SYSTEM FAILURE LEVEL overwrote MIN LEVEL: expected 100 to equal 1"
   - id: system-failure-level-range
     reason: "Defect 1. Storing SYSTEM FAILURE LEVEL writes MIN LEVEL instead, with no range check."
     seen: "SYSTEM FAILURE LEVEL: expected 254 to equal +0"
@@ -27,7 +27,7 @@ deviations:
     seen: "POWER ON LEVEL: expected 254 to equal 100"
   - id: store-power-on-level-only
     reason: "Defect 2. Storing POWER ON LEVEL writes MIN LEVEL instead."
-    seen: "STORE POWER ON LEVEL overwrote MIN LEVEL: expected 100 to deeply equal 1"
+    seen: "STORE POWER ON LEVEL overwrote MIN LEVEL: expected 100 to equal 1"
   - id: power-on-stored-level
     reason: "Defect 2. Storing POWER ON LEVEL writes MIN LEVEL instead."
     seen: "set-up: POWER ON LEVEL: expected 254 to equal 102"

@@ -67,18 +67,25 @@ export async function givenGroups(groups: readonly number[]): Promise<void> {
   expect(await gear.groups(), 'set-up: groups').to.deep.equal(groups);
 }
 
-export type Snapshot = Map<string, unknown>;
+export type Snapshot = Map<string, number | string>;
 
-/** The settings, the groups and the level, under the names that a failure will show. */
+/** Under the names that a failure will show. */
+const READERS: [string, (of: Gear) => Promise<number | string>][] = [
+  ...SETTINGS.map((setting): (typeof READERS)[number] => [NAMES[setting], (of) => of.query(setting)]),
+  ['groups', async (of) => (await of.groups()).join(' ') || 'none'],
+  ['ACTUAL LEVEL', (of) => of.query('actualLevel')],
+];
+
 export async function snapshot(of: Gear = gear): Promise<Snapshot> {
   const values: Snapshot = new Map();
-  for (const setting of SETTINGS) values.set(NAMES[setting], await of.query(setting));
-  return values.set('groups', await of.groups()).set('ACTUAL LEVEL', await of.query('actualLevel'));
+  for (const [name, read] of READERS) values.set(name, await read(of));
+  return values;
 }
 
 export async function expectUnchanged(before: Snapshot, by: string, of: Gear = gear): Promise<void> {
-  const after = await snapshot(of);
-  for (const [name, value] of before) expect(after.get(name), `${by} overwrote ${name}`).to.deep.equal(value);
+  for (const [name, read] of READERS) {
+    if (before.has(name)) expect(await read(of), `${by} overwrote ${name}`).to.equal(before.get(name));
+  }
 }
 
 /** One of the addresses that no gear has. Successive numbers differ in most of their bits. */

@@ -35,8 +35,9 @@ async function measureFadeTime(setting: number): Promise<void> {
     const nearsTheEnd = isWatched && time - start.sentAt > 0.6 * nominalMs;
     samples.push(await sampleAt(time + (nearsTheEnd ? nominalMs / 60 : spanMs / 10) - TICK_MS));
   }
+  const last = samples[samples.length - 1];
   const lineFor = (factor: number): [number, number][] => {
-    const endMs = Math.min(spanMs, nominalMs * factor);
+    const endMs = Math.min(isWatched ? Infinity : last.at - start.heardAt, nominalMs * factor);
     return [
       [0, from],
       [endMs / 1000, from + ((to - from) * endMs) / (nominalMs * factor)],
@@ -51,7 +52,6 @@ async function measureFadeTime(setting: number): Promise<void> {
     band: [lineFor(SHORTEST), lineFor(LONGEST)],
   });
 
-  const last = samples[samples.length - 1];
   // A fade that has ended did so between the last two readings.
   const gapMs = last.value === to ? last.at - (samples.at(-2)?.at ?? start.heardAt) : 0;
   const steps = Math.max(0.5, from - last.value);

@@ -41,15 +41,27 @@ function inScratchFolder<T>(work: (folder: string) => T): T {
 }
 
 function runTool(folder: string, tool: string, args: string[]): void {
-  execFileSync(tool, args, { cwd: folder, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'], timeout: 120_000 });
+  execFileSync(tool, args, {
+    cwd: folder,
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'pipe'],
+    timeout: 120_000,
+  });
 }
 
 export function compile(sources: Map<string, string>, flags: string[] = ['--Werror']): Image {
   return inScratchFolder((folder) => {
     for (const [name, text] of sources) writeFileSync(join(folder, name), text);
     const units = [...sources.keys()].filter((name) => name.endsWith('.c'));
-    for (const unit of units) runTool(folder, 'sdcc', ['-mhc08', '--std-sdcc11', '--stack-loc', '0xff', ...flags, '-c', unit]);
-    runTool(folder, 'sdcc', ['-mhc08', ...LINK_FLAGS, '-o', 'image.s19', ...units.map((unit) => unit.replace(/c$/, 'rel'))]);
+    for (const unit of units)
+      runTool(folder, 'sdcc', ['-mhc08', '--std-sdcc11', '--stack-loc', '0xff', ...flags, '-c', unit]);
+    runTool(folder, 'sdcc', [
+      '-mhc08',
+      ...LINK_FLAGS,
+      '-o',
+      'image.s19',
+      ...units.map((unit) => unit.replace(/c$/, 'rel')),
+    ]);
     checkRam(readFileSync(join(folder, 'image.map'), 'utf8'));
     return readImage(join(folder, 'image.s19'));
   });
