@@ -106,6 +106,11 @@ export function readDocument<Schema extends z.ZodType>(
   if (syntax) {
     const hint =
       syntax.code === 'BAD_DQ_ESCAPE' ? ' Put a Windows path in single quotes, or use forward slashes.' : '';
+    const line = text.split('\n')[lineCounter.linePos(syntax.pos[0]).line - 1] ?? '';
+    if (line.includes('\u00a0'))
+      throw new InputError(
+        at(syntax.pos[0], 'it has a no-break space, as text from a web page does. Type the spaces again.'),
+      );
     const cause = syntax.code === 'MULTIPLE_DOCS' ? 'there is a second document after "---"' : syntax.message;
     throw new InputError(at(syntax.pos[0], `not valid YAML: ${cause}.${hint}`));
   }

@@ -20,7 +20,7 @@ export function readRecord(given: string): RunRecord {
   try {
     value = JSON.parse(text) as typeof value;
   } catch (error) {
-    throw refuse(`is not JSON, or is cut off (${messageOf(error).slice(0, 120)})`);
+    throw refuse(`is not JSON, or is cut off (${messageOf(error).replace(/\s+/g, ' ').slice(0, 120)})`);
   }
   if (value?.format !== 'dali-rig/run') throw refuse('is not a run record');
   if (typeof value.version === 'number' && value.version > RECORD_VERSION) {

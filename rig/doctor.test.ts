@@ -5,7 +5,7 @@ import { Doctor } from './doctor.ts';
 async function examined(section, sabotage = () => undefined) {
   const { bench, twin } = await twinBench({ slaves: [{ address: 0 }, { address: 1 }], ...section });
   await bench.booted();
-  sabotage({ bench, twin });
+  await sabotage({ bench, twin });
   const findings = [];
   await new Doctor(bench, new AbortController().signal, (finding) => findings.push(finding)).examine();
   await bench.close();
@@ -34,12 +34,16 @@ describe('the doctor', () => {
   });
 
   it('finds an untrimmed master', async () => {
-    expect((await examined({ master: { trimmed: false } })).problems.join()).to.match(/streams 55/);
+    const unknown = async ({ bench }) => {
+      bench.parts.store.note('master', { untrimmed: undefined });
+      await bench.restart({ name: 'running' });
+    };
+    expect((await examined({ master: { trimmed: false } }, unknown)).problems.join()).to.match(/streams 55/);
   });
 
   it('finds a slave that nobody knew was untrimmed, and does not spoil it', async () => {
     const { problems, twin } = await examined({ slaves: [{ address: 0 }, { trimmed: false }] }, ({ bench }) =>
-      bench.parts.store.note('slave1', { untrimmed: false }),
+      bench.parts.store.note('slave1', { untrimmed: undefined }),
     );
     expect([
       problems.join().includes('Untrimmed: slave1'),

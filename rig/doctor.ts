@@ -65,9 +65,10 @@ export class Doctor {
 
   private async checkTrims(): Promise<boolean> {
     const { bench } = this;
-    const { serial, monitor, store, units } = bench.parts;
+    const { serial, monitor, store } = bench.parts;
     if (!serial) return true;
     return this.check('clock trims', async () => {
+      this.refuseUntrimmed();
       if (await this.streams(monitor)) throw swapped('an untrimmed unit streams 55 on the monitor port');
       if (await this.streams(serial)) {
         throw new BenchFault(
@@ -80,24 +81,29 @@ export class Doctor {
       for (const unit of reachable) {
         await bench.restart({ name: 'serial', unit }, { checkPower: false });
         await bench.powered();
-        if (await this.streams(serial)) store.note(unit.name, { untrimmed: true });
+        store.note(unit.name, { untrimmed: await this.streams(serial) });
       }
       if (reachable.length > 0) await bench.restart(RUNNING, { checkPower: false });
       await bench.booted();
-      const cutOff = units.find((unit) => unfinishedFlashOf(bench, unit));
-      if (cutOff)
-        throw new BenchFault(
-          `The last flash of ${cutOff.name} was cut off. Run the same "flash" command again.`,
-        );
-      const untrimmed = bench.untrimmed.map(({ name }) => name);
-      if (untrimmed.length > 0)
-        throw new BenchFault(
-          `Untrimmed: ${untrimmed.join(', ')}. Run "dali-rig trim --unit ${untrimmed[0]}". Send no frames until then.`,
-        );
+      this.refuseUntrimmed();
       return reachable.length === bench.slaves.length
         ? 'No unit streams 55.'
         : 'The master does not stream 55, and no slave is known to be untrimmed.';
     });
+  }
+
+  private refuseUntrimmed(): void {
+    const { bench } = this;
+    const cutOff = bench.parts.units.find((unit) => unfinishedFlashOf(bench, unit));
+    if (cutOff)
+      throw new BenchFault(
+        `The last flash of ${cutOff.name} was cut off. Run the same "flash" command again.`,
+      );
+    const untrimmed = bench.untrimmed.map(({ name }) => name);
+    if (untrimmed.length > 0)
+      throw new BenchFault(
+        `Untrimmed: ${untrimmed.join(', ')}. Run "dali-rig trim --unit ${untrimmed[0]}". Send no frames until then.`,
+      );
   }
 
   /** The monitor connector is one wire, and hands back whatever it is sent. The pair is a harmless query. */

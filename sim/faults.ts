@@ -14,6 +14,7 @@ export const FAULT_KINDS = [
   'power-cut',
   'missed-breaks',
   'doubled-breaks',
+  'slow-supply',
   'no-vtst',
   'dead-flash-cell',
 ] as const;
@@ -56,6 +57,7 @@ export function inject(twin: Twin, fault: Fault, random: Random): void {
     'power-cut': () => temporarily((active) => twin.cutSupply(active)),
     'missed-breaks': () => (adapter.breakEchoes = () => (random.chance(SHARE_OF_BREAKS) ? 0 : 1)),
     'doubled-breaks': () => (adapter.breakEchoes = () => (random.chance(SHARE_OF_BREAKS) ? 2 : 1)),
+    'slow-supply': () => (twin.busFallsFirst = true),
     'no-vtst': () => (board.hasVtst = false),
     'dead-flash-cell': () =>
       twin.unit(fault.target ?? 'slave0').chip.flash.deadCells.add(fault.address ?? 0xe000),

@@ -15,6 +15,7 @@ export interface TwinSpec extends BoardSpec {
   realTime?: boolean;
 }
 
+const SAG_MS = 10;
 const IDEAL_ADAPTER: AdapterSpec = { latencyMs: 0, jitterMs: 0, framingErrors: 'pass', canBreak: true };
 
 /** The board with a full bench around it, offered through the same interfaces as real parts. It starts powered. */
@@ -31,6 +32,9 @@ export class Twin {
   readonly busShort: Switch = this.relay('busShort', (on) => this.board.shortBus('relay', on));
   /** Names of the relays whose contacts no longer move, such as "power" or "slave0.lampOut". */
   readonly deadRelays = new Set<string>();
+
+  /** At power-off the bus, which needs 10 V, is low for a moment while the regulators still work. */
+  busFallsFirst = false;
 
   private switchedOn = true;
   private supplyCut = false;
@@ -87,7 +91,14 @@ export class Twin {
   }
 
   private applyPower(): void {
-    this.board.setPower(this.switchedOn && !this.supplyCut);
+    const { board } = this;
+    const apply = (): void => {
+      board.setPower(this.switchedOn && !this.supplyCut);
+      board.shortBus('supply', false);
+    };
+    if (!this.busFallsFirst || !board.powered || (this.switchedOn && !this.supplyCut)) return apply();
+    board.shortBus('supply', true);
+    board.events.at(board.now + SAG_MS, apply);
   }
 
   private cableRelay(name: string, cable: Cable, unit: Unit, otherwise: Unit | undefined): Switch {

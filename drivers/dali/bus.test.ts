@@ -104,6 +104,17 @@ describe('the bus behind the DRM004 master', () => {
     expect(settings()).to.deep.equal(before);
   });
 
+  it('changes no setting while out of step, even of gear whose address byte is a command', async () => {
+    const { twin, bench, bus, settings } = await connected({ slaves: [{ address: 21 }] });
+    await new Gear(bus, 21).send('addToGroup', 8);
+    await bus.send(frames.special('setDtr', 100));
+    await bench.link().ready();
+    const before = settings();
+    twin.serial.carry('to-board', 0x91);
+    await rejection(bus.proveAlive());
+    expect([await bus.recover(0), settings()]).to.deep.equal([true, before]);
+  });
+
   it('still gets an answer that came while the host was stalled', async () => {
     const { twin, bench, bus } = await connected();
     await bench.link().ready();

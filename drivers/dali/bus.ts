@@ -27,6 +27,9 @@ export interface BusParts {
 const MOST_WITNESSES = 4;
 const QUIET_MS = 250;
 
+/** On these no safe witness could be heard, so any will do. */
+const linksWhereBroadcastsCollide = new WeakSet<DaliLink>();
+
 /**
  * Frames that can be trusted, over a link that cannot. There NO, absent gear, a collision and a dead cable are all
  * silence, and nothing has a checksum. So silence is backed by a query that must be answered, and answers are asked twice.
@@ -75,9 +78,9 @@ export class Bus {
   /** Throws a BenchFault unless some gear answers, which shows that the link works and its framing is in step. */
   async proveAlive(): Promise<void> {
     const witnesses = this.parts.witnesses();
-    const first = witnesses.at(0) ?? 'broadcast';
+    const [first] = this.candidates();
     if (await this.probe(first)) return;
-    const other = await this.findWitness();
+    const other = await this.findWitness(this.candidates({ risky: false }), (target) => this.probe(target));
     if (other === undefined) {
       return this.fault(
         `No gear answers through ${this.parts.link().name}. Check the power, the cables and the bus, or run "dali-rig doctor".`,
@@ -102,13 +105,20 @@ export class Bus {
   async recover(withinMs: number): Promise<boolean> {
     const { clock } = this.parts;
     const deadline = clock.now() + withinMs;
-    for (let round = 0; round < 2 || clock.now() < deadline; round++) {
+    // One of the first two rounds is in step. If no safe witness answers in either, the others are worth the risk.
+    const rounds = this.candidates().length > this.candidates({ risky: false }).length ? 4 : 2;
+    for (let round = 0; round < rounds || clock.now() < deadline; round++) {
       if (round > 0) await this.use(() => this.parts.link().resynchronise());
       await this.use(() => this.parts.link().ready());
       this.parts.link().discard();
-      const witness = await this.findWitness((target) => this.probeDespiteNoise(target));
+      const witness = await this.findWitness(this.candidates({ risky: round >= 2 }), (target) =>
+        this.probeDespiteNoise(target),
+      );
       // Twice, because one stray FF looks like an answer.
-      if (witness !== undefined && (await this.probeDespiteNoise(witness))) return true;
+      if (witness === undefined || !(await this.probeDespiteNoise(witness))) continue;
+      if (!this.candidates({ risky: false }).includes(witness))
+        linksWhereBroadcastsCollide.add(this.parts.link());
+      return true;
     }
     return false;
   }
@@ -119,12 +129,27 @@ export class Bus {
     this.parts.link().discard();
   }
 
+  /** Out of step, an address byte is taken for a command, and from short address 16 up that is one that stores. */
+  private candidates({ risky = true } = {}): Target[] {
+    const witnesses = this.parts.witnesses();
+    const link = this.parts.link();
+    const isSafe = (target: Target): boolean =>
+      link.hasFraming || typeof target !== 'number' || target < 16 || linksWhereBroadcastsCollide.has(link);
+    const unsafe = risky ? witnesses.filter((target) => !isSafe(target)) : [];
+    return [
+      ...new Set<Target>([
+        ...witnesses.filter(isSafe).slice(0, MOST_WITNESSES),
+        'broadcast',
+        ...unsafe.slice(0, MOST_WITNESSES),
+      ]),
+    ];
+  }
+
   private async findWitness(
-    probe = (target: Target): Promise<boolean> => this.probe(target),
+    targets: Target[],
+    probe: (target: Target) => Promise<boolean>,
   ): Promise<Target | undefined> {
-    for (const target of new Set<Target>([...this.parts.witnesses().slice(0, MOST_WITNESSES), 'broadcast'])) {
-      if (await probe(target)) return target;
-    }
+    for (const target of targets) if (await probe(target)) return target;
     return undefined;
   }
 

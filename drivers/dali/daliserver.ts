@@ -34,6 +34,7 @@ function isYesOrNo(frame: Frame): boolean {
 export class DaliserverLink implements DaliLink {
   readonly name: string;
   readonly latenessMs = Infinity;
+  readonly hasFraming = true;
   private readonly turns = new Turns();
   private connection: TcpConnection | undefined;
   private freeAt = 0;

@@ -30,6 +30,8 @@ export interface DaliLink {
   readonly name: string;
   /** The most by which an answer may seem later than it was. */
   readonly latenessMs: number;
+  /** False where one lost byte swaps address and command from then on. */
+  readonly hasFraming: boolean;
   transmit(frame: Frame, options?: TransmitOptions): Promise<Exchange>;
   /** Resolves when the next frame could go at once. */
   ready(): Promise<void>;

@@ -73,6 +73,7 @@ function testsTheLamp(frame: Frame): boolean {
 export class PairLink implements DaliLink {
   readonly name: string;
   readonly latenessMs: number;
+  readonly hasFraming = false;
   private readonly inbox: Inbox;
   private readonly turns = new Turns();
   private freeAt = 0;

@@ -87,11 +87,16 @@ function blocksOf(contents: Image, part: PartName): Segment[] {
     .flatMap((page) => withoutBlankEnds(page.address, rangeOf(contents, page)));
 }
 
-export async function programContents(open: OpenPart, contents: Image): Promise<void> {
+export async function programContents(
+  open: OpenPart,
+  contents: Image,
+  beforeVectors: () => void,
+): Promise<void> {
   const blocks = blocksOf(contents, open.part);
   for (const [index, block] of blocks.entries()) {
     open.progress.signal.throwIfAborted();
     open.progress.update('programming', index / blocks.length);
+    if (block.address >= VECTORS.address) beforeVectors();
     if (!(await open.programmer.program(block.address, block.data))) await verify(open, [block]);
   }
   await verify(open, contents);

@@ -3,7 +3,7 @@ import { hex, hexBytes } from '../../common/format.ts';
 import { Inbox } from '../lines/inbox.ts';
 import type { Clock, SerialLine } from '../seam.ts';
 import { sleep } from '../time.ts';
-import { KEY, type Range } from './memory-map.ts';
+import { KEY, type Range, RESET_VECTOR } from './memory-map.ts';
 
 const [READ, WRITE, IREAD, IWRITE, READSP, RUN] = [0x4a, 0x49, 0x1a, 0x19, 0x0c, 0x28];
 const BIT_MS = 1000 / 9600;
@@ -15,7 +15,7 @@ const SECURITY_BYTE = 0x40;
 const KEY_ACCEPTED = 0x40;
 const INTERRUPTS_MASKED = 0x68;
 
-/** What reading back says of a key. A key of one repeated byte could also be what locked flash reads as. */
+/** What reading back says of a key. Vectors that are all one byte could also be what locked flash reads as. */
 export type KeyVerdict = 'accepted' | 'rejected' | 'unsure';
 
 /** The MON08 protocol. On its single wire every byte comes back twice: the loopback, and then the ROM's echo. */
@@ -48,7 +48,9 @@ export class Monitor {
     }
     if (hexBytes(await this.read(KEY)) !== hexBytes(key)) return 'rejected';
     const [security] = await this.read({ address: SECURITY_BYTE, length: 1 });
-    return security & KEY_ACCEPTED || new Set(key).size > 1 ? 'accepted' : 'unsure';
+    return security & KEY_ACCEPTED || new Set([...key, ...(await this.read(RESET_VECTOR))]).size > 1
+      ? 'accepted'
+      : 'unsure';
   }
 
   async read({ address, length }: Range): Promise<Uint8Array> {

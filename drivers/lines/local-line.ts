@@ -65,10 +65,13 @@ export class LocalLine implements SerialLine {
   }
 
   async setBaud(baud: number): Promise<void> {
+    // Noted first, so that a port that has to be opened again starts at this rate.
+    this.baud = baud;
     // Changing the rate may discard what has not been sent.
     await this.use('drain', (port, done) => port.drain(done));
     await this.use(`set ${baud} baud on`, (port, done) => port.update({ baudRate: baud }, done));
-    this.baud = baud;
+    // Windows may put the modem lines back to how they were opened.
+    if (Object.keys(this.settings.modemLines).length > 0) await this.setModemLine('dtr', this.signals.dtr);
   }
 
   setBreak(on: boolean): Promise<void> {

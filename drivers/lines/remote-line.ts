@@ -49,6 +49,8 @@ export class RemoteLine implements SerialLine {
   }
 
   setBaud(baud: number): Promise<void> {
+    // Noted first, so that a connection that has to be made again starts at this rate.
+    this.baud = baud;
     return this.use((telnet) => this.sendBaud(telnet, baud));
   }
 
@@ -126,7 +128,6 @@ export class RemoteLine implements SerialLine {
         `${this.name} did not change to ${baud} baud. Check that the server lets clients set the port.`,
       );
     }
-    this.baud = baud;
   }
 
   private async control(telnet: Telnet, value: number): Promise<void> {

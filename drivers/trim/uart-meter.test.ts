@@ -10,6 +10,7 @@ async function streamingAt(hz, adapter, seed = 1) {
     master: { trimmed: false, clockError: ((hz / 2400) * 448) / 512 - 1 },
     slaves: [],
   });
+  await twin.power.set(true);
   await sleep(twin.clock, 50);
   return { twin, meter: new UartMeter(twin.serial, twin.clock) };
 }
@@ -28,7 +29,7 @@ describe('the UART meter', () => {
 
   it('is not thrown by a host stall', async () => {
     const { twin, meter } = await streamingAt(2400, { latencyMs: 16, jitterMs: 1 });
-    twin.board.events.at(400, () => twin.clock.stall(300));
+    twin.board.events.at(twin.board.now + 400, () => twin.clock.stall(300));
     const reading = await meter.measure(2);
     expect(reading.hz).to.be.closeTo(2400, reading.uncertaintyHz);
   });

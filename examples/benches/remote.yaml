@@ -14,5 +14,5 @@ power:
   off: [labgrid-client, -p, drm004, power, 'off']
   timeoutSeconds: 20
 
-# The monitor port's RTS drives a relay across the bus.
-busShort: { rts: monitor }
+# A relay board can be remote too.
+busShort: { lcus: 'rfc2217://exporter.lab.example:7002', channel: 1 }

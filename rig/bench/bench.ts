@@ -7,6 +7,7 @@ import { Monitor } from '../../drivers/kx8/monitor.ts';
 import { Inbox } from '../../drivers/lines/inbox.ts';
 import type { Clock } from '../../drivers/seam.ts';
 import { sleep, sleepUntil } from '../../drivers/time.ts';
+import { INSTRUCTIONS } from './instructions.ts';
 import type { BenchParts, Unit } from './parts.ts';
 import { Switchboard } from './switchboard.ts';
 
@@ -45,13 +46,21 @@ export class Bench {
 
   static async start(parts: BenchParts): Promise<Bench> {
     const bench = new Bench(parts);
+    const { switches } = bench;
     try {
-      await bench.switches.forceToRest(['busShort', 'lampOut', 'serialCable', 'monitorCable', 'power']);
+      await switches.forceToRest(['busShort', 'lampOut']);
+      const cableWasLeft = parts.units.some(({ name }) => parts.store.notesOn(name).hasCable);
+      if (switches.isAutomatic('power') && (cableWasLeft || bench.untrimmed.length > 0))
+        await bench.powerOff(false);
+      await switches.forceToRest(['serialCable', 'monitorCable']);
+      bench.noteCable(undefined);
+      if (bench.state.name !== 'off') await switches.forceToRest(['power']);
+      bench.poweredAt = switches.isAutomatic('power') ? bench.clock.now() : -Infinity;
+      if (bench.untrimmed.length === 0) await bench.enter(RUNNING);
     } catch (error) {
       await parts.close();
       throw error;
     }
-    bench.poweredAt = bench.switches.isAutomatic('power') ? bench.clock.now() : -Infinity;
     return bench;
   }
 
@@ -90,9 +99,10 @@ export class Bench {
 
   /** Gets the bench running with its framing in step and some gear answering, or throws. */
   async connect({ withinMs = 0 } = {}): Promise<Bus> {
+    // This refuses while a unit is untrimmed, before the power is touched.
+    const { name } = this.link();
     await this.enter(RUNNING);
     await this.booted();
-    const { name } = this.link();
     const bus = this.bus();
     if (await bus.recover(withinMs)) return bus;
     if (this.switches.isAutomatic('power')) {
@@ -132,6 +142,7 @@ export class Bench {
         if (name !== cable || unit !== unitOf(state)) await switches.set(name, false, unit);
       }
     }
+    this.noteCable(unitOf(state));
     if (unitOf(state)) await switches.set(cable, true, unitOf(state));
     await sleepUntil(this.clock, this.offSince + this.parts.powerOffMs);
     await switches.set('power', true);
@@ -155,22 +166,38 @@ export class Bench {
     this.discardInput();
   }
 
-  /** Leaves the bench running and frees it. Returns what a person still has to put back. */
+  /**
+   * Frees the bench, and returns what a person should know or still has to do. It is left running, unless a unit is
+   * untrimmed: the bus may fall before that unit does when the power next goes, which would store a wrong trim.
+   */
   async close({ ask = true } = {}): Promise<string[]> {
     const { switches } = this;
     try {
       const left = await switches.release(['busShort', 'lampOut'], { ask });
-      const unit = unitOf(this.state);
-      const needsHands =
-        !switches.isAutomatic('power') ||
-        (unit && !switches.isAutomatic(this.state.name === 'serial' ? 'serialCable' : 'monitorCable', unit));
-      if (ask || !needsHands)
-        await this.enter(RUNNING).catch((error: unknown) => left.push(messageOf(error)));
-      left.push(...(await switches.release(['serialCable', 'monitorCable', 'power'], { ask: false })));
+      const untrimmed = this.untrimmed.at(0);
+      const staysOff = untrimmed !== undefined && this.state.name !== 'running';
+      const needsHands = !switches.isAutomatic('power') || switches.hasManualCable;
+      const state: BenchState = staysOff || (needsHands && !ask) ? { name: 'off' } : RUNNING;
+      const mayMove = this.state.name !== 'running' && (ask || switches.isAutomatic('power'));
+      if (mayMove) await this.enter(state).catch((error: unknown) => left.push(messageOf(error)));
+      if (this.state.name !== 'off' && switches.hasManualCable) left.push(INSTRUCTIONS.power().off);
+      left.push(...(await switches.release(['serialCable', 'monitorCable'], { ask })));
+      if (!switches.hasMovedCable) this.noteCable(undefined);
+      if (staysOff && this.parts.description.kind === 'physical')
+        left.push(`Leave the power off until "dali-rig trim --unit ${untrimmed.name}" asks for it.`);
+      else if (!staysOff && this.state.name !== 'running') left.push(INSTRUCTIONS.power().on);
       for (const link of this.links.values()) await link.close();
       return left;
     } finally {
       await this.parts.close();
+    }
+  }
+
+  private noteCable(on: Unit | undefined): void {
+    const { store, units } = this.parts;
+    for (const { name } of units) {
+      const hasCable = name === on?.name || undefined;
+      if (store.notesOn(name).hasCable !== hasCable) store.note(name, { hasCable });
     }
   }
 

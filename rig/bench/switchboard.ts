@@ -30,6 +30,14 @@ export class Switchboard {
     return this.moved.some((each) => each.name === name && each.unit === unit);
   }
 
+  get hasMovedCable(): boolean {
+    return this.moved.some(({ name }) => name.endsWith('Cable'));
+  }
+
+  get hasManualCable(): boolean {
+    return this.moved.some(({ name, unit }) => name.endsWith('Cable') && !this.isAutomatic(name, unit));
+  }
+
   /** Fails before anything has moved, where it would otherwise fail halfway. */
   require(name: SwitchName, unit?: Unit): void {
     if (this.isAutomatic(name, unit) || this.parts.operator.present) return;

@@ -12,10 +12,20 @@ const notesSchema = z.object({
   version: z.literal(1),
   /** Of the image last flashed. */
   key: hexText.optional(),
+  /** Left out when the rig has never seen either way. */
   untrimmed: z.boolean().optional(),
+  /** A relay has a cable on this unit. Still set at the start, it means that the last command was killed. */
+  hasCable: z.boolean().optional(),
   /** Written before the erase and removed after the verify. The images are S-records. */
   unfinished: z
-    .object({ original: z.string(), before: z.string(), after: z.string(), backup: z.string().optional() })
+    .object({
+      original: z.string(),
+      before: z.string(),
+      after: z.string(),
+      backup: z.string().optional(),
+      /** The erase or the vectors were under way, so the part may have any key. */
+      keyInDoubt: z.boolean().optional(),
+    })
     .optional(),
 });
 

@@ -172,6 +172,30 @@ describe('flashing', () => {
       expect(await powerCutTrial(seed), `seed ${seed}`).to.deep.include({ wasCut: true, good: true });
   });
 
+  it('does not take an interrupted flash as leave to erase what someone has put on the part since', async () => {
+    const { flash, memory, progress } = await board();
+    progress.update = (activity) => activity === 'programming' && expect.fail('interrupted');
+    await rejection(flash(small(1)));
+    progress.update = () => undefined;
+    for (const { address, data } of small(2).image) memory.set(data, address);
+    expect((await rejection(flash(small(1)))).message).to.match(/^Wrong key/);
+    expect(memory[0xe010]).to.equal(small(2).image[0].data[0x10]);
+  });
+
+  it('keeps the trim and settings when a first erase leaves a bit behind', async () => {
+    const { flash, memory, progress, holds } = await board();
+    let spoilt = false;
+    progress.update = (activity) =>
+      activity === 'programming' && !spoilt && (spoilt = true) && (memory[0xf800] = 0xfe);
+    await flash(small(1));
+    expect([holds(small(1)), memory[0xf800], memory[0xfd86], memory[0xfdff]]).to.deep.equal([
+      true,
+      0xff,
+      9,
+      179,
+    ]);
+  });
+
   it('erases, after a backup', async () => {
     const { bench, unit, memory } = await board();
     const { backup } = await eraseUnit(bench, unit, { progress: quiet() });

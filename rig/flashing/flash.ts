@@ -23,7 +23,7 @@ import {
 } from '../../drivers/kx8/memory-map.ts';
 import type { Bench } from '../bench/bench.ts';
 import type { NamedImage, Unit } from '../bench/parts.ts';
-import { couldHaveLeft, noteUnfinishedFlash, unfinishedFlashOf } from './journal.ts';
+import { couldHaveLeft, noteKeyInDoubt, noteUnfinishedFlash, unfinishedFlashOf } from './journal.ts';
 import { inMonitorMode, type Session, type SessionOptions } from './session.ts';
 
 export interface FlashOptions extends SessionOptions {
@@ -56,6 +56,12 @@ export function checkFits({ path, image }: NamedImage, unit: Pick<Unit, 'part'>)
 function trimIn(contents: Image): number | null {
   const trim = rangeOf(contents, TRIM);
   return isBlank(trim) ? null : trim[0];
+}
+
+function withoutTrim(image: Image, unit: Unit): Image {
+  const contents = asContents(image, unit.part);
+  contents[0].data[TRIM.address - contents[0].address] = 0xff;
+  return contents;
 }
 
 /** The image, with what is kept of the part's own. */
@@ -93,12 +99,19 @@ async function rewrite(
 ): Promise<FlashResult> {
   const { store } = bench.parts;
   const startedAt = bench.clock.now();
-  return inMonitorMode(bench, unit, options, async (session) => {
+  // A trim that has appeared since the unit was left untrimmed was stored by accident.
+  const wasUntrimmed = bench.untrimmed.includes(unit);
+  let hasBegun = false;
+  return inMonitorMode(bench, unit, { ...options, rewrites: true }, async (session) => {
     const found = await readContents(session);
     const isEmpty = found.every(({ data }) => isBlank(data));
     const unfinished = unfinishedFlashOf(bench, unit);
-    const resumed = unfinished && couldHaveLeft(unfinished, found) ? unfinished : undefined;
-    const original = resumed?.original ?? found;
+    const resumed = unfinished && (hasBegun || couldHaveLeft(unfinished, found)) ? unfinished : undefined;
+    if (resumed && !hasBegun)
+      options.progress.note(
+        `This finishes a flash of ${unit.name} that was cut off, with the trim and settings from before it. If the chip has been replaced since, run "trim --retrim".`,
+      );
+    const original = resumed?.original ?? (wasUntrimmed ? withoutTrim(found, unit) : found);
     const after = plan(original);
     // After a cut, a cell may read right and be only weakly programmed.
     const programmed = resumed !== undefined || !sameContents(found, after);
@@ -107,16 +120,17 @@ async function rewrite(
       if (!resumed && !isEmpty) backup = store.saveBackup(unit.name, found);
       noteUnfinishedFlash(bench, unit, { original, before: found, after, backup });
       store.note(unit.name, { untrimmed: isUntrimmed(after) });
+      hasBegun = true;
+      noteKeyInDoubt(bench, unit, true);
       if (resumed || !isEmpty) await eraseContents(session, found);
-      await programContents(session, after);
+      noteKeyInDoubt(bench, unit, false);
+      await programContents(session, after, () => noteKeyInDoubt(bench, unit, true));
     }
     store.note(unit.name, {
       unfinished: undefined,
       key: hexBytes(rangeOf(after, KEY), ''),
       untrimmed: isUntrimmed(after),
     });
-    if (session.erasedLocked && !resumed)
-      options.progress.note(`${unit.name} was locked and has been erased with no backup.`);
     const settings = rangeOf(original, PARAMETERS);
     const keptSettings =
       unit.address !== undefined &&
@@ -158,11 +172,7 @@ export function eraseUnit(bench: Bench, unit: Unit, options: SessionOptions): Pr
 
 /** A stored trim can be undone only by an erase, and in monitor mode a page erase may take the vectors, so all is rewritten. */
 export function forgetTrim(bench: Bench, unit: Unit, options: SessionOptions): Promise<FlashResult> {
-  return rewrite(bench, unit, options, (original) => {
-    const contents = asContents(original, unit.part);
-    contents[0].data[TRIM.address - contents[0].address] = 0xff;
-    return contents;
-  });
+  return rewrite(bench, unit, options, (original) => withoutTrim(original, unit));
 }
 
 export function dumpUnit(
@@ -177,7 +187,7 @@ export function dumpUnit(
     const contents = await readContents(session);
     bench.parts.store.note(unit.name, {
       key: hexBytes(rangeOf(contents, KEY), ''),
-      untrimmed: isUntrimmed(contents),
+      untrimmed: isUntrimmed(contents) || bench.untrimmed.includes(unit),
     });
     return { contents, benchSeconds: (bench.clock.now() - startedAt) / 1000 };
   });

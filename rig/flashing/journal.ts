@@ -41,10 +41,14 @@ export function noteUnfinishedFlash(
 
 /** Whether a part holds what that flash could have left, and not something put there since by other means. */
 export function couldHaveLeft({ before, after }: UnfinishedFlash, found: Image): boolean {
-  // Erasing only sets bits, and programming only clears them.
-  const coversBitsOf = (image: Image): boolean =>
-    found.every(({ address, data }) =>
-      bytesAt(image, address, data.length).every((byte, offset) => (data[offset] & byte) === byte),
-    );
-  return coversBitsOf(before) || coversBitsOf(after);
+  // Erasing only sets bits and programming only clears them, so no bit that both images have set can be clear.
+  return found.every(({ address, data }) => {
+    const [old, wanted] = [before, after].map((image) => bytesAt(image, address, data.length));
+    return data.every((byte, offset) => (~byte & old[offset] & wanted[offset]) === 0);
+  });
+}
+
+export function noteKeyInDoubt(bench: Bench, unit: Unit, keyInDoubt: boolean): void {
+  const { unfinished } = bench.parts.store.notesOn(unit.name);
+  bench.parts.store.note(unit.name, { unfinished: unfinished && { ...unfinished, keyInDoubt } });
 }

@@ -19,12 +19,12 @@ export interface SessionOptions {
   /** Permission to erase a part that no key opens, with no backup. */
   eraseLocked?: boolean;
   plain?: boolean;
+  /** The job replaces the whole flash, so it can finish one that was cut off. */
+  rewrites?: boolean;
 }
 
 export interface Session extends OpenPart {
   method: 'loader' | 'plain';
-  /** It was erased to get in, so its old contents are gone. */
-  erasedLocked: boolean;
 }
 
 const BLANK_KEY = new Uint8Array(KEY.length).fill(0xff);
@@ -56,8 +56,7 @@ function keysToTry(bench: Bench, unit: Unit, { key, newKey }: SessionOptions): U
   return [...new Map(keys.flatMap((each) => (each ? [[hexBytes(each), each] as const] : []))).values()];
 }
 
-/** Returns true if the part had to be erased. */
-async function unlock(bench: Bench, unit: Unit, monitor: Monitor, options: SessionOptions): Promise<boolean> {
+async function unlock(bench: Bench, unit: Unit, monitor: Monitor, options: SessionOptions): Promise<void> {
   const tryKey = async (key: Uint8Array): ReturnType<Monitor['enter']> => {
     options.progress.signal.throwIfAborted();
     options.progress.update('entering monitor mode');
@@ -66,9 +65,10 @@ async function unlock(bench: Bench, unit: Unit, monitor: Monitor, options: Sessi
     return monitor.enter(key);
   };
   const keys = keysToTry(bench, unit, options);
-  for (const key of keys) if ((await tryKey(key)) === 'accepted') return false;
-  // A flash that was cut off can leave any key at all. The part was backed up before that flash began.
-  if (!options.eraseLocked && !unfinishedFlashOf(bench, unit)) {
+  for (const key of keys) if ((await tryKey(key)) === 'accepted') return;
+  // A flash that was cut off at the wrong moment can leave any key at all. The part was backed up before it began.
+  const mayErase = options.rewrites && bench.parts.store.notesOn(unit.name).unfinished?.keyInDoubt;
+  if (!options.eraseLocked && !mayErase) {
     throw new InputError(
       `Wrong key: ${unit.name} stays locked after ${keys.map((key) => hexBytes(key, '')).join(', ')}. Give the image that is on it with --previous, ` +
         'or its key with --key. To erase it instead, losing its program, settings and trim for good, use "flash" or "erase" with --erase-locked.',
@@ -76,7 +76,7 @@ async function unlock(bench: Bench, unit: Unit, monitor: Monitor, options: Sessi
   }
   await new PlainProgrammer(monitor).eraseAll();
   if ((await tryKey(BLANK_KEY)) === 'rejected') throw protectedFlash();
-  return true;
+  options.progress.note(`No key opened ${unit.name}, so it was erased unread.`);
 }
 
 /**
@@ -97,19 +97,17 @@ export async function inMonitorMode<T>(
   bench.switches.require('power');
   const methods: Session['method'][] = options.plain ? ['plain', 'plain'] : ['loader', 'loader', 'plain'];
   const monitor = new Monitor(line, bench.clock);
-  let [erasedLocked, entryFailures] = [false, 0];
+  let entryFailures = 0;
   try {
     for (let attempt = 0; ; attempt++) {
       const method = methods[attempt];
       let entered = false;
       try {
-        erasedLocked = (await unlock(bench, unit, monitor, options)) || erasedLocked;
+        await unlock(bench, unit, monitor, options);
         entered = true;
         const programmer =
           method === 'loader' ? await FastProgrammer.start(monitor) : new PlainProgrammer(monitor);
-        return await job({ programmer, part: unit.part, progress, method, erasedLocked }).finally(() =>
-          programmer.close(),
-        );
+        return await job({ programmer, part: unit.part, progress, method }).finally(() => programmer.close());
       } catch (error) {
         const mayPass = isKind(error, 'BenchFault') || isKind(error, 'DeviceFailure');
         if (!mayPass || attempt === methods.length - 1 || (!entered && ++entryFailures === 2)) throw error;

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { bestTrim } from '../../sim/kx8/peripherals/clock-generator.ts';
 import { reference, rejection } from '../../testing/outside.ts';
 import { trimTrial } from '../../tools/benchmark/trials.ts';
-import { quiet, twinBench } from '../../tools/twin-job.ts';
+import { quiet, runSuites, twinBench } from '../../tools/twin-job.ts';
 import { trimUnit } from './trim.ts';
 
 async function trimmed(section, options = {}, name = 'slave0') {
@@ -77,6 +77,42 @@ describe('trimming', () => {
     expect((await trim()).storedBy).to.equal('monitor');
     await bench.close();
     expect(stored('slave1')).to.equal(0xff);
+  });
+
+  it('does not spoil an untrimmed unit that it knew nothing of', async () => {
+    const { trim, stored, bench } = await trimmed({ slaves: [{ trimmed: false }, { trimmed: false }] });
+    for (const name of ['slave0', 'slave1']) bench.parts.store.note(name, { untrimmed: undefined });
+    await trim();
+    expect(stored('slave1')).to.equal(0xff);
+  });
+
+  it('undoes a trim that was stored by accident', async () => {
+    const { trim, stored, twin } = await trimmed(untrimmed(0.1));
+    twin.unit('slave0').chip.memory[0xfdff] = 0x40;
+    await trim();
+    expect(stored()).to.equal(bestTrim(0.1));
+  });
+
+  it('flashes and trims a whole board on which every power-off pulls the bus low first', async () => {
+    const blank = (clockError) => ({ image: null, clockError });
+    const { bench, stored } = await trimmed({
+      master: blank(0.05),
+      slaves: [blank(-0.1), blank(0.2)],
+      faults: [{ kind: 'slow-supply' }],
+    });
+    const { cases } = await runSuites(bench, { units: ['all'], prepare: {}, ids: ['level-zero'] });
+    expect(cases.filter(({ outcome }) => outcome !== 'passed')).to.deep.equal([]);
+    expect(['master', 'slave0', 'slave1'].map((name) => stored(name))).to.deep.equal(
+      [0.05, -0.1, 0.2].map(bestTrim),
+    );
+  });
+
+  it('writes no value when the count and the frequency disagree in the same way each time', async () => {
+    const { trim, stored, twin, bench } = await trimmed(untrimmed(0.05), { store: 'monitor' });
+    let count = 0;
+    bench.onEvent = () => (count = 0);
+    twin.serial.breakEchoes = () => Number(++count % 4 !== 0);
+    expect([(await rejection(trim())).name, stored()]).to.deep.equal(['BenchFault', 0xff]);
   });
 
   it('sends no break to a unit that is trimmed', async () => {

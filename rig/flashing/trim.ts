@@ -57,16 +57,44 @@ class Trimming {
 
   /** From a fresh start, where the trim register is known. */
   async streamsAfterRestart(): Promise<boolean> {
+    // Until the unit is known to be untrimmed, the check that the power went off would be a frame on the bus.
+    const checkPower = this.bench.untrimmed.length > 0;
     this.options.progress.update('looking for the 55 stream');
-    await this.bench.restart(this.state);
+    await this.bench.restart(this.state, { checkPower });
     await this.bench.powered();
     return this.streams();
+  }
+
+  /** A unit that was flashed by other means may be untrimmed too, and a short or a frame would spoil it. */
+  async lookAtStrangers(): Promise<void> {
+    const { bench, options } = this;
+    const strangers = bench.slaves.filter(
+      (unit) => unit !== this.unit && bench.parts.store.notesOn(unit.name).untrimmed === undefined,
+    );
+    const reachable = strangers.filter(
+      (unit) => bench.switches.isAutomatic('serialCable', unit) && bench.switches.isAutomatic('power'),
+    );
+    for (const unit of reachable) {
+      options.progress.update(`checking that ${unit.name} is trimmed`);
+      await bench.restart({ name: 'serial', unit }, { checkPower: false });
+      await bench.powered();
+      bench.parts.store.note(unit.name, { untrimmed: await this.streams() });
+    }
+    const assumed = strangers.filter((unit) => !reachable.includes(unit)).map(({ name }) => name);
+    if (assumed.length > 0)
+      options.progress.note(
+        `${assumed.join(', ')} cannot be checked, and must be trimmed already. Take any that is not off the bus first.`,
+      );
   }
 
   /** For a unit that does not stream: makes sure that the reason is a stored trim, with no frame sent that could store one. */
   async existingTrim(): Promise<number | null> {
     const { bench, unit } = this;
     const knownUntrimmed = bench.untrimmed.includes(unit);
+    if (knownUntrimmed && !bench.parts.monitor)
+      throw new BenchFault(
+        `${unit.name} was untrimmed and no longer streams 55. Check the serial cable. If it has stored a wrong trim, undoing that needs "monitor:" in the bench file.`,
+      );
     const canLook =
       bench.parts.monitor && (knownUntrimmed || bench.switches.isAutomatic('monitorCable', unit));
     if (!canLook) {
@@ -83,7 +111,7 @@ class Trimming {
       ],
     );
     if (isBlank(reset)) throw new InputError(`${unit.name} is blank. Flash it first.`);
-    bench.parts.store.note(unit.name, { untrimmed: isBlank(trim) });
+    if (!knownUntrimmed) bench.parts.store.note(unit.name, { untrimmed: isBlank(trim) });
     if (!isBlank(trim)) return trim[0];
     throw new BenchFault(
       `${unit.name} is untrimmed, but its 55 stream does not reach ${this.line.name}. Check the serial cable. If its image has no trim loop, store a value with "trim --value".`,
@@ -148,7 +176,12 @@ class Trimming {
     // Lost breaks do not repeat. The same count each time means that it is this part's slope that differs from the model's.
     const countRepeats = passes.every(({ counted }) => counted === last.counted);
     const trim = Math.min(HIGHEST_TRIM, countRepeats ? last.counted : last.byFrequency);
-    await writeTrim(this.bench, this.unit, trim, this.options);
+    if (countRepeats && Math.abs(last.counted - last.byFrequency) > 2) {
+      throw new BenchFault(
+        `The count of breaks says the trim is ${hex(last.counted)} and the frequency says ${hex(last.byFrequency)}, so neither was written. Use "--store bus", which needs no value.`,
+      );
+    }
+    await writeTrim(this.bench, this.unit, trim, this.options, 1);
     if (await this.streamsAfterRestart())
       throw new BenchFault(
         `${this.unit.name} still streams after its trim was written. Does its image read the trim from $FDFF?`,
@@ -193,19 +226,21 @@ function stateFor(unit: Unit): BenchState {
   return unit.address === undefined ? RUNNING : { name: 'serial', unit };
 }
 
-/** Programs a trim value into a part that has none. */
+/** Programs a trim value into a part that has none. One within `slack` will do: the unit may have stored it as the power fell. */
 export async function writeTrim(
   bench: Bench,
   unit: Unit,
   trim: number,
   options: SessionOptions,
+  slack = 0,
 ): Promise<void> {
   const data = Uint8Array.of(trim);
   await inMonitorMode(bench, unit, { ...options, plain: true }, async (session) => {
     const [stored] = await session.programmer.read(TRIM, () => undefined);
-    if (stored !== 0xff && stored !== trim)
+    if (stored !== 0xff && Math.abs(stored - trim) > slack)
       throw new InputError(`${unit.name} already has the trim ${hex(stored)}. Use --retrim to replace it.`);
-    if (stored === 0xff) await session.programmer.program(TRIM.address, data);
+    if (stored !== 0xff) return;
+    await session.programmer.program(TRIM.address, data);
     await verify(session, [{ address: TRIM.address, data }]);
   });
   bench.parts.store.note(unit.name, { untrimmed: false });
@@ -227,9 +262,19 @@ export async function trimUnit(bench: Bench, unit: Unit, options: TrimOptions): 
   const startedAt = bench.clock.now();
   const benchSeconds = (): number => (bench.clock.now() - startedAt) / 1000;
   const trimming = new Trimming(bench, unit, options);
+  await trimming.lookAtStrangers();
   if (options.retrim) await forgetTrim(bench, unit, options);
-  if (!(await trimming.streamsAfterRestart())) {
+  for (let accidents = 0; !(await trimming.streamsAfterRestart()); accidents++) {
+    const wasUntrimmed = bench.untrimmed.includes(unit);
     const trim = await trimming.existingTrim();
+    if (wasUntrimmed) {
+      const accident = `${unit.name} stored a trim unasked, as any low on the bus makes it do.`;
+      if (accidents > 0)
+        throw new BenchFault(`${accident} Find what pulls the bus low at power-on, and trim it again.`);
+      options.progress.note(`${accident} That is undone first.`);
+      await forgetTrim(bench, unit, options);
+      continue;
+    }
     return {
       changed: false,
       trim,

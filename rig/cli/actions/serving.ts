@@ -5,6 +5,7 @@ import { InputError, isKind } from '../../../common/errors.ts';
 import { readText, writeWhole } from '../../../common/files.ts';
 import { columns } from '../../../common/format.ts';
 import { readBenchFile } from '../../bench/bench-file.ts';
+import { RUNNING } from '../../bench/bench.ts';
 import { Panel } from '../../panel/panel.ts';
 import { servePanel } from '../../panel/server.ts';
 import { serveTwin } from '../../serve/serve.ts';
@@ -37,6 +38,7 @@ export async function serve(
     if (!twin) return;
     const served = await serveTwin(twin, bench.parts, host, port);
     try {
+      await bench.enter(RUNNING);
       await bench.booted();
       if (writeBench !== undefined)
         writeWhole(writeBench, `${WRITTEN_BY}\n${stringify(served.benchFile, { lineWidth: 0 })}`);
