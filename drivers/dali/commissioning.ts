@@ -20,13 +20,16 @@ async function initialise(bus: Bus, addresses: number[], { randomise = false } =
   if (randomise) await bus.send(frames.special('randomise'));
 }
 
-/** The highest group that none of this gear is in. */
+/** The highest group that none of this gear is in, and in which no other, such as gear with no address, answers. */
 export async function findFreeGroup(bus: Bus, addresses: number[]): Promise<number | undefined> {
   const used = new Set<number>();
   for (const address of addresses) {
     for (const group of (await ifAnswered(new Gear(bus, address).groups())) ?? []) used.add(group);
   }
-  return SIXTEEN.findLast((group) => !used.has(group));
+  for (const group of SIXTEEN.toReversed()) {
+    if (!used.has(group) && !(await new Gear(bus, { group }).query('ballast'))) return group;
+  }
+  return undefined;
 }
 
 /** Gives one short address to all gear but that at the `kept` addresses, by way of a group that only it is in. */

@@ -55,6 +55,16 @@ export class Fixture {
     return this.#bench.link().latenessMs;
   }
 
+  /** The most by which the moment of a frame is in doubt. */
+  get jitterMs(): number {
+    return this.#bench.parts.serial?.timing.jitterMs ?? Infinity;
+  }
+
+  /** How long after power-on the first frame can be sent. */
+  get powerOnMs(): number {
+    return this.#bench.parts.powerOnMs;
+  }
+
   gearAt(target: Gear['target']): Gear {
     return new Gear(this.#bus, target);
   }

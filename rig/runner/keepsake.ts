@@ -16,6 +16,10 @@ export interface Keepsake {
   level: number | undefined;
 }
 
+export function unreadIn(settings: GearSettings): (keyof GearSettings)[] {
+  return (Object.keys(settings) as (keyof GearSettings)[]).filter((name) => settings[name] === undefined);
+}
+
 export async function remember(bench: Bench, address: number): Promise<Keepsake> {
   const gear = new Gear(bench.bus(), address);
   return { address, level: await ifAnswered(gear.query('actualLevel')), settings: await readSettings(gear) };
@@ -24,7 +28,11 @@ export async function remember(bench: Bench, address: number): Promise<Keepsake>
 /** Puts a gear back as it was. Returns the settings that it would not take. */
 export async function restore(bench: Bench, { address, settings, level }: Keepsake): Promise<string[]> {
   const gear = new Gear(bench.bus(), address);
-  const glance = (): Promise<GearSettings> => readSettings(new Gear(bench.bus({ askOnce: true }), address));
+  const glance = async (): Promise<GearSettings> => {
+    const seen = await readSettings(new Gear(bench.bus({ askOnce: true }), address));
+    // One lost answer must not pass for a setting that is in order.
+    return unreadIn(seen).some((name) => settings[name] !== undefined) ? readSettings(gear) : seen;
+  };
   let found = await glance();
   if (found.maxLevel === undefined && !(await gear.query('ballast'))) return ['short address'];
   for (let attempt = 0; attempt < 2 && differences(found, settings).length > 0; attempt++) {
@@ -37,5 +45,5 @@ export async function restore(bench: Bench, { address, settings, level }: Keepsa
     if (!settings.fadeTime && (await ifAnswered(gear.query('actualLevel'))) !== level)
       await gear.setLevel(level);
   }
-  return differences(found, settings);
+  return [...differences(found, settings), ...unreadIn(found).filter((name) => settings[name] !== undefined)];
 }

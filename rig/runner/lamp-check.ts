@@ -23,7 +23,8 @@ export class LampCheck {
   /** With no lamp, most level tests would fail through no fault of the gear. */
   async confirmPresent(): Promise<void> {
     await this.light();
-    if (!(await this.gearSeesFailure())) return;
+    // A lamp that is preheating looks the same for a while.
+    if (await this.awaitGear(false)) return;
     if (this.unit.lightSensor && (await this.sensorSeesLamp())) return;
     throw new BenchFault(
       `${this.unit.name} reports a lamp failure before any test. Connect a working lamp to it.`,

@@ -153,6 +153,48 @@ describe('the runner', () => {
     ]);
   });
 
+  it('leaves gear with no address alone, whatever groups it is in', async () => {
+    const { bench, twin } = await twinBench({ slaves: [{ address: 0 }, { address: 1 }, {}] });
+    twin.board.slaves[2].chip.memory.set(
+      [254, 254, 1, 254, 7, 0, 0xff, 0xff, 0xff, 0xff, 0x00, 0x80],
+      0xfd80,
+    );
+    const before = parameters(twin);
+    const { cases, notes } = await runSuites(bench, { ids: ['address-delete'] });
+    expect([cases[0].outcome, parameters(twin), notes.join().includes('no short address')]).to.deep.equal([
+      'passed',
+      before,
+      true,
+    ]);
+  });
+
+  it('puts scenes back even if an answer is lost while it looks at them', async () => {
+    const { bench, twin } = await twinBench(TWO_SLAVES);
+    twin.board.slaves[0].chip.memory[0xfd8f] = 77;
+    const write = twin.serial.write.bind(twin.serial);
+    const loseOneSceneAnswer = () => {
+      twin.serial.write = (bytes) => (
+        bytes.join() === '1,177' &&
+          ((twin.serial.write = write), twin.serial.tamperOnce('to-host', () => [])),
+        write(bytes)
+      );
+    };
+    await runSuites(bench, { ids: ['reset-scenes'], onCase: loseOneSceneAnswer });
+    expect(twin.board.slaves[0].chip.memory[0xfd8f]).to.equal(77);
+  });
+
+  for (const maxLevel of [200, 254]) {
+    it(`blames the bench for two gear on one address, whose settings ${maxLevel === 254 ? 'agree' : 'differ'}`, async () => {
+      const { bench, twin } = await twinBench({ slaves: [{ address: 0 }, { address: 1 }, { address: 0 }] });
+      twin.board.slaves[2].chip.memory[0xfd83] = maxLevel;
+      const record = await runSuites(bench, { ids: ['compare-equal'] });
+      expect([verdictOf(record).exitStatus, twin.board.slaves[2].chip.memory[0xfd83]]).to.deep.equal([
+        3,
+        maxLevel,
+      ]);
+    });
+  }
+
   it('counts no fewer stores than the flash really took', async function () {
     const image = reference(this, 'images/drm004-slave.s19');
     const { bench, twin } = await twinBench({ slaves: [{ image, address: 0 }, { address: 1 }] });

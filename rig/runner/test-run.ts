@@ -1,5 +1,6 @@
 import { BenchFault, isKind, messageOf } from '../../common/errors.ts';
 import { rounded } from '../../common/format.ts';
+import { findShared } from '../../drivers/dali/commissioning.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { scanAddresses } from '../../drivers/dali/scan.ts';
 import type { Progress } from '../../drivers/seam.ts';
@@ -8,7 +9,7 @@ import { giveAddress } from '../addressing.ts';
 import type { Bench } from '../bench/bench.ts';
 import type { Unit } from '../bench/parts.ts';
 import { attempt } from './attempt.ts';
-import { type Keepsake, remember, restore } from './keepsake.ts';
+import { type Keepsake, remember, restore, unreadIn } from './keepsake.ts';
 import type { KnownDeviations } from './known.ts';
 import type { Definition } from './load-suites.ts';
 import { lack } from './needs.ts';
@@ -129,8 +130,32 @@ export class TestRun {
         bench.slaves.find((slave) => slave.address === address)?.name ?? `address${address}`,
         address,
       );
-      this.keepsakes.push(await this.despiteFaults(() => remember(bench, address)));
+      const keepsake = await this.despiteFaults(() => remember(bench, address));
+      this.keepsakes.push(keepsake);
+      await this.explainUnread(
+        keepsake,
+        units.some((unit) => unit.address === address),
+      );
     }
+    if (await this.despiteFaults(() => new Gear(bench.bus(), 'broadcast').query('missingShortAddress'))) {
+      recorder.note(
+        "Some gear has no short address, so its level cannot be put back after the tests' broadcasts.",
+      );
+    }
+  }
+
+  /** Answers that differ collide and are dropped, so a setting that cannot be read may mean two gear on one address. */
+  private async explainUnread({ address, settings }: Keepsake, isTested: boolean): Promise<void> {
+    const unread = unreadIn(settings);
+    if (unread.length === 0) return;
+    if (isTested && (await this.despiteFaults(() => findShared(this.bench.bus(), [address]))).length > 0) {
+      throw new BenchFault(
+        `More than one gear seems to have short address ${address}. Run "dali-rig address".`,
+      );
+    }
+    this.recorder.note(
+      `Gear ${address} does not give its ${unread.join(', ')}, which therefore cannot be put back.`,
+    );
   }
 
   private async subjectFor(unit: Slave): Promise<Subject> {

@@ -22,6 +22,12 @@ deviations:
   - id: bus-failure-mask
     reason: "Defect 1. Storing SYSTEM FAILURE LEVEL writes MIN LEVEL instead, with no range check."
     seen: "set-up: SYSTEM FAILURE LEVEL: expected 254 to equal 255"
+  - id: bus-failure-clamped-to-min
+    reason: "Defect 1. Storing SYSTEM FAILURE LEVEL writes MIN LEVEL instead, with no range check."
+    seen: "set-up: SYSTEM FAILURE LEVEL: expected 254 to equal 52"
+  - id: reset-system-failure-level
+    reason: "Defect 1. Storing SYSTEM FAILURE LEVEL writes MIN LEVEL instead, with no range check."
+    seen: "set-up: SYSTEM FAILURE LEVEL: expected 254 to equal 102"
   - id: store-power-on-level
     reason: "Defect 2. Storing POWER ON LEVEL writes MIN LEVEL instead."
     seen: "POWER ON LEVEL: expected 254 to equal 100"
@@ -29,6 +35,15 @@ deviations:
     reason: "Defect 2. Storing POWER ON LEVEL writes MIN LEVEL instead."
     seen: "STORE POWER ON LEVEL overwrote MIN LEVEL: expected 100 to equal 1"
   - id: power-on-stored-level
+    reason: "Defect 2. Storing POWER ON LEVEL writes MIN LEVEL instead."
+    seen: "set-up: POWER ON LEVEL: expected 254 to equal 102"
+  - id: power-on-clamped-to-min
+    reason: "Defect 2. Storing POWER ON LEVEL writes MIN LEVEL instead."
+    seen: "set-up: POWER ON LEVEL: expected 254 to equal 52"
+  - id: power-on-level-range
+    reason: "Defect 2. Storing POWER ON LEVEL writes MIN LEVEL instead."
+    seen: "set-up: POWER ON LEVEL: expected 254 to equal 102"
+  - id: reset-power-on-level
     reason: "Defect 2. Storing POWER ON LEVEL writes MIN LEVEL instead."
     seen: "set-up: POWER ON LEVEL: expected 254 to equal 102"
   - id: max-below-min

@@ -1,4 +1,4 @@
-import { bench, bus, type Exchange, frames, gear, type Limits, measure, type Sample } from 'dali-rig';
+import { bench, bus, type Exchange, frames, gear, type Limits, MASK, measure, type Sample } from 'dali-rig';
 
 export const fadeSeconds = (setting: number): number => 0.5 * Math.sqrt(2 ** setting);
 export const stepsPerSecond = (setting: number): number => 506 / Math.sqrt(2 ** setting);
@@ -29,6 +29,10 @@ export async function sampleAt(time: number): Promise<Sample> {
   return gear.sample('actualLevel');
 }
 
+export function skipIfPreheating(actualLevel: number): void {
+  if (actualLevel === MASK) bench.skip('cannot be timed on gear that preheats its lamp');
+}
+
 /** Checks where a fade stands at a share of its time. */
 export async function expectPartWay(
   start: Exchange,
@@ -41,6 +45,7 @@ export async function expectPartWay(
   const { value, at, uncertaintyMs } = await bench.within(share * totalMs + 300, () =>
     sampleAt(start.sentAt + share * totalMs),
   );
+  skipIfPreheating(value);
   const [slowest, fastest] = [LONGEST, SHORTEST].map(
     (factor) => from + (to - from) * Math.min(1, (at - start.heardAt) / (totalMs * factor)),
   );

@@ -26,15 +26,25 @@ export async function answersCompare(): Promise<boolean> {
   return (await bus.query(frames.special('compare'))) !== null;
 }
 
+/** Two gear on one short address answer as one until they draw different random addresses. */
+export function readRandomAddress(): Promise<number> {
+  return gear.randomAddress().catch((error: Error) => {
+    if (error.name !== 'DeviceFailure') throw error;
+    return bench.cannotTell(
+      `The random address cannot be read. If "query-random-address" passes, two gear share short address ${bench.address}: run "dali-rig address".`,
+    );
+  });
+}
+
 /** Initialises the gear, and sees that each byte of its random address has a value above and below it. */
 export async function givenRandomAddress(): Promise<number> {
   await initialise();
   const hasRoom = (address: number): boolean =>
     [16, 8, 0].every((shift) => ((address >> shift) & 0xff) % 0xff !== 0);
-  let address = await gear.randomAddress();
+  let address = await readRandomAddress();
   for (let draw = 0; draw < 6 && !hasRoom(address); draw++) {
     await bus.send(frames.special('randomise'));
-    address = await gear.randomAddress();
+    address = await readRandomAddress();
   }
   expect(hasRoom(address), 'set-up: RANDOMISE gives an address with no byte of 00 or FF').to.equal(true);
   return address;

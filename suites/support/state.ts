@@ -25,8 +25,27 @@ export async function expectSetting(setting: Setting, value: number, when = ''):
   expect(await gear.query(setting), `${when}${NAMES[setting]}`).to.equal(value);
 }
 
-export async function expectLevel(value: number, what = 'ACTUAL LEVEL'): Promise<void> {
-  expect(await gear.query('actualLevel'), what).to.equal(value);
+/** Fade time 0 means "under 0.7 s". */
+const ARRIVES_WITHIN_MS = 700;
+/** Meanwhile the gear answers MASK. No source gives a limit. */
+const PREHEATS_WITHIN_MS = 5000;
+
+/** Gives the gear time to get there. Tests of what must be immediate set a fade time that is much longer. */
+export async function expectLevel(
+  value: number,
+  what = 'ACTUAL LEVEL',
+  withinMs = ARRIVES_WITHIN_MS,
+): Promise<void> {
+  const startedAt = bench.now();
+  let actual = await gear.query('actualLevel');
+  while (
+    actual !== value &&
+    bench.now() - startedAt < withinMs + (actual === MASK ? PREHEATS_WITHIN_MS : 0)
+  ) {
+    await bench.wait(100);
+    actual = await gear.query('actualLevel');
+  }
+  expect(actual, what).to.equal(value);
 }
 
 /** Sets a test's starting state, and checks it, so that a lost frame cannot make the test pass. */

@@ -1,4 +1,4 @@
-import { bench, bus, describe, type Exchange, expect, type Frame, frames, gear, it, measure } from 'dali-rig';
+import { bench, bus, describe, expect, type Frame, frames, gear, it, measure } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
 import { givenSelected } from '../support/special.ts';
 import { expectLevel, given, level } from '../support/state.ts';
@@ -9,23 +9,32 @@ const WAY_BACK_MS = 22 * TE_MS + 1.1;
 /** The master's clock and its own delays. */
 const MASTER_DOUBT_MS = 1.5;
 
-/** The quickest of three, since the host can only make an answer seem later. */
+const LIMIT_MS = 22 * TE_MS;
+const MOST_TRIES = 10;
+
+/** The link can only make an answer seem later, so the quickest counts. The tries fall at different phases of USB's timer. */
 async function delayOf(frame: Frame): Promise<number> {
-  const exchanges: Exchange[] = [];
-  while (exchanges.length < 3) exchanges.push(await bus.sample(frame, 'patiently'));
-  const delays = exchanges.flatMap(({ answeredAt, heardAt }) =>
-    answeredAt === undefined ? [] : answeredAt - heardAt - WAY_BACK_MS,
-  );
-  expect(delays.length, 'answers, of three').to.equal(3);
-  return Math.min(...delays);
+  let quickest = Infinity;
+  for (let tries = 0; tries < 2 || (tries < MOST_TRIES && quickest > LIMIT_MS); tries++) {
+    if (tries > 1) await bench.wait(8 + 1.7 * tries);
+    const { answeredAt, heardAt } = await bus.sample(frame, 'patiently');
+    expect(answeredAt !== undefined, 'it is answered').to.equal(true);
+    quickest = Math.min(quickest, (answeredAt ?? Infinity) - heardAt - WAY_BACK_MS);
+  }
+  return quickest;
 }
 
 function expectInTime(what: string, delayMs: number): void {
+  const isInDoubt = delayMs > LIMIT_MS + MASTER_DOUBT_MS;
   measure(`the delay of ${what}`, delayMs, {
     unit: 'ms',
-    max: 22 * TE_MS,
-    uncertainty: bench.latenessMs + MASTER_DOUBT_MS,
+    max: LIMIT_MS,
+    uncertainty: MASTER_DOUBT_MS + (isInDoubt ? bench.latenessMs : 0),
   });
+  if (isInDoubt)
+    bench.skip(
+      `the answer seems late, but by less than the link's ${bench.latenessMs} ms of latency and jitter`,
+    );
 }
 
 describe('Answer delay', { source: SOURCE.timing, needs: ['master'] }, () => {

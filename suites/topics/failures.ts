@@ -45,6 +45,16 @@ describe('A bus failure', { source: SOURCE.busFailure, needs: ['busShort'] }, ()
   );
 
   it(
+    'stores SYSTEM FAILURE LEVEL unclamped, and clamps it to MIN LEVEL',
+    { id: 'bus-failure-clamped-to-min', source: SOURCE.stacks },
+    async () => {
+      await given({ minLevel: level(0.5), systemFailureLevel: level(0.2) });
+      await bench.shortBus(LONG_ENOUGH_MS);
+      await expectLevel(level(0.5));
+    },
+  );
+
+  it(
     'clamps SYSTEM FAILURE LEVEL to MAX LEVEL',
     { id: 'bus-failure-clamped', source: SOURCE.stacks },
     async () => {

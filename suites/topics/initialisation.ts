@@ -5,6 +5,7 @@ import {
   givenSelected,
   initialise,
   isInitialised,
+  readRandomAddress,
   searchFor,
   terminate,
 } from '../support/special.ts';
@@ -94,9 +95,9 @@ describe('Outside the initialisation state', { source: SOURCE.commissioning }, (
   }
 
   it('ignores RANDOMISE', { id: 'uninitialised-randomise' }, async () => {
-    const before = await gear.randomAddress();
+    const before = await readRandomAddress();
     await bus.insist(frames.special('randomise'));
-    expect((await gear.randomAddress()) === before, 'the random address is the same').to.equal(true);
+    expect((await readRandomAddress()) === before, 'the random address is the same').to.equal(true);
   });
 
   it('answers neither COMPARE nor QUERY SHORT ADDRESS', { id: 'uninitialised-queries' }, async () => {

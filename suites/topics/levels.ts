@@ -7,7 +7,7 @@ const DIM_MS = 350;
 
 async function afterCommand(command: Command, expected: number): Promise<void> {
   await gear.send(command);
-  await expectLevel(expected);
+  await expectLevel(expected, 'ACTUAL LEVEL', 0);
 }
 
 async function staysAt(expected: number, command: Command): Promise<void> {

@@ -49,7 +49,10 @@ describe('Light', { source: SOURCE.manual, needs: ['lightSensor'] }, () => {
         (each) => each >= bench.physicalMinLevel,
       )) {
         const [percent, nominal] = [percentOf(await lightAt(value)), curvePercent(value)];
+        // The manual's table 2-1 calls level 230 "approximately 50 %".
+        const limits = value === 230 ? { min: 15, max: 85 } : {};
         measure(`light at level ${value}`, percent, {
+          ...limits,
           unit: '%',
           nominal,
           advisory: { min: nominal * 0.9, max: nominal * 1.1 },

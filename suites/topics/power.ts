@@ -1,6 +1,6 @@
 import { bench, bus, describe, encodeAddress, expect, frames, gear, it, measure } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
-import { givenSelected, initialise } from '../support/special.ts';
+import { givenSelected, initialise, readRandomAddress } from '../support/special.ts';
 import {
   expectLevel,
   expectUnchanged,
@@ -17,6 +17,13 @@ async function expectPowerFailure(expected: boolean, when: string): Promise<void
   expect(await gear.query('powerFailure'), `power failure ${when}`).to.equal(expected);
 }
 
+/** No source confirms how soon the lamp must light, so it is given far longer than the usual 600 ms. */
+const LIGHTS_WITHIN_MS = 5000;
+
+async function expectPowerOnLevel(value: number): Promise<void> {
+  await expectLevel(value, 'ACTUAL LEVEL', LIGHTS_WITHIN_MS);
+}
+
 async function givenPowerFailure(): Promise<void> {
   await bench.powerCycle();
   await expectPowerFailure(true, 'in the set-up');
@@ -26,26 +33,36 @@ describe('Power-on', { source: 'DRM004, table 4-1', needs: ['power'] }, () => {
   it('lights the lamp, even if it was off', { id: 'power-on-lights' }, async () => {
     await given({ level: 0 });
     await bench.powerCycle();
-    await expectLevel(254);
+    await expectPowerOnLevel(254);
   });
 
   it('goes to the stored POWER ON LEVEL', { id: 'power-on-stored-level' }, async () => {
     await given({ powerOnLevel: level(0.4) });
     await bench.powerCycle();
-    await expectLevel(level(0.4));
+    await expectPowerOnLevel(level(0.4));
   });
 
   it('clamps POWER ON LEVEL to MAX LEVEL', { id: 'power-on-clamped', source: SOURCE.stacks }, async () => {
     await given({ maxLevel: level(0.6), level: level(0.2) });
     await bench.powerCycle();
-    await expectLevel(level(0.6));
+    await expectPowerOnLevel(level(0.6));
   });
+
+  it(
+    'stores POWER ON LEVEL unclamped, and clamps it to MIN LEVEL',
+    { id: 'power-on-clamped-to-min', source: SOURCE.stacks },
+    async () => {
+      await given({ minLevel: level(0.5), powerOnLevel: level(0.2) });
+      await bench.powerCycle();
+      await expectPowerOnLevel(level(0.5));
+    },
+  );
 
   it('reaches its level soon after power-on', { id: 'power-on-delay', needs: ['timedPower'] }, async () => {
     const poweredAt = await bench.powerCycle({ waitForBoot: false });
     const ask = () => bus.send(frames.query(bench.address, 'actualLevel'));
     let [previousAt, last] = [poweredAt, await ask()];
-    while (last.answer !== 254 && last.heardAt < poweredAt + 5000)
+    while (last.answer !== 254 && last.heardAt < poweredAt + LIGHTS_WITHIN_MS)
       [previousAt, last] = [last.heardAt, await ask()];
     await expectLevel(254);
     const timing = {
@@ -61,14 +78,14 @@ describe('Power-on', { source: 'DRM004, table 4-1', needs: ['power'] }, () => {
     'reaches its level even if its status is asked meanwhile',
     { id: 'power-on-with-status', needs: ['timedPower'] },
     async () => {
+      if (bench.powerOnMs > 400) bench.skip('needs a supply that is up within 400 ms');
       for (const askAfterMs of [515, 545, 485]) {
         const poweredAt = await bench.powerCycle({ waitForBoot: false });
         await bench.waitUntil(poweredAt + askAfterMs);
         const { sentAt } = await bus.send(frames.query(bench.address, 'status'));
-        if (sentAt > poweredAt + askAfterMs + 30 && sentAt < poweredAt + 5000)
-          bench.slipped('the query was late');
+        if (sentAt > poweredAt + askAfterMs + 30) bench.slipped('the query was late');
         await bench.waitUntil(poweredAt + 1200);
-        await expectLevel(254);
+        await expectPowerOnLevel(254);
       }
     },
   );
@@ -114,9 +131,9 @@ describe('Persistence', { source: 'DRM004, section 5.5.4', needs: ['power'] }, (
   it('keeps its random address', { id: 'persist-random-address' }, async () => {
     await initialise();
     await bus.send(frames.special('randomise'));
-    const before = await gear.randomAddress();
+    const before = await readRandomAddress();
     await bench.powerCycle();
-    expect((await gear.randomAddress()) === before, 'the random address is the same').to.equal(true);
+    expect((await readRandomAddress()) === before, 'the random address is the same').to.equal(true);
   });
 });
 

@@ -58,7 +58,7 @@ describe('Reserved frames', { source: SOURCE.reserved }, () => {
     { id: 'reserved-even-address' },
     async () => {
       await expectIgnored(
-        span(0xa0, 0xfa, 2).map((address) => (address << 8) | level(0.4)),
+        span(0xa0, 0xfc, 2).map((address) => (address << 8) | level(0.4)),
         'A reserved address byte',
       );
     },
@@ -69,7 +69,7 @@ describe('Reserved frames', { source: SOURCE.reserved }, () => {
     { id: 'reserved-odd-address' },
     async () => {
       await expectIgnored(
-        span(0xe1, 0xfb, 2).map((address) => address << 8),
+        span(0xe1, 0xfd, 2).map((address) => address << 8),
         'A reserved address byte',
       );
     },

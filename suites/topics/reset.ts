@@ -16,7 +16,6 @@ import {
   level,
   NAMES,
   SIXTEEN,
-  storeSurely,
 } from '../support/state.ts';
 
 async function expectResetState(expected: boolean, when: string): Promise<void> {
@@ -43,7 +42,7 @@ describe('RESET', { source: SOURCE.defaults }, () => {
     ['systemFailureLevel', 'reset-system-failure-level'],
   ] as [Setting, string][]) {
     it(`sets ${NAMES[setting]} to 254`, { id }, async () => {
-      await storeSurely(setting, level(0.4));
+      await given({ [setting]: level(0.4) });
       await gear.send('reset');
       await expectSetting(setting, 254);
     });
@@ -82,6 +81,15 @@ describe('RESET', { source: SOURCE.defaults }, () => {
     await gear.insist('reset');
     expect(await gear.query('ballast'), 'answers at its address').to.equal(true);
   });
+
+  it(
+    'leaves a random address that can be read',
+    { id: 'query-random-address', source: SOURCE.manual },
+    async () => {
+      await gear.send('reset');
+      expect(await gear.randomAddress(), 'random address').to.equal(0xffffff);
+    },
+  );
 
   it('sets the random address to FFFFFF', { id: 'reset-random-address' }, async () => {
     await givenRandomAddress();
@@ -145,11 +153,12 @@ describe('The reset state', { source: SOURCE.resetState }, () => {
     'does not hold just after power-on, for gear that is in a group',
     { id: 'reset-state-power-on', needs: ['timedPower'] },
     async () => {
+      if (bench.powerOnMs > 400) bench.skip('needs a supply that is up within 400 ms');
       await givenGroups([2]);
       const poweredAt = await bench.powerCycle({ waitForBoot: false });
       // Until it listens the gear is silent, which is also the right answer.
       let previous = poweredAt + 200;
-      while (bench.now() < poweredAt + 900) {
+      while (previous < poweredAt + 900) {
         const { answer, heardAt } = await bus.send(frames.query(bench.address, 'resetState'));
         expect(answer !== null, 'reset state just after power-on').to.equal(false);
         if (heardAt - previous > 250) bench.slipped('the first moments after power-on were missed');

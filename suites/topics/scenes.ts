@@ -99,6 +99,17 @@ describe('Scenes', { source: SOURCE.manual }, () => {
     },
   );
 
+  it(
+    'clamps a scene that is below MIN LEVEL',
+    { id: 'scene-clamped-to-min', source: SOURCE.stacks },
+    async () => {
+      await givenScene(3, level(0));
+      await given({ minLevel: level(0.4) });
+      await gear.send('goToScene', 3);
+      await expectLevel(level(0.4));
+    },
+  );
+
   it('fades to a scene over the fade time', { id: 'scene-fades', source: SOURCE.levels }, async () => {
     await givenScene(3, level(0));
     await given({ fadeTime: 3 });

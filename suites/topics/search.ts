@@ -6,6 +6,7 @@ import {
   givenSelected,
   initialise,
   isInitialised,
+  readRandomAddress,
   searchFor,
   terminate,
 } from '../support/special.ts';
@@ -38,12 +39,12 @@ async function expectNotProgrammed(data: number): Promise<void> {
 describe('RANDOMISE', { source: SOURCE.commissioning }, () => {
   async function draw(count: number): Promise<number[]> {
     await initialise();
-    const addresses = [await gear.randomAddress()];
+    const addresses = [await readRandomAddress()];
     while (addresses.length <= count) {
       // Gear that reads a timer would repeat itself if it were asked at the pace of that timer.
       await bench.wait(3.7 * addresses.length);
       await bus.send(frames.special('randomise'));
-      addresses.push(await gear.randomAddress());
+      addresses.push(await readRandomAddress());
     }
     return addresses;
   }

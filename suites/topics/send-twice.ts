@@ -13,12 +13,23 @@ import {
   measure,
 } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
-import { initialise, isInitialised } from '../support/special.ts';
-import { expectLevel, expectUnchanged, freeAddress, given, level, snapshot } from '../support/state.ts';
+import { initialise, isInitialised, readRandomAddress } from '../support/special.ts';
+import {
+  expectLevel,
+  expectUnchanged,
+  freeAddress,
+  given,
+  givenGroups,
+  givenScene,
+  level,
+  snapshot,
+} from '../support/state.ts';
 
 /** Whether an orphaned copy opens a new window differs between gear, so any window is left to close. */
 const WINDOW_CLOSED_MS = 200;
 const MARK = 5;
+/** Copies that are closer together than this say little about 100 ms. */
+const CLOSE_ENOUGH_MS = 88;
 
 /** STORE ACTUAL LEVEL IN DTR must come twice like any configuration command, and costs the flash nothing. */
 const harmless = (): Frame => frames.command(bench.address, 'storeActualLevelInDtr');
@@ -64,13 +75,15 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
 
   it('ignores a configuration command that comes once', { id: 'once-configuration' }, async () => {
     await given({ fadeRate: 9, level: level(0.5) });
+    await givenGroups([1]);
+    await givenScene(0, level(0.6));
     const before = await snapshot();
-    const scene = await gear.query('sceneLevel', 0);
-    await bus.insist(frames.special('setDtr', scene === MARK ? MARK + 1 : MARK));
-    for (const opcode of [0x20, 0x2a, 0x2b, 0x2c, 0x2d, 0x2e, 0x2f, 0x40, 0x60])
+    // As a level, a fade time or a fade rate, this differs from what is stored.
+    await bus.insist(frames.special('setDtr', (level(0.3) & 0xf0) + 0x13));
+    for (const opcode of [0x20, 0x2a, 0x2b, 0x2c, 0x2d, 0x2e, 0x2f, 0x40, 0x50, 0x60, 0x71])
       await sendAlone(frames.opcode(bench.address, opcode));
     await expectUnchanged(before, 'A single copy');
-    expect(await gear.query('sceneLevel', 0), 'scene 0').to.equal(scene);
+    expect(await gear.query('sceneLevel', 0), 'scene 0').to.equal(level(0.6));
   });
 
   it('ignores STORE SHORT ADDRESS when it comes once', { id: 'once-short-address' }, async () => {
@@ -86,9 +99,9 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
 
   it('ignores RANDOMISE when it comes once', { id: 'once-randomise' }, async () => {
     await initialise();
-    const before = await gear.randomAddress();
+    const before = await readRandomAddress();
     await sendAlone(frames.special('randomise'));
-    expect((await gear.randomAddress()) === before, 'the random address is the same').to.equal(true);
+    expect((await readRandomAddress()) === before, 'the random address is the same').to.equal(true);
   });
 
   it(
@@ -96,13 +109,15 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
     { id: 'twice-within-100', needs: ['slavePort'] },
     async () => {
       // Gear that counts in ticks misses only at some phases of its tick.
+      if (97 - 2 * (bench.jitterMs + 0.5) < CLOSE_ENOUGH_MS)
+        bench.skip('needs a link with at most 4 ms of jitter');
       let [tried, missed] = [0, 0];
       for (let trial = 0; trial < 24 && tried < 10; trial++) {
         await bench.wait(trial * 2.3);
         const pair = await pairAround((first) =>
           bench.waitUntil(first.sentAt + 97 - 2 * first.uncertaintyMs),
         );
-        if (pair.longestMs > 100) continue;
+        if (pair.longestMs > 100 || pair.shortestMs + pair.longestMs < 2 * CLOSE_ENOUGH_MS) continue;
         tried++;
         if (!pair.obeyed) missed++;
       }
@@ -136,6 +151,17 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
       it('does not obey that frame either', { id: 'between-ignored' }, async () => {
         await expectPairWith(frames.level(bench.address, level(0.5)), false);
         await expectLevel(254);
+      });
+
+      it('does not answer that frame if it is a query', { id: 'between-unanswered' }, async () => {
+        for (let pass = 0; pass < 2; pass++) {
+          const first = await once(harmless());
+          const { answer, heardAt, uncertaintyMs } = await bus.send(frames.query(bench.address, 'maxLevel'));
+          if (heardAt + uncertaintyMs - first.heardAt > 75)
+            bench.slipped('the query came too long after the first copy');
+          expect(answer, 'the answer').to.equal(null);
+          await bench.wait(WINDOW_CLOSED_MS);
+        }
       });
 
       it(

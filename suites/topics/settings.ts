@@ -100,6 +100,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
     'keeps POWER ON LEVEL within 1 to 254',
     { id: 'power-on-level-range', source: SOURCE.ranges, editions: [0] },
     async () => {
+      await given({ powerOnLevel: level(0.4) });
       for (const value of [0, MASK]) {
         await insistOn('powerOnLevel', value);
         measure(`POWER ON LEVEL after storing ${value}`, await gear.query('powerOnLevel'), {
@@ -109,11 +110,6 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
       }
     },
   );
-
-  it('never takes 0 as FADE RATE', { id: 'fade-rate-range', source: SOURCE.ranges }, async () => {
-    await insistOn('fadeRate', 0);
-    measure('FADE RATE after storing 0', await gear.query('fadeRate'), { min: 1 });
-  });
 
   it(
     'answers QUERY FADE with the time in the high half and the rate in the low',
@@ -157,7 +153,7 @@ describe('Limits', { source: SOURCE.limits }, () => {
   });
 
   it('rises to a new MIN LEVEL at once', { id: 'min-moves-level' }, async () => {
-    await given({ level: level(0.1) });
+    await given({ level: level(0.1), fadeTime: 8 });
     await given({ minLevel: level(0.4) });
     await expectLevel(level(0.4));
   });

@@ -59,7 +59,7 @@ if (!serveTasks(judge)) {
   const text = { type: 'string' } as const;
   const { values } = parseArgs({
     options: {
-      count: { ...text, default: '150' },
+      count: { ...text, default: 'Infinity' },
       seed: { ...text, default: '1' },
       grep: { ...text, default: '' },
     },

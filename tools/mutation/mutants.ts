@@ -7,7 +7,7 @@ export interface Mutant {
   source: string;
 }
 
-/** Command handling and the timers. The bit-level link and the PWM are outside what the suites claim to test. */
+/** Command handling and the timers. Not the bit-level link, the PWM, the flash writer or the random number generator. */
 const FILES = ['commands.c', 'commissioning.c', 'level.c', 'settings.c'];
 
 const OPPOSITES: Record<string, string> = {
@@ -54,7 +54,7 @@ export function mutantsOf(sources: Map<string, string>): Mutant[] {
   return FILES.flatMap((file) => {
     const lines = (sources.get(file) ?? '').split('\n');
     return lines.flatMap((line, index) => {
-      if (/^\s*(\/\*|\*|#include)/.test(line)) return [];
+      if (/^\s*(\/\*|\*|#include|_Static_assert)/.test(line)) return [];
       const twins = lines.slice(0, index).filter((other) => other.trim() === line.trim()).length;
       return RULES.flatMap(([pattern, change]) =>
         [...line.matchAll(pattern)].map(({ 0: text, index: column }) => {

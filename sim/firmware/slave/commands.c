@@ -5,6 +5,7 @@
 #include "level.h"
 #include "link.h"
 #include "settings.h"
+#include "storage.h"
 
 #define OFF 0x00
 #define UP 0x01
@@ -166,7 +167,7 @@ static void configure(void) {
     settings_set_short_address(dtr);
     break;
   }
-  settings_save();
+  storage_save();
 }
 
 static bool lamp_is_lit(void) { return level != 0 && !lamp_failed; }
@@ -226,7 +227,7 @@ static void answer_query(void) {
     answer_if(power_failure);
     break;
   case QUERY_ACTUAL_LEVEL:
-    link_answer(level != 0 && lamp_failed ? MASK : level);
+    link_answer(lamp_failed ? MASK : level);
     break;
   case QUERY_MAX_LEVEL:
     link_answer(settings.max_level);
@@ -258,7 +259,7 @@ static void answer_query(void) {
   }
 }
 
-static bool is_special(void) { return (address & 1) && address >= 0xa1 && address <= 0xdf; }
+static bool is_special(void) { return (address & 0xe1) == 0xa1; }
 
 static bool is_for_this_gear(void) {
   uint8_t number = address >> 1;
@@ -285,12 +286,9 @@ static bool is_ready_to_execute(void) {
   return false;
 }
 
-void commands_handle_frame(void) {
-  mask_interrupts();
-  address = link_address;
-  data = link_data;
-  link_has_frame = false;
-  unmask_interrupts();
+void commands_handle_frame(uint16_t frame) {
+  address = frame >> 8;
+  data = frame;
   if (!is_for_this_gear() || !is_ready_to_execute()) return;
 
   if (address == DATA_TRANSFER_REGISTER) dtr = data;

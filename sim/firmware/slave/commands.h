@@ -2,7 +2,9 @@
 #ifndef COMMANDS_H
 #define COMMANDS_H
 
-void commands_handle_frame(void);
+#include "board.h"
+
+void commands_handle_frame(uint16_t frame);
 void commands_tick(void);
 
 #endif

@@ -2,7 +2,9 @@
 
 #include "lamp.h"
 #include "link.h"
+#include "random.h"
 #include "settings.h"
+#include "storage.h"
 
 #define COMPARE 0xa9
 #define WITHDRAW 0xab
@@ -22,7 +24,6 @@ static uint8_t ticks_this_second;
 static bool withdrawn;
 static bool selecting_physically;
 static uint8_t search_address[3];
-static uint32_t entropy;
 
 void commissioning_reset(void) { search_address[0] = search_address[1] = search_address[2] = 0xff; }
 
@@ -43,14 +44,6 @@ static int8_t compare_with_search(void) {
 
 static bool is_selected(void) { return selecting_physically ? lamp_failed : compare_with_search() == 0; }
 
-/* Each unit's own oscillator decides what its timer reads when a frame arrives. That feeds a shift register. */
-static uint8_t random_byte(void) {
-  entropy ^= (uint16_t)TCNTH << 8;
-  entropy ^= TCNTL;
-  for (uint8_t turn = 0; turn < 19; turn++) entropy = (entropy & 1) ? (entropy >> 1) ^ 0xd0000001 : entropy >> 1;
-  return (entropy >> 16) ^ entropy;
-}
-
 static void initialise(uint8_t who) {
   if (who != ALL_GEAR && who != settings_encoded_address()) return;
   if (!seconds_left) withdrawn = selecting_physically = false;
@@ -66,7 +59,7 @@ void commissioning_execute(uint8_t command, uint8_t data) {
     break;
   case RANDOMISE:
     for (uint8_t index = 0; index < 3; index++) settings.random_address[index] = random_byte();
-    settings_save();
+    storage_save();
     break;
   case COMPARE:
     if (!withdrawn && !selecting_physically && compare_with_search() <= 0) link_answer(YES);
@@ -85,7 +78,7 @@ void commissioning_execute(uint8_t command, uint8_t data) {
     break;
   case PROGRAM_SHORT_ADDRESS:
     if (is_selected()) settings_set_short_address(data);
-    settings_save();
+    storage_save();
     break;
   case VERIFY_SHORT_ADDRESS:
     if (data != NO_ADDRESS && data == settings_encoded_address()) link_answer(YES);

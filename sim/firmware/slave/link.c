@@ -14,10 +14,9 @@
 enum { IDLE, RECEIVING, DISCARDING, PAUSING, ANSWERING };
 
 volatile bool link_has_frame;
-volatile uint8_t link_address;
-volatile uint8_t link_data;
 volatile bool link_saw_start_bit;
 
+static volatile uint16_t frame;
 static volatile uint8_t state;
 static volatile bool answer_waiting;
 static volatile uint8_t answer;
@@ -33,6 +32,15 @@ static uint8_t serial_address;
 void link_start(void) {
   start_serial();
   go_idle();
+}
+
+uint16_t link_take_frame(void) {
+  uint16_t taken;
+  mask_interrupts();
+  taken = frame;
+  link_has_frame = false;
+  unmask_interrupts();
+  return taken;
 }
 
 void link_answer(uint8_t value) {
@@ -79,8 +87,7 @@ void link_on_tick(void) ON_TIMEBASE {
       ticks = 0;
     } else if (ticks == STOP_TICKS) {
       if (line && halves >= HALVES_TO_LAST_MIDDLE) {
-        link_address = bits >> 8;
-        link_data = bits;
+        frame = bits;
         link_has_frame = true;
         /* After a final 1 the stop bits began half a bit after the last edge. */
         ticks = (halves & 1) ? -TICKS_PER_TE : 0;
@@ -119,8 +126,7 @@ void link_on_tick(void) ON_TIMEBASE {
 void link_on_serial_byte(void) ON_SERIAL_RECEIVE {
   if (!(SCS1 & SERIAL_HAS_BYTE)) return;
   if (serial_has_address) {
-    link_address = serial_address;
-    link_data = SCDR;
+    frame = (serial_address << 8) | SCDR;
     link_has_frame = true;
   } else serial_address = SCDR;
   serial_has_address = !serial_has_address;

@@ -7,12 +7,11 @@
 #define YES 0xff
 
 extern volatile bool link_has_frame;
-extern volatile uint8_t link_address;
-extern volatile uint8_t link_data;
 /* Set on every falling edge that starts a frame. Whoever watches for a dead bus clears it. */
 extern volatile bool link_saw_start_bit;
 
 void link_start(void);
+uint16_t link_take_frame(void);
 void link_answer(uint8_t value);
 
 #endif

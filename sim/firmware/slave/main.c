@@ -33,7 +33,7 @@ void main(void) {
   for (;;) {
     feed_watchdog();
     if (link_has_frame) {
-      commands_handle_frame();
+      commands_handle_frame(link_take_frame());
     } else if (periods_handled != lamp_periods) {
       periods_handled++;
       commands_tick();

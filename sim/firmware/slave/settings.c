@@ -2,8 +2,10 @@
 
 #include <stddef.h>
 
-#define PAGE 0xfd80
-#define stored ((const uint8_t *)PAGE)
+#include "storage.h"
+
+_Static_assert(sizeof(Settings) == STORED_BYTES, "the settings fill the stored bytes");
+
 #define working ((uint8_t *)&settings)
 
 static const Settings RESET_VALUES = {
@@ -14,21 +16,9 @@ static const Settings RESET_VALUES = {
 #define survives_reset(offset) ((offset) == offsetof(Settings, short_address))
 
 void settings_load(void) {
-  for (uint8_t offset = 0; offset < sizeof settings; offset++) working[offset] = stored[offset];
+  storage_load();
   /* No power-on level is FF, so this is an erased page. */
   if (settings.power_on_level == MASK) settings_reset();
-}
-
-void settings_save(void) {
-  for (uint8_t offset = 0; offset < sizeof settings; offset++) {
-    if (working[offset] != stored[offset]) {
-      mask_interrupts();
-      flash_erase_page(PAGE);
-      flash_program(PAGE, sizeof settings);
-      unmask_interrupts();
-      return;
-    }
-  }
 }
 
 void settings_reset(void) {

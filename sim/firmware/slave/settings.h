@@ -26,8 +26,6 @@ typedef struct {
 static __data __at(FLASH_BUFFER) Settings settings;
 
 void settings_load(void);
-/* Writes the flash only when something has changed. */
-void settings_save(void);
 void settings_reset(void);
 bool settings_are_reset(void);
 /* Takes 0AAAAAA1, or FF to delete the address, and ignores anything else. */

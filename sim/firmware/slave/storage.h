@@ -1,0 +1,13 @@
+/* The parameter page in flash, and its working copy at FLASH_BUFFER. */
+#ifndef STORAGE_H
+#define STORAGE_H
+
+#include "board.h"
+
+#define STORED_BYTES 28
+
+void storage_load(void);
+/* Writes the flash only when something has changed. */
+void storage_save(void);
+
+#endif
