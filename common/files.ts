@@ -8,7 +8,7 @@ import {
   rmSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from './errors.ts';
 
 const MEGABYTE = 1024 * 1024;
@@ -18,7 +18,6 @@ const CAUSES: Record<string, string> = {
   EISDIR: 'it is a folder. Name a file',
   EACCES: 'permission is denied. Check its owner and mode',
   ENOTDIR: 'a part of the path is a file, not a folder. Check the path',
-  EEXIST: 'a part of the path is a file, not a folder. Check the path',
   ENOSPC: 'the disk is full. Free some space',
   EROFS: 'the file system is read-only. Choose another place',
 };
@@ -84,15 +83,30 @@ export function readText(path: string, what: string, maxMegabytes: number): stri
   return decodeText(readBytes(path, what, maxMegabytes), path);
 }
 
+/** Not Node's recursive mkdir, which never returns where a file system takes no new folders, as under /proc. */
+function makeFolder(path: string): void {
+  if (existsSync(path)) return;
+  if (dirname(path) !== path) makeFolder(dirname(path));
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    // Another job may have made it meanwhile.
+    if (codeOf(error) !== 'EEXIST') throw error;
+  }
+}
+
 /** Replaces a file in one step, so that a crash leaves the old contents or the new. */
 export function writeWhole(path: string, contents: string | Uint8Array): void {
-  const temporary = `${path}.${process.pid}.tmp`;
+  const target = resolve(path);
+  const temporary = `${target}.${process.pid}.tmp`;
   try {
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(target));
     writeFileSync(temporary, contents, { flush: true });
-    renameSync(temporary, path);
+    renameSync(temporary, target);
   } catch (error) {
     if (existsSync(temporary)) rmSync(temporary);
-    throw new InputError(`Cannot write ${path}: ${causeOf(error)}.`);
+    const cause =
+      codeOf(error) === 'ENOENT' ? 'nothing can be made there. Choose another place' : causeOf(error);
+    throw new InputError(`Cannot write ${path}: ${cause}.`);
   }
 }

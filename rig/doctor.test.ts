@@ -59,6 +59,12 @@ describe('the doctor', () => {
     expect([problems, all.includes('out of step')]).to.deep.equal([[], true]);
   });
 
+  it('only warns of a fault that passes', async () => {
+    const faults = [{ kind: 'stray-byte', direction: 'to-host', atSeconds: 2.5 }];
+    const { problems, all } = await examined({ faults }, unswitched);
+    expect([problems, all.match(/Seen once: A stray byte/g)?.length]).to.deep.equal([[], 1]);
+  });
+
   it('finds that there is no gear', async () =>
     expect((await examined({ slaves: [] })).problems.join()).to.match(/No gear answers/));
 

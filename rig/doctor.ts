@@ -59,6 +59,17 @@ export class Doctor {
     }
   }
 
+  /** A fault that a second try does not show is a warning: a run would get past it too. */
+  private checkOverBus(part: string, examine: () => Promise<string>): Promise<boolean> {
+    return this.check(part, async () => {
+      const faults: Error[] = [];
+      const found = await this.bench.reread(examine, (fault) => faults.push(fault));
+      for (const { message } of faults)
+        this.report({ part, status: 'warning', message: `Seen once: ${message}` });
+      return found;
+    });
+  }
+
   private async streams(line: SerialLine | undefined): Promise<boolean> {
     return line !== undefined && (await new UartMeter(line, this.bench.clock).measure(Infinity)) !== null;
   }
@@ -139,7 +150,8 @@ export class Doctor {
         )
       )
         return `Gear answers through ${bench.link().name}.`;
-      if (await bus.recover(0)) return 'The master’s pair framing was out of step, and has been put right.';
+      if (await bus.recover(0))
+        return 'Gear answers at the second try: an answer was late, or the pair framing was out of step and is now right.';
       const advice = bench.parts.link
         ? 'Check the bus supply and its wires.'
         : 'Check the 12 V supply, the cable from JP4 to JP5, that the DIP switches are ON, and the bus wires.';
@@ -150,7 +162,7 @@ export class Doctor {
   private async checkGear(): Promise<void> {
     const { bench } = this;
     const bus = bench.bus();
-    await this.check('the bus', async () => {
+    await this.checkOverBus('the bus', async () => {
       this.present = await scanAddresses(bus, 1);
       const unaddressed = await new Gear(bus, 'broadcast').query('missingShortAddress');
       if (unaddressed)
@@ -162,7 +174,7 @@ export class Doctor {
       return `${counted(this.present.length, 'short address answers', 'short addresses answer')}: ${this.present.join(', ') || 'none'}.`;
     });
     for (const { name, address = 0 } of bench.slaves) {
-      await this.check(name, async () => {
+      await this.checkOverBus(name, async () => {
         if (!(await new Gear(bus, address).query('ballast')))
           throw new BenchFault(
             `Nothing answers at short address ${address}. Run "dali-rig address", or correct "slaves" in the bench file.`,

@@ -25,27 +25,35 @@ async function findAddresses(bench: Bench, bus: Bus, progress: Progress): Promis
   return addresses;
 }
 
+async function readGear(bus: Bus, address: number): Promise<FoundGear> {
+  const gear = new Gear(bus, address);
+  const entry: FoundGear = { address, shared: await answersCollide(bus, address) };
+  if (entry.shared) return entry;
+  entry.level = await ifAnswered(gear.query('actualLevel'));
+  for (const name of ['version', 'deviceType', 'physicalMinLevel'] as const)
+    entry[name] = await ifAnswered(gear.query(name));
+  return { ...entry, ...(await readSettings(gear)) };
+}
+
 /** Lists the gear and what it holds, and changes nothing. */
 export async function scanBus(
   bench: Bench,
   progress: Progress,
 ): Promise<{ gear: FoundGear[]; unaddressed: boolean }> {
   const bus = await bench.connect();
-  const addresses = await findAddresses(bench, bus, progress);
+  const reread = <T>(read: () => Promise<T>): Promise<T> =>
+    bench.reread(read, ({ message }) => progress.note(`Reading again. ${message}`));
+  const addresses = await reread(() => findAddresses(bench, bus, progress));
   const found: FoundGear[] = [];
   for (const address of addresses) {
     progress.signal.throwIfAborted();
     progress.update('reading settings', found.length / addresses.length);
-    const gear = new Gear(bus, address);
-    const entry: FoundGear = { address, shared: await answersCollide(bus, address) };
-    found.push(entry);
-    if (entry.shared) continue;
-    entry.level = await ifAnswered(gear.query('actualLevel'));
-    for (const name of ['version', 'deviceType', 'physicalMinLevel'] as const)
-      entry[name] = await ifAnswered(gear.query(name));
-    Object.assign(entry, await readSettings(gear));
+    found.push(await reread(() => readGear(bus, address)));
   }
-  return { gear: found, unaddressed: await new Gear(bus, 'broadcast').query('missingShortAddress') };
+  return {
+    gear: found,
+    unaddressed: await reread(() => new Gear(bus, 'broadcast').query('missingShortAddress')),
+  };
 }
 
 /** Gives an address to gear that has none or shares one, or with `all` to every gear afresh. */

@@ -1,3 +1,4 @@
+import { closest } from 'fastest-levenshtein';
 import {
   type Command,
   COMMANDS,
@@ -52,8 +53,10 @@ function opcodeOf(
   const first = lookUp(numbered, name);
   const opcode =
     first === undefined ? lookUp(plain, name) : first + inRange(`The number for ${name}`, number, 15);
-  if (opcode === undefined)
-    throw new RangeError(`"${name}" is not one of ${Object.keys({ ...plain, ...numbered }).join(', ')}`);
+  if (opcode === undefined) {
+    const nearest = closest(name, Object.keys({ ...plain, ...numbered }));
+    throw new RangeError(`"${name}" is unknown. Did you mean "${nearest}"?`);
+  }
   return opcode;
 }
 

@@ -210,7 +210,7 @@ export class PairLink implements DaliLink {
     }
     if (strays[0].at - this.lastSilenceAt < LATE_ANSWER_MS) this.gearAnswersLate = true;
     throw new BenchFault(
-      `A stray byte (${hex(strays[0].byte)}) came from ${this.name}: noise, a late answer, or the master’s button.`,
+      `A stray byte (${hex(strays[0].byte)}) came from ${this.name}: noise, a late answer, or the master’s button. If it recurs, raise latencyMs.`,
     );
   }
 }

@@ -1,4 +1,4 @@
-import { BenchFault, InputError, messageOf } from '../../common/errors.ts';
+import { BenchFault, InputError, isKind, messageOf } from '../../common/errors.ts';
 import { Bus, type BusHooks } from '../../drivers/dali/bus.ts';
 import type { Target } from '../../drivers/dali/frames.ts';
 import type { DaliLink, Exchange } from '../../drivers/dali/link.ts';
@@ -20,6 +20,7 @@ export const RUNNING: BenchState = { name: 'running' };
 const BOOT_MS = 750;
 const POWER_CHECK_MS = 150;
 const RECOVERY_MS = 5000;
+const MOST_READINGS = 3;
 
 /** A bench and the state that it is in. Cables move only while the power is off, as the manual demands. */
 export class Bench {
@@ -120,6 +121,20 @@ export class Bench {
     await this.switches.set('busShort', false);
     await this.bus().settle();
     await this.connect({ withinMs: RECOVERY_MS });
+  }
+
+  /** For work that only reads: after a bench fault it starts again, twice at most. */
+  async reread<T>(read: () => Promise<T>, onFault: (fault: Error) => void): Promise<T> {
+    for (let reading = 1; ; reading++) {
+      try {
+        return await read();
+      } catch (error) {
+        if (!isKind(error, 'BenchFault') || reading === MOST_READINGS) throw error;
+        onFault(error);
+        await this.bus().settle();
+        if (!(await this.bus().recover(0))) throw error;
+      }
+    }
   }
 
   async enter(state: BenchState): Promise<void> {

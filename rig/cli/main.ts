@@ -34,9 +34,11 @@ const parser = yargs(args)
       !message?.includes(`: ${args[0]}`)
         ? `${args[0]} `
         : '';
-    throw new InputError(
-      `${(message ?? error?.message ?? '').replace(/[^.?]$/, '$&.')} See "dali-rig ${command}--help".`,
+    const complaint = (message ?? error?.message ?? '').replace(
+      /^Did you mean/,
+      (asked) => `Unknown command "${args[0]}". ${asked}`,
     );
+    throw new InputError(`${complaint.replace(/[^.?]$/, '$&.')} See "dali-rig ${command}--help".`);
   });
 parser.wrap(Math.min(110, parser.terminalWidth() || 110));
 

@@ -12,6 +12,7 @@ import { scopes } from './scope.ts';
 import type { Subject } from './subject.ts';
 
 const DEFAULT_TIMEOUT_SECONDS = 120;
+const MISSING_AWAIT = 'The test ended while it was still using the bench. An "await" is missing.';
 const { EVENT_TEST_PASS, EVENT_TEST_FAIL, EVENT_TEST_PENDING } = Mocha.Runner.constants;
 
 /** Has Mocha run one test, with all the hooks around it, so that no hook can hide another test. Returns what went wrong. */
@@ -29,12 +30,20 @@ async function runInMocha({ root, test }: Definition, lease: Lease): Promise<unk
   });
   // Mocha's own retries would hide a failure from the rule that decides on reruns.
   test.retries(0);
+  const body = test.fn;
+  // On the twin a forgotten call can be over before Mocha is, so this looks as the test returns.
+  if (!test.async && body) {
+    test.fn = async function (): Promise<void> {
+      await (body as Mocha.AsyncFunc).call(this);
+      if (lease.isBusy) throw new Error(MISSING_AWAIT);
+    };
+  }
   const finished = new Promise<undefined>((resolve) => runner.run(() => resolve(undefined)));
   const reason = await Promise.race([finished, lease.cutShort]);
+  test.fn = body;
   runner.abort().dispose();
   if (reason ?? errors.length > 0) return reason ?? errors[0];
-  if (lease.isBusy)
-    return new Error('The test ended while it was still using the bench. An "await" is missing.');
+  if (lease.isBusy) return new Error(MISSING_AWAIT);
   return (passed as boolean) ? undefined : new Error('Mocha did not run the test.');
 }
 

@@ -67,13 +67,14 @@ describe('the runner', () => {
     it('passes no test that forgot to await, swallowed a bench fault, or measured nothing', async () => {
       const { record } = await runOwn(`
         it('forgets', () => { gear.query('maxLevel').then((value) => expect(value).to.equal(1)); });
+        it('forgets one frame', () => { gear.setLevel(100); });
         it('swallows', async () => { try { bench.slipped('on purpose'); } catch {} });
         it('measures', () => measure('nothing', NaN, { max: 1 }));`);
       expect(
         record()
           .cases.map(({ outcome, message }) => `${outcome}: ${message}`)
           .join('\n'),
-      ).to.match(/^error: .*"await" is missing.*\nerror: .*on purpose.*\nerror: .*must be numbers/);
+      ).to.match(/^(error: .*"await" is missing.*\n){2}error: .*on purpose.*\nerror: .*must be numbers/);
     });
 
     it('writes its reports when a suite crashes the process', async () => {

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { InputError } from '../../../common/errors.ts';
 import { writeWhole } from '../../../common/files.ts';
 import { counted, duration, hex, rounded } from '../../../common/format.ts';
@@ -78,7 +78,7 @@ export async function erase(session: Session, args: UnitArguments): Promise<unde
 }
 
 export async function dump(session: Session, args: UnitArguments & { file?: string }): Promise<undefined> {
-  if (args.file !== undefined && existsSync(args.file))
+  if (args.file !== undefined && existsSync(resolve(args.file)))
     throw new InputError(
       `${args.file} exists, and may be the only copy of something. Name another file, or remove it.`,
     );
