@@ -69,7 +69,7 @@ describe('the conformance suites', () => {
       'STORE POWER ON LEVEL overwrote MIN LEVEL',
       'A364',
       '012D',
-      'QUERY MIN LEVEL -&gt; 64',
+      'QUERY MIN LEVEL, asked 2 times -&gt; 64',
       'Expected: 1 (01 hex)',
       'Seen: 100 (64 hex)',
     ])

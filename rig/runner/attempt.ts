@@ -35,7 +35,7 @@ async function runInMocha({ root, test }: Definition, lease: Lease): Promise<unk
   if (!test.async && body) {
     test.fn = async function (): Promise<void> {
       await (body as Mocha.AsyncFunc).call(this);
-      if (lease.isBusy) throw new Error(MISSING_AWAIT);
+      if (lease.isBusy) lease.end(new Error(MISSING_AWAIT));
     };
   }
   const finished = new Promise<undefined>((resolve) => runner.run(() => resolve(undefined)));

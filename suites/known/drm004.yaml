@@ -42,7 +42,7 @@ deviations:
     seen: "set-up: POWER ON LEVEL: expected 254 to equal 52"
   - id: power-on-level-range
     reason: "Defect 2. Storing POWER ON LEVEL writes MIN LEVEL instead."
-    seen: "set-up: POWER ON LEVEL: expected 254 to equal 102"
+    seen: "POWER ON LEVEL: expected 254 to equal 1"
   - id: reset-power-on-level
     reason: "Defect 2. Storing POWER ON LEVEL writes MIN LEVEL instead."
     seen: "set-up: POWER ON LEVEL: expected 254 to equal 102"

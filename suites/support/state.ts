@@ -1,4 +1,4 @@
-import { bench, expect, gear, type Gear, MASK, type Setting } from 'dali-rig';
+import { bench, expect, gear, type Gear, MASK, type Setting, type Status } from 'dali-rig';
 
 export const SIXTEEN: readonly number[] = [...Array(16).keys()];
 
@@ -132,4 +132,11 @@ export async function givenNoAddress(): Promise<Gear> {
   await gear.storeShortAddress(null);
   expect(await gear.query('ballast'), 'set-up: answers at its deleted address').to.equal(false);
   return tethered;
+}
+
+/** The status of gear that has no reason to report a failure. */
+export async function healthyStatus(of: Gear = gear): Promise<Status> {
+  const status = await of.status();
+  expect(status.gearFailure, 'status bit 0, gear failure').to.equal(false);
+  return status;
 }

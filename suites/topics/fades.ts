@@ -148,6 +148,11 @@ describe('Fading', { source: SOURCE.levels }, () => {
     await expectPartWay(start, 254, level(0.5), 3, 0.55);
     await awaitFade(start, 3);
     await expectLevel(0);
+    // The wish to switch off must not outlast the fade.
+    await gear.send('onAndStepUp');
+    await gear.send('up');
+    await bench.wait(250);
+    expect((await gear.query('actualLevel')) > 0, 'the lamp is on after a later UP').to.equal(true);
   });
 
   it('stays off for level 0, whatever the fade time', { id: 'fade-off-stays-off' }, async () => {
@@ -229,6 +234,25 @@ describe('Fading', { source: SOURCE.levels }, () => {
       await expectPartWay(start, 254, level(0), 4, 0.6);
     },
   );
+
+  it('starts afresh when a new fade cuts a slow one short', { id: 'fade-after-slow-fade' }, async () => {
+    await given({ fadeTime: 15 });
+    await bench.within(900, async () => {
+      await gear.setLevel(level(0));
+      await given({ fadeTime: 2 });
+      await gear.setLevel(MASK);
+    });
+    const from = await gear.query('actualLevel');
+    await expectPartWay(await gear.setLevel(level(0)), from, level(0), 2, 0.2);
+  });
+
+  it('dims at the fade rate after a slow fade was stopped', { id: 'fade-rate-after-slow-fade' }, async () => {
+    await given({ fadeTime: 15 });
+    await gear.setLevel(level(0));
+    await bench.wait(250);
+    await gear.send('recallMinLevel');
+    await measureDimming('up', 7);
+  });
 
   it('finishes a fade that ends while its status is being asked', { id: 'fade-with-status' }, async () => {
     await given({ fadeTime: 1 });

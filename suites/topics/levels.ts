@@ -99,7 +99,7 @@ describe('Steps', { source: SOURCE.levels }, () => {
 
   for (const { command, name, id, change } of steps) {
     it(`moves one level ${change > 0 ? 'up' : 'down'} on ${name}`, { id, tags: ['smoke'] }, async () => {
-      for (const start of [level(0) + 1, level(0.5), 253]) {
+      for (const start of [change > 0 ? level(0) : level(0) + 1, level(0.5), 253]) {
         await given({ level: start });
         await afterCommand(command, start + change);
       }

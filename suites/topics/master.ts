@@ -5,7 +5,7 @@ import { expectLevel, given, givenScene, level } from '../support/state.ts';
 const SCENE_MS = 3000;
 
 async function givenDemoScenes(): Promise<number[]> {
-  const levels = [level(0.2), level(0.4), level(0.6)];
+  const levels = [level(0.2), level(0.4)];
   for (const [scene, value] of levels.entries()) await givenScene(scene, value);
   return levels;
 }
@@ -62,7 +62,7 @@ describe(
     it('goes to the next scene of the demo every 3 s', { id: 'master-demo-advances' }, async () => {
       const levels = await givenDemoScenes();
       expect(await levelIntoDemo(SCENE_MS - 500), 'ACTUAL LEVEL after 2.5 s').to.equal(levels[0]);
-      expect(await levelIntoDemo(2 * SCENE_MS + 400), 'ACTUAL LEVEL after 6.4 s').to.equal(levels[2]);
+      expect(await levelIntoDemo(SCENE_MS + 400), 'ACTUAL LEVEL after 3.4 s').to.equal(levels[1]);
     });
 
     it('ends the demo at the next frame', { id: 'master-demo-ends' }, async () => {

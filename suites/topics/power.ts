@@ -9,6 +9,7 @@ import {
   givenAddress,
   givenGroups,
   givenScene,
+  healthyStatus,
   level,
   snapshot,
 } from '../support/state.ts';
@@ -73,6 +74,22 @@ describe('Power-on', { source: 'DRM004, table 4-1', needs: ['power'] }, () => {
     };
     measure('power-on delay', (last.heardAt + previousAt) / 2 - poweredAt, timing);
   });
+
+  it(
+    'keeps a level that it took before its power-on level was due',
+    { id: 'power-on-level-yields', source: 'DRM004, listing of lamp.c', needs: ['timedPower'] },
+    async () => {
+      if (bench.powerOnMs > 400) bench.skip('needs a supply that is up within 400 ms');
+      const poweredAt = await bench.powerCycle({ waitForBoot: false });
+      await bench.waitUntil(poweredAt + 450);
+      const { sentAt } = await gear.setLevel(level(0.5));
+      if (sentAt > poweredAt + 490) bench.slipped('the level was late');
+      const { answer } = await bus.send(frames.query(bench.address, 'actualLevel'));
+      await bench.waitUntil(poweredAt + 800);
+      if (answer !== level(0.5)) bench.skip('needs gear that takes a level 450 ms after power-on');
+      await expectLevel(level(0.5));
+    },
+  );
 
   it(
     'reaches its level even if its status is asked meanwhile',
@@ -140,7 +157,7 @@ describe('Persistence', { source: 'DRM004, section 5.5.4', needs: ['power'] }, (
 describe('The power failure flag', { source: SOURCE.levels, needs: ['power'] }, () => {
   it('is set at power-on, in its query and in status bit 7', { id: 'power-failure-set' }, async () => {
     await bench.powerCycle();
-    expect((await gear.status()).powerFailure, 'status bit 7').to.equal(true);
+    expect((await healthyStatus()).powerFailure, 'status bit 7').to.equal(true);
     await expectPowerFailure(true, 'after power-on and some queries');
   });
 

@@ -1,6 +1,6 @@
 import { bench, bus, describe, expect, type Frame, frames, gear, it } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, expectUnchanged, given, level, snapshot } from '../support/state.ts';
+import { expectLevel, expectUnchanged, given, givenGroups, level, snapshot } from '../support/state.ts';
 
 function span(first: number, last: number, step = 1): number[] {
   return Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, index) => first + index * step);
@@ -57,6 +57,8 @@ describe('Reserved frames', { source: SOURCE.reserved }, () => {
     'does not take a reserved even address byte for a broadcast level',
     { id: 'reserved-even-address' },
     async () => {
+      // A0 is the first byte past the groups, and would count as group 0.
+      await givenGroups([0]);
       await expectIgnored(
         span(0xa0, 0xfc, 2).map((address) => (address << 8) | level(0.4)),
         'A reserved address byte',

@@ -13,9 +13,11 @@ import {
   given,
   givenGroups,
   givenScene,
+  healthyStatus,
   level,
   NAMES,
   SIXTEEN,
+  storeSurely,
 } from '../support/state.ts';
 
 async function expectResetState(expected: boolean, when: string): Promise<void> {
@@ -124,13 +126,14 @@ describe('The reset state', { source: SOURCE.resetState }, () => {
 
   it('shows in status bit 5', { id: 'reset-state-status' }, async () => {
     await gear.send('reset');
-    expect((await gear.status()).resetState, 'status bit 5 after RESET').to.equal(true);
+    expect((await healthyStatus()).resetState, 'status bit 5 after RESET').to.equal(true);
     await givenGroups([2]);
     expect((await gear.status()).resetState, 'status bit 5 after a change').to.equal(false);
   });
 
   it('ends when any kind of stored variable changes', { id: 'reset-state-ends' }, async () => {
     const changes = {
+      'the power-on level': () => storeSurely('powerOnLevel', 253),
       'a limit': () => given({ maxLevel: 253 }),
       'the fade rate': () => given({ fadeRate: 8 }),
       'the last scene': () => givenScene(15, 254),

@@ -53,6 +53,12 @@ describe('RANDOMISE', { source: SOURCE.commissioning }, () => {
     measure('different addresses before and after two draws', new Set(await draw(2)).size, { min: 2 });
   });
 
+  it('leaves the groups alone', { id: 'randomise-only' }, async () => {
+    const before = String(await gear.groups());
+    await draw(1);
+    expect(String(await gear.groups()) === before, 'the groups are the same').to.equal(true);
+  });
+
   it('draws the three bytes independently', { id: 'randomise-24-bits', source: SOURCE.ranges }, async () => {
     const drawn = (await draw(5))
       .slice(1)

@@ -100,7 +100,8 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
     'keeps POWER ON LEVEL within 1 to 254',
     { id: 'power-on-level-range', source: SOURCE.ranges, editions: [0] },
     async () => {
-      await given({ powerOnLevel: level(0.4) });
+      await gear.store('powerOnLevel', 1);
+      await expectSetting('powerOnLevel', 1);
       for (const value of [0, MASK]) {
         await insistOn('powerOnLevel', value);
         measure(`POWER ON LEVEL after storing ${value}`, await gear.query('powerOnLevel'), {
@@ -118,6 +119,8 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
       await gear.store('fadeTime', 0x0c);
       await gear.store('fadeRate', 0x03);
       expect(await gear.query('fade'), 'QUERY FADE').to.equal(0xc3);
+      await gear.store('fadeTime', 0);
+      expect(await gear.query('fade'), 'QUERY FADE').to.equal(0x03);
     },
   );
 });

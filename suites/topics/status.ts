@@ -1,7 +1,7 @@
 import { bench, describe, expect, gear, it, measure } from 'dali-rig';
 import { awaitFade } from '../support/fading.ts';
 import { SOURCE } from '../support/sources.ts';
-import { given, givenNoAddress, level } from '../support/state.ts';
+import { given, givenNoAddress, healthyStatus, level } from '../support/state.ts';
 
 async function expectLimitError(expected: boolean, when: string): Promise<void> {
   expect(await gear.query('limitError'), `limit error ${when}`).to.equal(expected);
@@ -55,7 +55,9 @@ describe('Status', { source: SOURCE.levels }, () => {
   it('sets bit 2 only while the lamp is on', { id: 'status-lamp-on', tags: ['smoke'] }, async () => {
     for (const start of [level(0), 0, 254]) {
       await given({ level: start });
-      expect((await gear.status()).lampOn, `status bit 2 while ${start ? 'on' : 'off'}`).to.equal(start > 0);
+      expect((await healthyStatus()).lampOn, `status bit 2 while ${start ? 'on' : 'off'}`).to.equal(
+        start > 0,
+      );
     }
   });
 
@@ -74,14 +76,14 @@ describe('Status', { source: SOURCE.levels }, () => {
 
   it('sets bit 3 after a level outside the limits', { id: 'status-limit-error' }, async () => {
     await givenLimitError();
-    expect((await gear.status()).limitError, 'status bit 3').to.equal(true);
+    expect((await healthyStatus()).limitError, 'status bit 3').to.equal(true);
   });
 
   it('sets bit 4 only while a fade runs', { id: 'status-fading' }, async () => {
     await given({ fadeTime: 4 });
     const start = await bench.within(1200, async () => {
       const exchange = await gear.setLevel(level(0.2));
-      expect((await gear.status()).fading, 'status bit 4 during the fade').to.equal(true);
+      expect((await healthyStatus()).fading, 'status bit 4 during the fade').to.equal(true);
       return exchange;
     });
     await awaitFade(start, 4);
@@ -90,7 +92,7 @@ describe('Status', { source: SOURCE.levels }, () => {
 
   it('sets bit 6 when it has no short address', { id: 'status-no-address' }, async () => {
     const tethered = await givenNoAddress();
-    expect((await tethered.status()).missingShortAddress, 'status bit 6').to.equal(true);
+    expect((await healthyStatus(tethered)).missingShortAddress, 'status bit 6').to.equal(true);
   });
 });
 
