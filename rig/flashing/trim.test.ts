@@ -45,6 +45,16 @@ describe('trimming', () => {
     expect(stored()).to.be.closeTo(bestTrim(0.08), 1);
   });
 
+  it('shorts the bus again when the unit misses the first short', async () => {
+    const { trim, stored, bench } = await trimmed(untrimmed(0.1));
+    const { busShort } = bench.parts;
+    const set = busShort.set.bind(busShort);
+    let shorts = 0;
+    busShort.set = (on) => set(on && ++shorts > 1);
+    await trim();
+    expect([stored(), shorts]).to.deep.equal([bestTrim(0.1), 2]);
+  });
+
   for (const kind of ['missed-breaks', 'doubled-breaks']) {
     for (const store of ['bus', 'monitor']) {
       it(`recovers from ${kind}, storing by the ${store}`, async () => {

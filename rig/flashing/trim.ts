@@ -35,6 +35,7 @@ export interface TrimResult {
 const SHORT_MS = 50;
 const STORE_MS = 50;
 const MOST_PASSES = 3;
+const MOST_SHORTS = 3;
 
 /** Trims one unit, from finding out whether it needs it to confirming the store. */
 class Trimming {
@@ -141,21 +142,29 @@ class Trimming {
     for (let highest = HIGHEST_TRIM; highest > HIGHEST_TRIM - MOST_PASSES; highest--) {
       const tuned = await this.tune(highest);
       this.options.progress.update('storing');
-      try {
-        await this.bench.switches.set('busShort', true);
-        await sleep(this.bench.clock, SHORT_MS);
-      } finally {
-        await this.bench.switches.set('busShort', false);
-      }
-      await sleep(this.bench.clock, STORE_MS);
-      if (await this.streams())
-        throw new BenchFault(
-          `${this.unit.name} went on streaming when the bus was shorted. Check the busShort switch, and that the unit is on the bus.`,
-        );
+      await this.shortUntilQuiet();
       if (!(await this.streamsAfterRestart())) return tuned;
     }
     throw new BenchFault(
       `${this.unit.name} does not keep its trim through a power cycle. Its flash may be protected: flash it again.`,
+    );
+  }
+
+  /** The manual's loop reads the pin twice, and misses an edge that falls between the two reads. */
+  private async shortUntilQuiet(): Promise<void> {
+    const { switches, clock } = this.bench;
+    for (let shorts = 0; shorts < MOST_SHORTS; shorts++) {
+      try {
+        await switches.set('busShort', true);
+        await sleep(clock, SHORT_MS);
+      } finally {
+        await switches.set('busShort', false);
+      }
+      await sleep(clock, STORE_MS);
+      if (!(await this.streams())) return;
+    }
+    throw new BenchFault(
+      `${this.unit.name} went on streaming when the bus was shorted. Check the busShort switch, and that the unit is on the bus.`,
     );
   }
 
