@@ -192,6 +192,9 @@ export class Cpu extends Registers {
           this.wroteRam = 1;
         } else this.surroundings.write(address, result);
       }
+      pc &= 0xffff;
+      // Negative only if both are.
+      if ((branches & target) < 0) continue;
       if (branches > 0) target = (pc + 1 + ((memory[pc] << 24) >> 24)) & 0xffff;
       if (branches >= 0) pc++;
       const jumpsBack = target >= 0 && target < pc;
