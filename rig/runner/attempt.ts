@@ -33,7 +33,7 @@ async function runInMocha({ root, test }: Definition, lease: Lease): Promise<unk
   const body = test.fn;
   // On the twin a forgotten call can be over before Mocha is, so this looks as the test returns.
   if (!test.async && body) {
-    test.fn = async function (): Promise<void> {
+    test.fn = async function (this: Mocha.Context): Promise<void> {
       await (body as Mocha.AsyncFunc).call(this);
       if (lease.isBusy) lease.end(new Error(MISSING_AWAIT));
     };
