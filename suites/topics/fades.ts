@@ -249,7 +249,7 @@ describe('Fading', { source: SOURCE.levels }, () => {
   it('dims at the fade rate after a slow fade was stopped', { id: 'fade-rate-after-slow-fade' }, async () => {
     await given({ fadeTime: 15 });
     await gear.setLevel(level(0));
-    await bench.wait(250);
+    await bench.wait(100);
     await gear.send('recallMinLevel');
     await measureDimming('up', 7);
   });
