@@ -2,7 +2,7 @@
 import type { Bus } from '../drivers/dali/bus.ts';
 import type { Gear } from '../drivers/dali/gear.ts';
 import type { Plot } from '../reports/record.ts';
-import type { Fixture } from './runner/fixture.ts';
+import type { TestBench } from './runner/test-bench.ts';
 import { OPTIONS, type TestOptions, type WithOptions } from './runner/options.ts';
 import type { Limits } from './runner/readings.ts';
 import { currentScope, standIn } from './runner/scope.ts';
@@ -30,7 +30,7 @@ export const gear: Gear = standIn('gear');
 export const bus: Pick<Bus, 'send' | 'insist' | 'query' | 'sample'> = standIn('bus');
 
 /** Time, power, the bus short, the lamp and the light sensor. */
-export const bench: Fixture = standIn('bench');
+export const bench: TestBench = standIn('bench');
 
 /** Records a value, and fails the test if it is outside its limits by more than its uncertainty. */
 export function measure(name: string, value: number, limits: Limits = {}): void {

@@ -3,7 +3,7 @@ import { Random } from '../common/random.ts';
 import type { FrequencyMeter, LightSensor, Switch } from '../drivers/seam.ts';
 import { Board, type BoardSpec } from './board/board.ts';
 import type { Cable } from './board/cable.ts';
-import type { SlaveUnit, Unit } from './board/unit.ts';
+import type { SlaveCircuit, Circuit } from './board/circuit.ts';
 import { type Fault, inject } from './faults.ts';
 import { Adapter, type AdapterSpec } from './host/adapter.ts';
 import { Counter } from './host/counter.ts';
@@ -58,7 +58,7 @@ export class Twin {
     this.applyPower();
   }
 
-  unit(name: string): Unit {
+  unit(name: string): Circuit {
     const unit = this.board.units.find((each) => each.name === name);
     if (!unit)
       throw new InputError(
@@ -68,19 +68,19 @@ export class Twin {
   }
 
   /** When it is off for every slave, the serial cable is on the master. */
-  serialCable(slave: Unit): Switch {
+  serialCable(slave: Circuit): Switch {
     return this.cableRelay(`${slave.name}.serialCable`, this.board.serial, slave, this.board.master);
   }
 
-  monitorCable(unit: Unit): Switch {
+  monitorCable(unit: Circuit): Switch {
     return this.cableRelay(`${unit.name}.monitorCable`, this.board.monitor, unit, undefined);
   }
 
-  lampOut(slave: SlaveUnit): Switch {
+  lampOut(slave: SlaveCircuit): Switch {
     return this.relay(`${slave.name}.lampOut`, (on) => (slave.lamp.removed = on));
   }
 
-  lightSensor(slave: SlaveUnit): LightSensor {
+  lightSensor(slave: SlaveCircuit): LightSensor {
     return { read: () => Promise.resolve(slave.lamp.brightness(this.clock.now())) };
   }
 
@@ -101,7 +101,7 @@ export class Twin {
     board.events.at(board.now + SAG_MS, apply);
   }
 
-  private cableRelay(name: string, cable: Cable, unit: Unit, otherwise: Unit | undefined): Switch {
+  private cableRelay(name: string, cable: Cable, unit: Circuit, otherwise: Circuit | undefined): Switch {
     return this.relay(name, (on) => {
       if (on || cable.unit === unit) this.board.moveCable(cable, on ? unit : otherwise);
     });

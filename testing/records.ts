@@ -1,4 +1,4 @@
-import { emptyRecord } from '../rig/runner/recorder.ts';
+import { emptyRecord } from '../rig/recording/recorder.ts';
 
 export const NASTY = '<img src=x onerror=alert(1)> ]]> ]]> &amp; "q" | `t` \x00\x1b[31m\ud800\uffff\x85';
 export const NASTY_AS_SHOWN =

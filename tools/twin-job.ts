@@ -6,7 +6,7 @@ import type { RunRecord } from '../reports/record.ts';
 import { Bench } from '../rig/bench/bench.ts';
 import type { TwinSection } from '../rig/bench/schema.ts';
 import { openTwin, type TwinOptions } from '../rig/bench/twin-parts.ts';
-import { type Job, runJob } from '../rig/job.ts';
+import { type Job, runJob } from '../rig/job/run-job.ts';
 import { KnownDeviations } from '../rig/runner/known.ts';
 import { loadSuites } from '../rig/runner/load-suites.ts';
 import { type Filters, select } from '../rig/runner/selection.ts';

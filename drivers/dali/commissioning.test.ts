@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { addressBus } from '../../rig/survey.ts';
+import { addressBus } from '../../rig/gear/scan-bus.ts';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { reference, rejection } from '../../testing/outside.ts';
 import { quiet, twinBench } from '../../tools/twin-job.ts';

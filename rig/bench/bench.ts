@@ -8,7 +8,7 @@ import { Inbox } from '../../drivers/lines/inbox.ts';
 import type { Clock } from '../../drivers/seam.ts';
 import { sleep, sleepUntil } from '../../drivers/time.ts';
 import { INSTRUCTIONS } from './instructions.ts';
-import type { BenchParts, Unit } from './parts.ts';
+import type { BenchParts, Slave, Unit } from './parts.ts';
 import { Switchboard } from './switchboard.ts';
 
 /** With the power on: the serial cable on the master, the serial cable on a slave, or the monitor cable on a unit. */
@@ -28,7 +28,7 @@ export class Bench {
   poweredAt: number;
   readonly clock: Clock;
   readonly switches: Switchboard;
-  readonly slaves: Unit[];
+  readonly slaves: Slave[];
   /** Gear that should answer through the master, best first. */
   readonly witnesses: Target[];
   onExchange: (exchange: Exchange, isProbe: boolean) => void = () => undefined;
@@ -41,8 +41,8 @@ export class Bench {
     this.clock = parts.clock;
     this.poweredAt = this.clock.now();
     this.switches = new Switchboard(parts);
-    this.slaves = parts.units.filter(({ address }) => address !== undefined);
-    this.witnesses = this.slaves.flatMap(({ address }) => address ?? []);
+    this.slaves = parts.units.filter((unit) => unit.role === 'slave');
+    this.witnesses = this.slaves.map(({ address }) => address);
   }
 
   static async start(parts: BenchParts): Promise<Bench> {

@@ -12,10 +12,8 @@ export interface NamedImage {
   image: Image;
 }
 
-export interface Unit {
+interface AnyUnit {
   name: string;
-  /** The short address that a slave should have. Undefined for the master. */
-  address?: number;
   part: PartName;
   /** The image that belongs on it. */
   image?: NamedImage;
@@ -24,6 +22,18 @@ export interface Unit {
   lampOut?: Switch;
   lightSensor?: LightSensor;
 }
+
+export interface Master extends AnyUnit {
+  role: 'master';
+}
+
+export interface Slave extends AnyUnit {
+  role: 'slave';
+  /** The short address that it should have. */
+  address: number;
+}
+
+export type Unit = Master | Slave;
 
 /** What a bench is made of, once opened. Whatever is left out, the bench lacks. */
 export interface BenchParts {
@@ -42,7 +52,7 @@ export interface BenchParts {
   powerOffMs: number;
   powerOnMs: number;
   /** What the bench itself noticed, for the report. */
-  notes(): string[];
+  notes?(): string[];
   close(): Promise<void>;
 }
 

@@ -17,7 +17,7 @@ import { systemClock } from '../../drivers/time.ts';
 import { folderOf, type LoadedBench, pathFrom } from './bench-file.ts';
 import { INSTRUCTIONS, type SwitchName } from './instructions.ts';
 import { lock } from './lock.ts';
-import { type BenchParts, DEFAULT_POWER_MS, type Unit } from './parts.ts';
+import { type BenchParts, DEFAULT_POWER_MS, type Master, type Unit } from './parts.ts';
 import type { BenchFile, PortSection, SwitchSection } from './schema.ts';
 import { DEMO_SLAVES } from './twin-parts.ts';
 import { UnitStore } from './unit-store.ts';
@@ -96,11 +96,15 @@ class Assembly {
     return invert ? inverted(plain) : plain;
   }
 
-  unit(name: string, section: SlaveSection, address?: number): Unit {
+  unit<Role extends { role: Unit['role'] }>(
+    name: string,
+    section: SlaveSection,
+    role: Role,
+  ): Role & Omit<Master, 'role'> {
     const path = section.image === undefined ? undefined : pathFrom(this.bench, section.image);
     return {
       name,
-      address,
+      ...role,
       part: section.part ?? 'kx8',
       // Read on first use: a bench file may name an image that has not been built yet.
       get image() {
@@ -152,9 +156,11 @@ export async function openPhysical(
   const daliserver =
     contents.daliserver === undefined ? undefined : endpointOf(contents.daliserver, DALISERVER.port);
   const slaves: readonly SlaveSection[] = contents.slaves ?? DEMO_SLAVES;
-  const units = [
-    ...(serial ? [assembly.unit('master', contents.master ?? {})] : []),
-    ...slaves.map((slave, index) => assembly.unit(`slave${index}`, slave, slave.address ?? index)),
+  const units: Unit[] = [
+    ...(serial ? [assembly.unit('master', contents.master ?? {}, { role: 'master' } as const)] : []),
+    ...slaves.map((slave, index) =>
+      assembly.unit(`slave${index}`, slave, { role: 'slave', address: slave.address ?? index } as const),
+    ),
   ];
   const switches = {
     power: assembly.switch(contents.power, 'power'),
@@ -211,7 +217,6 @@ export async function openPhysical(
     ...switches,
     powerOffMs: contents.powerOffMs ?? DEFAULT_POWER_MS.off,
     powerOnMs: contents.powerOnMs ?? DEFAULT_POWER_MS.on,
-    notes: () => [],
     close,
   };
 }

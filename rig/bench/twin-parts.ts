@@ -53,12 +53,14 @@ export function openTwin(
   const units: Unit[] = [
     {
       name: 'master',
+      role: 'master',
       part: 'kx8',
       image: imageOf(master, 'master'),
       monitorCable: twin.monitorCable(twin.board.master),
     },
     ...twin.board.slaves.map((slave, index): Unit => ({
       name: slave.name,
+      role: 'slave',
       address: addresses[index],
       part: 'kx8',
       image: imageOf(slaves[index], 'slave'),

@@ -55,7 +55,7 @@ export async function withBench<T>(
     return await job(opened);
   } finally {
     finishVcd?.();
-    if (!setup.reportsNotes) for (const note of bench.parts.notes()) progress.note(note);
+    if (!setup.reportsNotes) for (const note of bench.parts.notes?.() ?? []) progress.note(note);
     const left = await bench.close({ ask: bench.parts.operator.present && !progress.signal.aborted });
     lastResorts.delete(release);
     for (const instruction of left) terminal.say(`Left to do by hand: ${instruction}`);

@@ -24,9 +24,9 @@ import {
 import type { Bench } from '../bench/bench.ts';
 import type { NamedImage, Unit } from '../bench/parts.ts';
 import { couldHaveLeft, noteKeyInDoubt, noteUnfinishedFlash, unfinishedFlashOf } from './journal.ts';
-import { inMonitorMode, type Session, type SessionOptions } from './session.ts';
+import { inMonitorMode, type MonitorSession, type MonitorOptions } from './monitor-session.ts';
 
-export interface FlashOptions extends SessionOptions {
+export interface FlashOptions extends MonitorOptions {
   dropTrim?: boolean;
   dropSettings?: boolean;
 }
@@ -35,7 +35,7 @@ export interface FlashResult {
   verified: true;
   /** False when the part held it all already. */
   programmed: boolean;
-  method: Session['method'];
+  method: MonitorSession['method'];
   /** Null when the part is untrimmed. */
   trim: number | null;
   keptSettings: boolean;
@@ -83,7 +83,7 @@ function planContents(image: Image, original: Image, unit: Unit, options: FlashO
       );
     else put(range.address, old);
   };
-  const isSlave = unit.address !== undefined;
+  const isSlave = unit.role === 'slave';
   if (!options.dropTrim) keep(TRIM, 'trim');
   if (isSlave && !options.dropSettings) keep(PARAMETERS, 'parameter page');
   if (isSlave && isBlank(rangeOf(image, FLBPR))) put(FLBPR.address, [PROTECT_VECTORS]);
@@ -94,7 +94,7 @@ function planContents(image: Image, original: Image, unit: Unit, options: FlashO
 async function rewrite(
   bench: Bench,
   unit: Unit,
-  options: SessionOptions,
+  options: MonitorOptions,
   plan: (original: Image) => Image,
 ): Promise<FlashResult> {
   const { store } = bench.parts;
@@ -133,7 +133,7 @@ async function rewrite(
     });
     const settings = rangeOf(original, PARAMETERS);
     const keptSettings =
-      unit.address !== undefined &&
+      unit.role === 'slave' &&
       !isBlank(settings) &&
       Buffer.compare(settings, rangeOf(after, PARAMETERS)) === 0;
     const benchSeconds = (bench.clock.now() - startedAt) / 1000;
@@ -166,19 +166,19 @@ export function flashUnit(
   return rewrite(bench, unit, options, (original) => planContents(named.image, original, unit, options));
 }
 
-export function eraseUnit(bench: Bench, unit: Unit, options: SessionOptions): Promise<FlashResult> {
+export function eraseUnit(bench: Bench, unit: Unit, options: MonitorOptions): Promise<FlashResult> {
   return rewrite(bench, unit, options, () => asContents([], unit.part));
 }
 
 /** A stored trim can be undone only by an erase, and in monitor mode a page erase may take the vectors, so all is rewritten. */
-export function forgetTrim(bench: Bench, unit: Unit, options: SessionOptions): Promise<FlashResult> {
+export function forgetTrim(bench: Bench, unit: Unit, options: MonitorOptions): Promise<FlashResult> {
   return rewrite(bench, unit, options, (original) => withoutTrim(original, unit));
 }
 
 export function dumpUnit(
   bench: Bench,
   unit: Unit,
-  options: SessionOptions,
+  options: MonitorOptions,
 ): Promise<{ contents: Image; benchSeconds: number }> {
   const startedAt = bench.clock.now();
   if (unfinishedFlashOf(bench, unit))

@@ -10,9 +10,9 @@ import { UartMeter } from '../../drivers/trim/uart-meter.ts';
 import { type Bench, type BenchState, RUNNING } from '../bench/bench.ts';
 import type { Unit } from '../bench/parts.ts';
 import { forgetTrim } from './flash.ts';
-import { inMonitorMode, type SessionOptions } from './session.ts';
+import { inMonitorMode, type MonitorOptions } from './monitor-session.ts';
 
-export interface TrimOptions extends SessionOptions {
+export interface TrimOptions extends MonitorOptions {
   meter?: 'uart' | 'bench';
   store?: 'bus' | 'monitor';
   retrim?: boolean;
@@ -232,7 +232,7 @@ class Trimming {
 }
 
 function stateFor(unit: Unit): BenchState {
-  return unit.address === undefined ? RUNNING : { name: 'serial', unit };
+  return unit.role === 'master' ? RUNNING : { name: 'serial', unit };
 }
 
 /** Programs a trim value into a part that has none. One within `slack` will do: the unit may have stored it as the power fell. */
@@ -240,7 +240,7 @@ export async function writeTrim(
   bench: Bench,
   unit: Unit,
   trim: number,
-  options: SessionOptions,
+  options: MonitorOptions,
   slack = 0,
 ): Promise<void> {
   const data = Uint8Array.of(trim);
@@ -261,7 +261,7 @@ export async function confirmTalks(bench: Bench, unit: Unit): Promise<void> {
   await bench.powered();
   if (await bench.bus().recover(1000)) return;
   const cause =
-    unit.address === undefined
+    unit.role === 'master'
       ? 'Check the serial cable, and that there is gear on the bus'
       : 'Check the serial cable, and that its image answers on its serial port';
   throw new BenchFault(`${unit.name} neither streams 55 nor answers. ${cause}.`);

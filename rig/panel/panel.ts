@@ -10,7 +10,7 @@ import { describeAnswer, describeEntry } from '../../reports/details.ts';
 import { describeBench } from '../../reports/summary.ts';
 import { type Burst, BusTap } from '../../sim/host/bus-tap.ts';
 import type { OpenedBench } from '../bench/open.ts';
-import { logEntryOf } from '../runner/recorder.ts';
+import { logEntryOf } from '../recording/log-entry.ts';
 import type { Action } from './actions.ts';
 import { type BoardAction, pictureOf, touch } from './board-view.ts';
 import type { Lamp, LogLine, PanelState } from './state.ts';

@@ -17,7 +17,7 @@ export const NEED_MEANINGS: Record<Need, string> = {
 };
 
 /** Why a bench cannot meet a need, or undefined if it can. */
-export function lack(need: Need, bench: Bench, unit: Unit, hasOtherGear: boolean): string | undefined {
+export function whyUnmet(need: Need, bench: Bench, unit: Unit, hasOtherGear: boolean): string | undefined {
   const { switches, parts } = bench;
   const switchNames: Partial<Record<Need, SwitchName[]>> = {
     power: ['power'],

@@ -1,14 +1,14 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import type { Gear } from '../../drivers/dali/gear.ts';
-import type { Fixture } from './fixture.ts';
+import type { TestBench } from './test-bench.ts';
 import type { Readings } from './readings.ts';
 
 /** What `gear`, `bus`, `bench` and `measure` mean inside one attempt at one test, and in whatever it started. */
 export interface Scope {
   gear: Gear;
   bus: Bus;
-  bench: Fixture;
+  bench: TestBench;
   readings: Readings;
 }
 

@@ -5,22 +5,18 @@ import { Gear } from '../../drivers/dali/gear.ts';
 import { scanAddresses } from '../../drivers/dali/scan.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Attempt, Case } from '../../reports/record.ts';
-import { giveAddress } from '../addressing.ts';
+import { giveAddress } from '../gear/give-address.ts';
 import type { Bench } from '../bench/bench.ts';
-import type { Unit } from '../bench/parts.ts';
+import type { Slave } from '../bench/parts.ts';
 import { attempt } from './attempt.ts';
-import { type Keepsake, remember, restore, unreadIn } from './keepsake.ts';
+import { type SavedGear, remember, restore, unreadIn } from '../gear/saved-gear.ts';
 import type { KnownDeviations } from './known.ts';
 import type { Definition } from './load-suites.ts';
-import { lack } from './needs.ts';
+import { whyUnmet } from './needs.ts';
 import { Readings } from './readings.ts';
-import type { Recorder } from './recorder.ts';
-import { Subject } from './subject.ts';
+import type { Recorder } from '../recording/recorder.ts';
+import { GearUnderTest } from './gear-under-test.ts';
 import { decide } from './verdict.ts';
-
-export interface Slave extends Unit {
-  address: number;
-}
 
 export interface Entry {
   definition: Definition;
@@ -41,9 +37,9 @@ const HOUSEKEEPING_TRIES = 4;
 /** Runs planned tests on a bench, and afterwards leaves all gear as it was found. */
 export class TestRun {
   private present: number[] = [];
-  private readonly keepsakes: Keepsake[] = [];
+  private readonly keepsakes: SavedGear[] = [];
   private readonly borrowedAddresses: { address: number; before: number | null }[] = [];
-  private subject: Subject | undefined;
+  private subject: GearUnderTest | undefined;
 
   constructor(
     private readonly bench: Bench,
@@ -145,7 +141,7 @@ export class TestRun {
   }
 
   /** Answers that differ collide and are dropped, so a setting that cannot be read may mean two gear on one address. */
-  private async explainUnread({ address, settings }: Keepsake, isTested: boolean): Promise<void> {
+  private async explainUnread({ address, settings }: SavedGear, isTested: boolean): Promise<void> {
     const unread = unreadIn(settings);
     if (unread.length === 0) return;
     if (isTested && (await this.despiteFaults(() => findShared(this.bench.bus(), [address]))).length > 0) {
@@ -158,29 +154,34 @@ export class TestRun {
     );
   }
 
-  private async subjectFor(unit: Slave): Promise<Subject> {
+  private async subjectFor(unit: Slave): Promise<GearUnderTest> {
     const { bench, subject: previous } = this;
     if (previous?.unit === unit) return previous;
     // This also takes the last one out of any group that a test on the next might use.
     if (previous) await this.despiteFaults(() => previous.prepare());
     const others = this.present.filter((address) => address !== unit.address);
     bench.witnesses.splice(0, Infinity, ...others.slice(0, 2), unit.address);
-    const subject = new Subject(bench, unit, unit.address, others);
+    const subject = new GearUnderTest(bench, unit, unit.address, others);
     this.recorder.subject = unit.name;
     await this.despiteFaults(() => subject.identify());
     this.recorder.unit(unit.name).edition = subject.edition;
     return (this.subject = subject);
   }
 
-  private reasonToSkip({ editions, needs = [], tags }: Definition, subject: Subject): string | undefined {
+  private reasonToSkip(
+    { editions, needs = [], tags }: Definition,
+    subject: GearUnderTest,
+  ): string | undefined {
     if (editions && !editions.includes(subject.edition))
       return `holds for edition ${editions.join(' and ')}, and the gear reports edition ${subject.edition}`;
     if (tags.includes('slow') && !this.settings.runsSlow)
       return 'takes many minutes of bench time; run it with --slow';
-    return needs.map((need) => lack(need, this.bench, subject.unit, subject.others.length > 0)).find(Boolean);
+    return needs
+      .map((need) => whyUnmet(need, this.bench, subject.unit, subject.others.length > 0))
+      .find(Boolean);
   }
 
-  private async runOne({ definition, planned }: Entry, subject: Subject): Promise<void> {
+  private async runOne({ definition, planned }: Entry, subject: GearUnderTest): Promise<void> {
     const { bench, recorder } = this;
     const { known, progress } = this.settings;
     const message = this.reasonToSkip(definition, subject);

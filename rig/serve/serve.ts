@@ -71,7 +71,8 @@ export async function serveTwin(
     latencyMs: LINK.latencyMs + twin.serial.timing.latencyMs,
     jitterMs: LINK.jitterMs + twin.serial.timing.jitterMs,
   };
-  const [master, ...slaves] = parts.units;
+  const [master] = parts.units;
+  const slaves = parts.units.filter((unit) => unit.role === 'slave');
   const benchFile: BenchFile = {
     name: 'twin behind "sim serve"',
     simulated: true,

@@ -4,7 +4,7 @@ import { Cable } from './cable.ts';
 import { DaliBus, RECEIVER_DELAY_MS } from './dali-bus.ts';
 import { Events } from './events.ts';
 import { type Part, prepare } from './part.ts';
-import { MasterUnit, SlaveUnit, type Unit } from './unit.ts';
+import { MasterCircuit, SlaveCircuit, type Circuit } from './circuit.ts';
 
 export interface BoardSpec {
   seed: number;
@@ -29,9 +29,9 @@ export class Board {
   readonly bus = new DaliBus();
   readonly serial = new Cable('serial');
   readonly monitor = new Cable('monitor');
-  readonly master: MasterUnit;
-  readonly slaves: SlaveUnit[];
-  readonly units: Unit[];
+  readonly master: MasterCircuit;
+  readonly slaves: SlaveCircuit[];
+  readonly units: Circuit[];
   /** What the units did that is unmodelled or outside the data sheet, each once. */
   readonly reports: string[] = [];
 
@@ -40,7 +40,7 @@ export class Board {
   private paused = false;
 
   constructor({ seed, master, slaves, skipIdleLoops = true }: BoardSpec) {
-    const build = <U extends Unit>(
+    const build = <U extends Circuit>(
       Kind: new (name: string, bus: DaliBus, options: Kx8Options) => U,
       name: string,
       part: Part,
@@ -54,11 +54,11 @@ export class Board {
         skipIdleLoops,
         report: this.reporter(name),
       });
-      prepare(unit.chip.memory, { ...part, clockError }, unit instanceof SlaveUnit);
+      prepare(unit.chip.memory, { ...part, clockError }, unit instanceof SlaveCircuit);
       return unit;
     };
-    this.master = build(MasterUnit, 'master', master);
-    this.slaves = slaves.map((part, index) => build(SlaveUnit, `slave${index}`, part));
+    this.master = build(MasterCircuit, 'master', master);
+    this.slaves = slaves.map((part, index) => build(SlaveCircuit, `slave${index}`, part));
     this.units = [this.master, ...this.slaves];
     this.chips = this.units.map(({ chip }) => chip);
     this.serial.moveTo(this.master, 0);
@@ -97,7 +97,7 @@ export class Board {
   }
 
   /** A dip in one unit's supply, which resets it. */
-  glitch(unit: Unit): void {
+  glitch(unit: Circuit): void {
     if (!this.powered) return;
     unit.chip.powerOff(this.now);
     unit.chip.powerOn(this.now, false);
@@ -108,7 +108,7 @@ export class Board {
     this.bus.wire.pull(who, shorted, this.now);
   }
 
-  moveCable(cable: Cable, unit: Unit | undefined): void {
+  moveCable(cable: Cable, unit: Circuit | undefined): void {
     if (unit === cable.unit) return;
     if (this.powered)
       this.master.chip.report('a cable was moved with the power on, which the manual forbids');

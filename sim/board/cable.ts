@@ -1,11 +1,11 @@
-import type { Unit } from './unit.ts';
+import type { Circuit } from './circuit.ts';
 import { Wire } from './wire.ts';
 
 /** One of the master's two RS232 ports, with the cable that takes it on to a unit's header. */
 export class Cable {
   readonly fromHost = new Wire();
   readonly toHost = new Wire();
-  unit: Unit | undefined;
+  unit: Circuit | undefined;
   private disconnect: (time: number) => void = () => undefined;
 
   constructor(private readonly kind: 'serial' | 'monitor') {
@@ -13,7 +13,7 @@ export class Cable {
     if (kind === 'monitor') this.fromHost.listen((high, time) => this.toHost.pull('loopback', !high, time));
   }
 
-  moveTo(unit: Unit | undefined, now: number): void {
+  moveTo(unit: Circuit | undefined, now: number): void {
     this.disconnect(now);
     this.unit = unit;
     if (!unit) return;

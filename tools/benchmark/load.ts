@@ -1,6 +1,6 @@
 /** One measurement of the twin under load, in a process of its own so that its memory can be read: `load.js SLAVES ROUNDS`. */
 import { Gear } from '../../drivers/dali/gear.ts';
-import { Recorder } from '../../rig/runner/recorder.ts';
+import { Recorder } from '../../rig/recording/recorder.ts';
 import { manualImage, twinBench } from '../twin-job.ts';
 
 export interface Load {

@@ -2,9 +2,9 @@ import { columns, counted, duration, hex, rounded } from '../../../common/format
 import { MASK } from '../../../drivers/dali/commands.ts';
 import { describeAnswer, describeEntry } from '../../../reports/details.ts';
 import type { LogEntry } from '../../../reports/record.ts';
-import { logEntryOf } from '../../runner/recorder.ts';
-import { parseStep, runScript } from '../../script.ts';
-import { addressBus, type FoundGear, scanBus } from '../../survey.ts';
+import { logEntryOf } from '../../recording/log-entry.ts';
+import { parseStep, runScript } from '../../gear/send-script.ts';
+import { addressBus, type FoundGear, scanBus } from '../../gear/scan-bus.ts';
 import { type BenchArguments, DEFAULT_UNIT } from '../options.ts';
 import type { Session } from '../session.ts';
 import { withBench } from '../with-bench.ts';

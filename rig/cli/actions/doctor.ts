@@ -1,6 +1,6 @@
 import { EXIT_STATUS, isKind } from '../../../common/errors.ts';
 import { counted, visible } from '../../../common/format.ts';
-import { Doctor, type Finding } from '../../doctor.ts';
+import { Doctor, type Finding } from '../../doctor/doctor.ts';
 import type { BenchArguments } from '../options.ts';
 import type { Session } from '../session.ts';
 import { withBench } from '../with-bench.ts';

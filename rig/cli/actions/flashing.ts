@@ -17,7 +17,7 @@ import {
   flashUnit,
   forgetTrim,
 } from '../../flashing/flash.ts';
-import type { SessionOptions } from '../../flashing/session.ts';
+import type { MonitorOptions } from '../../flashing/monitor-session.ts';
 import { type TrimOptions, type TrimResult, trimUnit, writeTrim } from '../../flashing/trim.ts';
 import { type BenchArguments, DEFAULT_OUT, DEFAULT_UNIT } from '../options.ts';
 import type { Session } from '../session.ts';
@@ -32,7 +32,7 @@ function onUnit<T>(
   session: Session,
   args: UnitArguments,
   start: 'ready' | 'untrimmed',
-  job: (bench: Bench, unit: Unit, options: SessionOptions) => Promise<T>,
+  job: (bench: Bench, unit: Unit, options: MonitorOptions) => Promise<T>,
 ): Promise<T & { unit: string }> {
   const name = args.unit ?? DEFAULT_UNIT;
   const options = { ...monitorSettings(args), progress: session.progress };

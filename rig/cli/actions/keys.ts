@@ -1,7 +1,7 @@
 import { InputError } from '../../../common/errors.ts';
 import { readImage } from '../../../drivers/images/read-image.ts';
 import { KEY, rangeOf } from '../../../drivers/kx8/memory-map.ts';
-import type { SessionOptions } from '../../flashing/session.ts';
+import type { MonitorOptions } from '../../flashing/monitor-session.ts';
 
 export interface MonitorArguments {
   key?: string;
@@ -15,7 +15,7 @@ export function monitorSettings({
   previous,
   plain,
   eraseLocked,
-}: MonitorArguments): Omit<SessionOptions, 'progress'> {
+}: MonitorArguments): Omit<MonitorOptions, 'progress'> {
   if (key !== undefined && previous !== undefined)
     throw new InputError('Give --key or --previous, and not both.');
   const digits = key?.replace(/^0x|[\s:-]/gi, '');

@@ -7,13 +7,13 @@ import type { RunRecord } from '../../../reports/record.ts';
 import { writeReports } from '../../../reports/write-reports.ts';
 import { builtInBench } from '../../bench/open.ts';
 import type { NamedImage } from '../../bench/parts.ts';
-import { type Job, runJob } from '../../job.ts';
+import { type Job, runJob } from '../../job/run-job.ts';
 import { KnownDeviations } from '../../runner/known.ts';
 import { type Definition, loadSuites } from '../../runner/load-suites.ts';
-import { causeOf } from '../../runner/outcome.ts';
-import { emptyRecord } from '../../runner/recorder.ts';
+import { causeOf } from '../../recording/outcome.ts';
+import { emptyRecord } from '../../recording/recorder.ts';
 import { select, type Shard } from '../../runner/selection.ts';
-import type { StepOptions } from '../../steps.ts';
+import type { PreparationOptions } from '../../job/preparation.ts';
 import { type BenchArguments, DEFAULT_OUT, DEFAULT_UNIT, wholeNumber } from '../options.ts';
 import type { Session } from '../session.ts';
 import { withBench } from '../with-bench.ts';
@@ -42,7 +42,7 @@ interface RunArguments
   extends
     TestArguments,
     MonitorArguments,
-    Pick<StepOptions, 'dropTrim' | 'dropSettings' | 'meter' | 'store' | 'retrim'> {
+    Pick<PreparationOptions, 'dropTrim' | 'dropSettings' | 'meter' | 'store' | 'retrim'> {
   image?: string;
   masterImage?: string;
 }
@@ -107,13 +107,13 @@ async function execute(
     if (args.writeKnown !== undefined) writeWhole(args.writeKnown, known.updatedWith(record));
   } catch (error) {
     // The reports of an earlier run must not be left to stand for this one.
-    const stillborn = emptyRecord({
+    const unstarted = emptyRecord({
       kind: args.bench === undefined ? 'twin' : 'unknown',
       name: args.bench ?? 'built-in twin',
       virtualTime: false,
     });
-    stillborn.problems.push({ cause: causeOf(error), message: messageOf(error) });
-    writeReports(stillborn, outDir);
+    unstarted.problems.push({ cause: causeOf(error), message: messageOf(error) });
+    writeReports(unstarted, outDir);
     throw error;
   }
   return concludeRun(terminal, record, outDir);

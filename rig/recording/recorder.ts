@@ -1,11 +1,11 @@
-import { hex, rounded } from '../../common/format.ts';
+import { rounded } from '../../common/format.ts';
 import { messageOf } from '../../common/errors.ts';
 import { VERSION } from '../../common/package.ts';
 import { isSentTwice, isSpecial, storesCausedBy, targetOf } from '../../drivers/dali/frames.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
-import { describeFrame } from '../../drivers/dali/names.ts';
 import type { BenchDescription, Case, LogEntry, RunRecord, UnitRecord } from '../../reports/record.ts';
 import type { Bench } from '../bench/bench.ts';
+import { logEntryOf } from './log-entry.ts';
 import { causeOf } from './outcome.ts';
 
 export function emptyRecord(bench: BenchDescription): RunRecord {
@@ -48,10 +48,7 @@ export class Recorder {
     bench.onEvent = (text) => this.log.push({ atMs: this.sinceStart(bench.clock.now()), text });
   }
 
-  unit(
-    name: string,
-    address = this.bench.parts.units.find((each) => each.name === name)?.address,
-  ): UnitRecord {
+  unit(name: string, address = this.bench.slaves.find((each) => each.name === name)?.address): UnitRecord {
     const { units } = this.record;
     return units.find((unit) => unit.name === name) ?? units[units.push({ name, address, stores: 0 }) - 1];
   }
@@ -98,7 +95,7 @@ export class Recorder {
   }
 
   snapshot(): RunRecord {
-    for (const message of this.bench.parts.notes()) this.note(message);
+    for (const message of this.bench.parts.notes?.() ?? []) this.note(message);
     this.record.wallSeconds = rounded((performance.now() - this.startedAt.wall) / 1000);
     this.record.benchSeconds = rounded(this.sinceStart(this.bench.clock.now()) / 1000);
     return this.record;
@@ -127,22 +124,4 @@ export class Recorder {
     for (const name of reachesAll ? this.bench.slaves.map((slave) => slave.name) : owner ? [owner] : [])
       this.unit(name).stores += stores;
   }
-}
-
-export function logEntryOf(
-  { frame, copies, sentAt, listened, answer, answeredAt }: Exchange,
-  origin: number,
-  flags: Pick<LogEntry, 'probe' | 'direct'>,
-): LogEntry {
-  const entry: LogEntry = {
-    atMs: rounded(sentAt - origin, 1),
-    frame: hex(frame, 4),
-    text: describeFrame(frame),
-  };
-  if (copies > 1) entry.copies = copies;
-  if (listened) entry.answer = answer;
-  if (answeredAt !== undefined) entry.answerMs = rounded(answeredAt - sentAt, 1);
-  if (flags.probe) entry.probe = true;
-  if (flags.direct) entry.direct = true;
-  return entry;
 }

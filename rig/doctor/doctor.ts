@@ -1,18 +1,18 @@
-import { BenchFault, isKind } from '../common/errors.ts';
-import { counted } from '../common/format.ts';
-import { frames } from '../drivers/dali/frames.ts';
-import { Gear } from '../drivers/dali/gear.ts';
-import { answersCollide, scanAddresses } from '../drivers/dali/scan.ts';
-import { Monitor } from '../drivers/kx8/monitor.ts';
-import { Inbox } from '../drivers/lines/inbox.ts';
-import type { SerialLine } from '../drivers/seam.ts';
-import { UartMeter } from '../drivers/trim/uart-meter.ts';
-import { enterSlavePort } from './addressing.ts';
-import { type Bench, RUNNING } from './bench/bench.ts';
-import type { SwitchName } from './bench/instructions.ts';
-import type { Unit } from './bench/parts.ts';
-import { unfinishedFlashOf } from './flashing/journal.ts';
-import { LampCheck } from './runner/lamp-check.ts';
+import { BenchFault, isKind } from '../../common/errors.ts';
+import { counted } from '../../common/format.ts';
+import { frames } from '../../drivers/dali/frames.ts';
+import { Gear } from '../../drivers/dali/gear.ts';
+import { answersCollide, scanAddresses } from '../../drivers/dali/scan.ts';
+import { Monitor } from '../../drivers/kx8/monitor.ts';
+import { Inbox } from '../../drivers/lines/inbox.ts';
+import type { SerialLine } from '../../drivers/seam.ts';
+import { UartMeter } from '../../drivers/trim/uart-meter.ts';
+import { enterSlavePort } from '../gear/give-address.ts';
+import { type Bench, RUNNING } from '../bench/bench.ts';
+import type { SwitchName } from '../bench/instructions.ts';
+import type { Slave, Unit } from '../bench/parts.ts';
+import { unfinishedFlashOf } from '../flashing/journal.ts';
+import { LampCheck } from '../gear/lamp-check.ts';
 
 export interface Finding {
   part: string;
@@ -173,7 +173,7 @@ export class Doctor {
         });
       return `${counted(this.present.length, 'short address answers', 'short addresses answer')}: ${this.present.join(', ') || 'none'}.`;
     });
-    for (const { name, address = 0 } of bench.slaves) {
+    for (const { name, address } of bench.slaves) {
       await this.checkOverBus(name, async () => {
         if (!(await new Gear(bus, address).query('ballast')))
           throw new BenchFault(
@@ -222,10 +222,10 @@ export class Doctor {
         throw new BenchFault('Gear still answers with the bus shorted. Check the relay and its wires.');
       return 'It silences the bus.';
     });
-    const answering = bench.slaves.filter(({ address = 0 }) => this.present.includes(address));
+    const answering = bench.slaves.filter(({ address }) => this.present.includes(address));
     for (const unit of answering) {
       await this.checkSwitch('lampOut', unit, async () => {
-        const lamp = new LampCheck(bench, unit, new Gear(bench.bus(), unit.address ?? 0));
+        const lamp = new LampCheck(bench, unit, new Gear(bench.bus(), unit.address));
         await lamp.confirmPresent();
         await lamp.set(true).finally(() => lamp.set(false));
         return 'The lamp goes out and comes back.';
@@ -239,7 +239,7 @@ export class Doctor {
     if (powerWorks) await this.checkCableSwitches(answering);
   }
 
-  private async checkCableSwitches(answering: Unit[]): Promise<void> {
+  private async checkCableSwitches(answering: Slave[]): Promise<void> {
     const { bench } = this;
     for (const unit of answering) {
       await this.checkSwitch('serialCable', unit, async () => {
@@ -248,8 +248,7 @@ export class Doctor {
           unit,
           this.present.filter((address) => address !== unit.address),
         );
-        if (await new Gear(bus, unit.address ?? 0).query('ballast'))
-          return 'The slave answers on its own port.';
+        if (await new Gear(bus, unit.address).query('ballast')) return 'The slave answers on its own port.';
         throw new BenchFault(
           `The slave on this cable does not have short address ${unit.address}. Correct the bench file.`,
         );

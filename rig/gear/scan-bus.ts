@@ -1,10 +1,10 @@
-import type { Bus } from '../drivers/dali/bus.ts';
-import { commission, findShared } from '../drivers/dali/commissioning.ts';
-import { Gear } from '../drivers/dali/gear.ts';
-import { answersCollide, scanAddresses } from '../drivers/dali/scan.ts';
-import { type GearSettings, ifAnswered, readSettings } from '../drivers/dali/settings.ts';
-import type { Progress } from '../drivers/seam.ts';
-import type { Bench } from './bench/bench.ts';
+import type { Bus } from '../../drivers/dali/bus.ts';
+import { commission, findShared } from '../../drivers/dali/commissioning.ts';
+import { Gear } from '../../drivers/dali/gear.ts';
+import { answersCollide, scanAddresses } from '../../drivers/dali/scan.ts';
+import { type GearSettings, ifAnswered, readSettings } from '../../drivers/dali/settings.ts';
+import type { Progress } from '../../drivers/seam.ts';
+import type { Bench } from '../bench/bench.ts';
 
 export interface FoundGear extends GearSettings {
   address: number;

@@ -13,16 +13,16 @@ import {
   resetValues,
 } from '../../drivers/dali/settings.ts';
 import { sleep } from '../../drivers/time.ts';
-import { addressOnlyStray } from '../addressing.ts';
+import { addressOnlyStray } from '../gear/give-address.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
 import type { Unit } from '../bench/parts.ts';
-import { LampCheck } from './lamp-check.ts';
+import { LampCheck } from '../gear/lamp-check.ts';
 import type { Edition } from './options.ts';
 
 const PREHEAT_MS = 3000;
 
 /** The gear under test. It is brought to the same state before every test, whatever the last one left. */
-export class Subject {
+export class GearUnderTest {
   edition: Edition = 0;
   physicalMinLevel = 1;
   /** False while its settings are known to be at their reset values. */

@@ -1,13 +1,13 @@
-import { InputError } from '../common/errors.ts';
-import { hex } from '../common/format.ts';
-import type { Bus } from '../drivers/dali/bus.ts';
-import { type Frame, mayBeAnswered } from '../drivers/dali/frames.ts';
-import type { Exchange } from '../drivers/dali/link.ts';
-import { parseFrame } from '../drivers/dali/names.ts';
-import { START_DEMO } from '../drivers/dali/pair-link.ts';
-import { sleepUntil } from '../drivers/time.ts';
-import { type Bench, RUNNING } from './bench/bench.ts';
-import type { Unit } from './bench/parts.ts';
+import { InputError } from '../../common/errors.ts';
+import { hex } from '../../common/format.ts';
+import type { Bus } from '../../drivers/dali/bus.ts';
+import { type Frame, mayBeAnswered } from '../../drivers/dali/frames.ts';
+import type { Exchange } from '../../drivers/dali/link.ts';
+import { parseFrame } from '../../drivers/dali/names.ts';
+import { START_DEMO } from '../../drivers/dali/pair-link.ts';
+import { sleepUntil } from '../../drivers/time.ts';
+import { type Bench, RUNNING } from '../bench/bench.ts';
+import type { Unit } from '../bench/parts.ts';
 
 /** What `send` takes: frames, and between them the things that a person would do. */
 export type ScriptStep = { frame: Frame } | { pauseMs: number } | { action: (typeof ACTIONS)[number] };

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { twinBench } from '../tools/twin-job.ts';
+import { twinBench } from '../../tools/twin-job.ts';
 import { Doctor } from './doctor.ts';
 
 async function examined(section, sabotage = () => undefined) {

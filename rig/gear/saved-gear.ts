@@ -10,7 +10,7 @@ import {
 import type { Bench } from '../bench/bench.ts';
 
 /** How a gear was before the run. */
-export interface Keepsake {
+export interface SavedGear {
   address: number;
   settings: GearSettings;
   level: number | undefined;
@@ -20,13 +20,13 @@ export function unreadIn(settings: GearSettings): (keyof GearSettings)[] {
   return (Object.keys(settings) as (keyof GearSettings)[]).filter((name) => settings[name] === undefined);
 }
 
-export async function remember(bench: Bench, address: number): Promise<Keepsake> {
+export async function remember(bench: Bench, address: number): Promise<SavedGear> {
   const gear = new Gear(bench.bus(), address);
   return { address, level: await ifAnswered(gear.query('actualLevel')), settings: await readSettings(gear) };
 }
 
 /** Puts a gear back as it was. Returns the settings that it would not take. */
-export async function restore(bench: Bench, { address, settings, level }: Keepsake): Promise<string[]> {
+export async function restore(bench: Bench, { address, settings, level }: SavedGear): Promise<string[]> {
   const gear = new Gear(bench.bus(), address);
   const glance = async (): Promise<GearSettings> => {
     const seen = await readSettings(new Gear(bench.bus({ askOnce: true }), address));

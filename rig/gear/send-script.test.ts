@@ -1,8 +1,8 @@
 import { expect } from 'chai';
-import { hex } from '../common/format.ts';
-import { reference } from '../testing/outside.ts';
-import { twinBench } from '../tools/twin-job.ts';
-import { parseStep, runScript } from './script.ts';
+import { hex } from '../../common/format.ts';
+import { reference } from '../../testing/outside.ts';
+import { twinBench } from '../../tools/twin-job.ts';
+import { parseStep, runScript } from './send-script.ts';
 
 async function play(context, script, slaves = [{}]) {
   const [master, slave] = ['master', 'slave'].map((role) => reference(context, `images/drm004-${role}.s19`));

@@ -1,12 +1,12 @@
-import { BenchFault } from '../common/errors.ts';
-import type { Bus } from '../drivers/dali/bus.ts';
-import { addressAllBut, findShared } from '../drivers/dali/commissioning.ts';
-import { frames } from '../drivers/dali/frames.ts';
-import { Gear } from '../drivers/dali/gear.ts';
-import { MASTER_PORT } from '../drivers/dali/pair-link.ts';
-import { scanAddresses } from '../drivers/dali/scan.ts';
-import type { Bench } from './bench/bench.ts';
-import type { Unit } from './bench/parts.ts';
+import { BenchFault } from '../../common/errors.ts';
+import type { Bus } from '../../drivers/dali/bus.ts';
+import { addressAllBut, findShared } from '../../drivers/dali/commissioning.ts';
+import { frames } from '../../drivers/dali/frames.ts';
+import { Gear } from '../../drivers/dali/gear.ts';
+import { MASTER_PORT } from '../../drivers/dali/pair-link.ts';
+import { scanAddresses } from '../../drivers/dali/scan.ts';
+import type { Bench } from '../bench/bench.ts';
+import type { Unit } from '../bench/parts.ts';
 
 /** Moves the serial cable to a slave, and makes sure that it moved: a broadcast meant for one slave must not reach the bus. */
 export async function enterSlavePort(bench: Bench, unit: Unit, others: number[]): Promise<Bus> {

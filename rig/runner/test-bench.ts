@@ -5,25 +5,25 @@ import { Gear } from '../../drivers/dali/gear.ts';
 import { PairLink } from '../../drivers/dali/pair-link.ts';
 import { SHORT_ADDRESSES } from '../../drivers/dali/scan.ts';
 import { sleep, sleepUntil } from '../../drivers/time.ts';
-import { enterSlavePort } from '../addressing.ts';
+import { enterSlavePort } from '../gear/give-address.ts';
 import type { Bench } from '../bench/bench.ts';
 import { type Lease, Skip } from './lease.ts';
-import { lack } from './needs.ts';
+import { whyUnmet } from './needs.ts';
 import type { Edition, Need } from './options.ts';
-import type { Subject } from './subject.ts';
+import type { GearUnderTest } from './gear-under-test.ts';
 
 /** How far a timed bus short may overrun before the test is run again. */
 const SHORT_TOLERANCE_MS = 80;
 
 /** The bench as a test sees it. Times are milliseconds of bench time. The runner puts everything back afterwards. */
-export class Fixture {
+export class TestBench {
   readonly #bench: Bench;
-  readonly #subject: Subject;
+  readonly #subject: GearUnderTest;
   readonly #lease: Lease;
   readonly #bus: Bus;
 
   /** @internal */
-  constructor(bench: Bench, subject: Subject, lease: Lease, bus: Bus) {
+  constructor(bench: Bench, subject: GearUnderTest, lease: Lease, bus: Bus) {
     this.#bench = bench;
     this.#subject = subject;
     this.#lease = lease;
@@ -202,7 +202,7 @@ export class Fixture {
   }
 
   #require(need: Need): void {
-    const reason = lack(need, this.#bench, this.#subject.unit, this.#subject.others.length > 0);
+    const reason = whyUnmet(need, this.#bench, this.#subject.unit, this.#subject.others.length > 0);
     if (reason) this.skip(reason);
   }
 }

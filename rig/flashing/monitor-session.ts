@@ -10,7 +10,7 @@ import type { Bench } from '../bench/bench.ts';
 import type { Unit } from '../bench/parts.ts';
 import { unfinishedFlashOf } from './journal.ts';
 
-export interface SessionOptions {
+export interface MonitorOptions {
   progress: Progress;
   /** The user's word for the key that is on the part. */
   key?: Uint8Array;
@@ -23,7 +23,7 @@ export interface SessionOptions {
   rewrites?: boolean;
 }
 
-export interface Session extends OpenPart {
+export interface MonitorSession extends OpenPart {
   method: 'loader' | 'plain';
 }
 
@@ -39,7 +39,7 @@ function benchFileKey(unit: Unit): Uint8Array | undefined {
   }
 }
 
-function keysToTry(bench: Bench, unit: Unit, { key, newKey }: SessionOptions): Uint8Array[] {
+function keysToTry(bench: Bench, unit: Unit, { key, newKey }: MonitorOptions): Uint8Array[] {
   const lastFlashed = bench.parts.store.notesOn(unit.name).key;
   const unfinished = unfinishedFlashOf(bench, unit);
   const midway = unfinished
@@ -56,7 +56,7 @@ function keysToTry(bench: Bench, unit: Unit, { key, newKey }: SessionOptions): U
   return [...new Map(keys.flatMap((each) => (each ? [[hexBytes(each), each] as const] : []))).values()];
 }
 
-async function unlock(bench: Bench, unit: Unit, monitor: Monitor, options: SessionOptions): Promise<void> {
+async function unlock(bench: Bench, unit: Unit, monitor: Monitor, options: MonitorOptions): Promise<void> {
   const tryKey = async (key: Uint8Array): ReturnType<Monitor['enter']> => {
     options.progress.signal.throwIfAborted();
     options.progress.update('entering monitor mode');
@@ -86,8 +86,8 @@ async function unlock(bench: Bench, unit: Unit, monitor: Monitor, options: Sessi
 export async function inMonitorMode<T>(
   bench: Bench,
   unit: Unit,
-  options: SessionOptions,
-  job: (session: Session) => Promise<T>,
+  options: MonitorOptions,
+  job: (session: MonitorSession) => Promise<T>,
 ): Promise<T> {
   const { progress } = options;
   const line = bench.parts.monitor;
@@ -95,7 +95,9 @@ export async function inMonitorMode<T>(
     throw new InputError('This needs the master\'s "Monitor" port. Add "monitor:" to the bench file.');
   bench.switches.require('monitorCable', unit);
   bench.switches.require('power');
-  const methods: Session['method'][] = options.plain ? ['plain', 'plain'] : ['loader', 'loader', 'plain'];
+  const methods: MonitorSession['method'][] = options.plain
+    ? ['plain', 'plain']
+    : ['loader', 'loader', 'plain'];
   const monitor = new Monitor(line, bench.clock);
   let entryFailures = 0;
   try {

@@ -1,18 +1,18 @@
 import { basename } from 'node:path';
-import { hex, rounded } from '../common/format.ts';
-import { hashOf } from '../drivers/images/image.ts';
-import { TARGET_HZ, WINDOW_HZ } from '../drivers/trim/trim-loop.ts';
-import type { Case, LogEntry } from '../reports/record.ts';
-import { PREPARATION } from '../reports/summary.ts';
-import { giveAddress } from './addressing.ts';
-import type { Bench } from './bench/bench.ts';
-import type { NamedImage, Unit } from './bench/parts.ts';
-import { checkFits, type FlashOptions, type FlashResult, flashUnit } from './flashing/flash.ts';
-import { type TrimOptions, type TrimResult, trimUnit } from './flashing/trim.ts';
-import { endingOf } from './runner/outcome.ts';
-import type { Recorder } from './runner/recorder.ts';
+import { hex, rounded } from '../../common/format.ts';
+import { hashOf } from '../../drivers/images/image.ts';
+import { TARGET_HZ, WINDOW_HZ } from '../../drivers/trim/trim-loop.ts';
+import type { Case, LogEntry } from '../../reports/record.ts';
+import { PREPARATION } from '../../reports/summary.ts';
+import { giveAddress } from '../gear/give-address.ts';
+import type { Bench } from '../bench/bench.ts';
+import type { NamedImage, Unit } from '../bench/parts.ts';
+import { checkFits, type FlashOptions, type FlashResult, flashUnit } from '../flashing/flash.ts';
+import { type TrimOptions, type TrimResult, trimUnit } from '../flashing/trim.ts';
+import { endingOf } from '../recording/outcome.ts';
+import type { Recorder } from '../recording/recorder.ts';
 
-export interface StepOptions extends FlashOptions, TrimOptions {
+export interface PreparationOptions extends FlashOptions, TrimOptions {
   image?: NamedImage;
   masterImage?: NamedImage;
 }
@@ -61,7 +61,7 @@ function trimEvidence({ trim, frequencyHz, uncertaintyHz, steps }: TrimResult): 
 }
 
 /** The part of `run` before the tests. Every unit is flashed, then every one trimmed, and only then is the bus used. */
-export class Steps {
+export class Preparation {
   private readonly steps: Step[] = [];
   private readonly flashed = new Map<Unit, FlashResult>();
 
@@ -69,7 +69,7 @@ export class Steps {
     private readonly bench: Bench,
     private readonly recorder: Recorder,
     units: Unit[],
-    private readonly options: StepOptions,
+    private readonly options: PreparationOptions,
   ) {
     const add = (unit: Unit, id: string, title: string, run: Step['run']): void =>
       void this.steps.push({
@@ -78,17 +78,15 @@ export class Steps {
       });
     for (const unit of units) {
       const image =
-        (unit.address === undefined ? options.masterImage : options.image) ??
-        (bench.parts.monitor && unit.image);
+        (unit.role === 'master' ? options.masterImage : options.image) ?? (bench.parts.monitor && unit.image);
       if (image) checkFits(image, unit);
       add(unit, 'flash', 'is flashed and verified', () => this.flash(unit, image));
     }
     for (const unit of new Set([...units, ...bench.untrimmed]))
       add(unit, 'trim', 'has its clock trimmed', () => this.trim(unit, units.includes(unit)));
     for (const unit of units) {
-      const { address } = unit;
-      if (address !== undefined)
-        add(unit, 'address', 'answers at its short address', () => this.address(unit, address));
+      if (unit.role === 'slave')
+        add(unit, 'address', 'answers at its short address', () => this.address(unit, unit.address));
     }
   }
 
@@ -113,7 +111,7 @@ export class Steps {
     return true;
   }
 
-  private optionsFor(unit: Unit): StepOptions {
+  private optionsFor(unit: Unit): PreparationOptions {
     const { progress } = this.options;
     return {
       ...this.options,

@@ -11,7 +11,7 @@ const DALI_OUT = PTB(7);
 const DALI_IN = PTB(6) | IRQ;
 
 /** What the master and the slaves share: a KX8 with its DALI interface and its two headers. */
-export abstract class Unit {
+export abstract class Circuit {
   readonly chip: Kx8;
   readonly txd = new Wire();
   readonly monitorOut = new Wire();
@@ -53,7 +53,7 @@ export abstract class Unit {
 const [LAMP_GATE, LED] = [PTA(2), PTA(3)];
 const SHUNT_CHANNEL = 3;
 
-export class SlaveUnit extends Unit {
+export class SlaveCircuit extends Circuit {
   readonly lamp = new Lamp();
   ledLit = false;
 
@@ -79,7 +79,7 @@ const PUSH_MS = 20;
 
 export type Knob = keyof typeof KNOBS;
 
-export class MasterUnit extends Unit {
+export class MasterCircuit extends Circuit {
   readonly lcd = new Lcd();
   private handFreeAt = 0;
 

@@ -1,14 +1,14 @@
-import { InputError } from '../common/errors.ts';
-import type { Progress } from '../drivers/seam.ts';
-import type { Case, RunRecord } from '../reports/record.ts';
-import type { Bench } from './bench/bench.ts';
-import type { Unit } from './bench/parts.ts';
-import type { KnownDeviations } from './runner/known.ts';
-import type { Definition } from './runner/load-suites.ts';
-import { Recorder } from './runner/recorder.ts';
-import { plan, type Shard, takeShard } from './runner/selection.ts';
-import { type Entry, type Slave, TestRun } from './runner/test-run.ts';
-import { type StepOptions, Steps } from './steps.ts';
+import { InputError } from '../../common/errors.ts';
+import type { Progress } from '../../drivers/seam.ts';
+import type { Case, RunRecord } from '../../reports/record.ts';
+import type { Bench } from '../bench/bench.ts';
+import type { Slave, Unit } from '../bench/parts.ts';
+import type { KnownDeviations } from '../runner/known.ts';
+import type { Definition } from '../runner/load-suites.ts';
+import { Recorder } from '../recording/recorder.ts';
+import { plan, type Shard, takeShard } from '../runner/selection.ts';
+import { type Entry, TestRun } from '../runner/test-run.ts';
+import { type PreparationOptions, Preparation } from './preparation.ts';
 
 export interface Job {
   definitions: Definition[];
@@ -17,7 +17,7 @@ export interface Job {
   /** Gear to test that the bench file need not name. */
   addresses?: number[];
   /** Flash, trim and address first. */
-  prepare?: Omit<StepOptions, 'progress'>;
+  prepare?: Omit<PreparationOptions, 'progress'>;
   known: KnownDeviations;
   slow?: boolean;
   bail?: boolean;
@@ -36,6 +36,7 @@ function unitsOf(bench: Bench, { units, addresses = [] }: Job): Unit[] {
   const atAddress = (address: number): Unit =>
     bench.slaves.find((slave) => slave.address === address) ?? {
       name: `address${address}`,
+      role: 'slave',
       address,
       part: 'kx8',
     };
@@ -43,9 +44,9 @@ function unitsOf(bench: Bench, { units, addresses = [] }: Job): Unit[] {
 }
 
 function planEntries(bench: Bench, recorder: Recorder, units: Unit[], job: Job, runsSlow: boolean): Entry[] {
-  const asked = units.filter((unit): unit is Slave => unit.address !== undefined);
+  const asked = units.filter((unit) => unit.role === 'slave');
   // The master is tested through a slave.
-  const slaves = asked.length > 0 ? asked : (bench.slaves.slice(0, 1) as Slave[]);
+  const slaves: Slave[] = asked.length > 0 ? asked : bench.slaves.slice(0, 1);
   const definitions = job.definitions.filter(({ about }) => asked.length > 0 || about === 'master');
   if (definitions.length === 0 || slaves.length === 0)
     throw new InputError(
@@ -89,7 +90,7 @@ export async function runJob(bench: Bench, job: Job): Promise<RunRecord> {
   const runsSlow = job.slow ?? bench.parts.description.virtualTime;
   const steps =
     job.prepare &&
-    new Steps(
+    new Preparation(
       bench,
       recorder,
       units.filter((unit) => bench.parts.units.includes(unit)),

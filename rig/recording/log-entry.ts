@@ -1,0 +1,22 @@
+import { hex, rounded } from '../../common/format.ts';
+import type { Exchange } from '../../drivers/dali/link.ts';
+import { describeFrame } from '../../drivers/dali/names.ts';
+import type { LogEntry } from '../../reports/record.ts';
+
+export function logEntryOf(
+  { frame, copies, sentAt, listened, answer, answeredAt }: Exchange,
+  origin: number,
+  flags: Pick<LogEntry, 'probe' | 'direct'>,
+): LogEntry {
+  const entry: LogEntry = {
+    atMs: rounded(sentAt - origin, 1),
+    frame: hex(frame, 4),
+    text: describeFrame(frame),
+  };
+  if (copies > 1) entry.copies = copies;
+  if (listened) entry.answer = answer;
+  if (answeredAt !== undefined) entry.answerMs = rounded(answeredAt - sentAt, 1);
+  if (flags.probe) entry.probe = true;
+  if (flags.direct) entry.direct = true;
+  return entry;
+}
