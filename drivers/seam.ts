@@ -24,6 +24,8 @@ export interface SerialLine {
   readonly timing: LinkTiming;
   /** False for an adapter whose break does not work. */
   readonly canBreak: boolean;
+  /** Nothing between the host and the gear loses, changes, adds or delays anything beyond `timing`. */
+  readonly isExact?: boolean;
   /** Resolves when the bytes are handed over, which is before they have all left. */
   write(bytes: Uint8Array): Promise<void>;
   listen(listener: (bytes: Uint8Array) => void): Cancel;
@@ -56,6 +58,56 @@ export interface FrequencyMeter {
 export interface LightSensor {
   /** Any unit that is proportional to the light. */
   read(): Promise<number>;
+}
+
+export type FirmwareEventKind =
+  | 'watchdog-reset'
+  | 'illegal-opcode'
+  | 'illegal-address'
+  | 'wild-write'
+  | 'flash-timing'
+  /** Anything else that is outside the data sheet, or that the probe cannot follow. */
+  | 'other';
+
+/** Something that a unit's program did, once or many times. */
+export interface FirmwareEvent {
+  unit: string;
+  kind: FirmwareEventKind;
+  text: string;
+  /** Where a write went, or where the program was when it was first reset. */
+  address?: number;
+  count: number;
+  firstAt: number;
+  lastAt: number;
+}
+
+/** A view into each unit's processor. */
+export interface DebugProbe {
+  /** What has happened since the last call. */
+  takeEvents(): FirmwareEvent[];
+  /** What a unit's program is doing now, as in "it is at $E004 with interrupts masked". Undefined for a blank part. */
+  whereabouts(unit: string): string | undefined;
+}
+
+/** A burst of activity on the bus. `bits` is 16 for a forward frame, 8 for a backward one, and 0 if it was garbled. */
+export interface Burst {
+  startedAt: number;
+  endedAt: number;
+  bits: number;
+  value: number;
+}
+
+export interface BusCapture {
+  /** All so far. */
+  bursts(): Burst[];
+  stop: Cancel;
+}
+
+/** A logic analyser on the bus. */
+export interface BusAnalyser {
+  capture(): BusCapture;
+  /** The units that pull the bus low at this moment. */
+  pullingLow(): string[];
 }
 
 /** How a long job tells of itself, and learns that it should stop. */

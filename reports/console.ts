@@ -1,6 +1,7 @@
 import colors from 'picocolors';
 import { counted, duration, visible } from '../common/format.ts';
 import { remarksOn } from './details.ts';
+import { describeEvent, labelOf } from './events.ts';
 import type { Case, RunRecord } from './record.ts';
 import {
   describeOrigin,
@@ -9,6 +10,7 @@ import {
   problemsOf,
   type Standing,
   standingOf,
+  uncheckedIn,
   verdictOf,
 } from './summary.ts';
 
@@ -17,6 +19,7 @@ const MARKS: Record<Standing, [text: string, color: 'green' | 'red' | 'yellow' |
   failed: ['FAIL ', 'red'],
   error: ['ERROR', 'yellow'],
   known: ['known', 'yellow'],
+  blocked: ['block', 'yellow'],
   skipped: ['skip ', 'dim'],
   'not-run': ['-    ', 'dim'],
 };
@@ -48,7 +51,11 @@ export class ConsoleView {
     lines.push(
       `  ${paint[color](mark)} ${visible(each.title).replaceAll('\n', ' ')}${paint.dim(visible(aside))}`,
     );
-    for (const text of [standing === 'known' ? undefined : each.message, ...remarksOn(each)])
+    for (const text of [
+      standing === 'known' ? undefined : each.message,
+      isTrouble && each.otherAttempts.length > 0 ? each.evidence : undefined,
+      ...remarksOn(each),
+    ])
       if (text) lines.push(indented(text));
     return lines.join('\n');
   }
@@ -63,6 +70,10 @@ export class ConsoleView {
     return [
       '',
       ...record.notes.map((note) => `Note: ${visible(note)}`),
+      ...(record.events ?? []).map((event) => `${labelOf(event)}: ${visible(describeEvent(event))}`),
+      ...uncheckedIn(record.cases).map(
+        ([reason, own]) => `Unchecked: ${counted(own.length, 'rule')}: ${visible(reason)}`,
+      ),
       ...problemsOf(record).map(({ message }) => paint.yellow(visible(message))),
       ...(troubled.length > 0
         ? [
@@ -74,7 +85,7 @@ export class ConsoleView {
             )}${troubled.length > 8 ? ', ...' : ''}`,
           ]
         : []),
-      `${paint.bold(paint[name === 'passed' ? 'green' : name === 'failed' ? 'red' : 'yellow'](headline))}. ${describeOrigin(record)}.`,
+      `${paint.bold(paint[name === 'passed' ? 'green' : name === 'failed' ? 'red' : 'yellow'](visible(headline)))}. ${describeOrigin(record)}.`,
       describeTally(record.cases),
       `${duration(record.benchSeconds)} of bench time in ${duration(record.wallSeconds)}.${stores.length > 0 ? ` Flash stores: ${visible(stores.join(', '))}.` : ''}`,
     ].join('\n');

@@ -63,11 +63,15 @@ export function disagreeingAttempts({ otherAttempts, outcome, symptom }: Case): 
   return otherAttempts.filter((attempt) => attempt.outcome !== outcome || attempt.symptom !== symptom);
 }
 
+export function describeKnown({ blocked, reason }: NonNullable<Case['known']>): string {
+  return `${blocked ? 'Not checked: its set-up is blocked by a known deviation' : 'Known deviation'}: ${reason}`;
+}
+
 /** What a reader should know of a case beyond its outcome and message. */
 export function remarksOn(each: Case): string[] {
-  const { known, otherAttempts, measurements } = each;
+  const { known, measurements, evidence, repeats } = each;
   const remarks: string[] = [];
-  if (known?.state === 'as-listed') remarks.push(`Known deviation: ${known.reason}`);
+  if (known?.state === 'as-listed') remarks.push(describeKnown(known));
   if (known?.state === 'different')
     remarks.push(`It is listed as a known deviation, but failed in another way. Listed: ${known.reason}`);
   if (known?.state === 'now-passes')
@@ -75,10 +79,10 @@ export function remarksOn(each: Case): string[] {
       `It is listed as a known deviation and now passes, so take it off the list: ${known.reason}`,
     );
   const first = disagreeingAttempts(each).at(0);
-  if (first)
-    remarks.push(
-      `It was run ${otherAttempts.length + 1} times. The first that differed: ${describeAttempt(first)}`,
-    );
+  if (first) remarks.push(`Another attempt ended differently: ${describeAttempt(first)}`);
+  if (evidence && each.outcome === 'passed') remarks.push(evidence);
+  if (repeats && repeats.notPassed > 0)
+    remarks.push(`It passed ${repeats.runs - repeats.notPassed} of its ${repeats.runs} repeats.`);
   const advised = measurements.filter(
     (measurement) => measurement.advisory && isOutside(measurement, measurement.advisory),
   );
@@ -93,23 +97,16 @@ export function factsOf({
   source,
   expected,
   seen,
-  otherAttempts,
   outcome,
-  symptom,
+  evidence,
   bench,
 }: Case): [string, string][] {
-  const repeats = otherAttempts.filter(
-    (attempt) => attempt.outcome === 'failed' && attempt.symptom === symptom,
-  ).length;
   const facts: [string, string | undefined][] = [
     ['Rule', `${topic}: ${title}`],
     ['Source', source],
     ['Expected', expected],
     ['Seen', seen],
-    [
-      'Confirmed',
-      outcome === 'failed' && repeats > 0 ? `it failed in the same way ${repeats + 1} times` : undefined,
-    ],
+    ['Evidence', outcome === 'passed' ? undefined : evidence],
     ['Bench', bench],
   ];
   return facts.filter((fact): fact is [string, string] => fact[1] !== undefined);

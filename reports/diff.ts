@@ -13,7 +13,7 @@ export interface Change {
 export interface Difference {
   verdict: { before: string; after: string };
   images: Change[];
-  /** `worse` is a test that fails or errs in a way that it did not before. */
+  /** `worse` is a test that fails or errs in a way that it did not before, or that passed and no longer does. */
   outcomes: (Change & { worse: boolean })[];
   measurements: (Change & { name: string })[];
 }
@@ -57,7 +57,8 @@ export function diff(before: RunRecord, after: RunRecord): Difference {
   }
   for (const [key, { unit, id, topic }] of new Map([...earlier, ...later])) {
     const [old, now] = [earlier.get(key), later.get(key)];
-    const worse = now !== undefined && ['failed', 'error'].includes(standingOf(now));
+    const stoppedPassing = topic !== PREPARATION && old?.outcome === 'passed' && now?.outcome !== 'passed';
+    const worse = now !== undefined && (stoppedPassing || ['failed', 'error'].includes(standingOf(now)));
     if (describe(old) !== describe(now))
       difference.outcomes.push({ unit, id, before: describe(old), after: describe(now), worse });
     for (const measurement of now?.measurements ?? []) {

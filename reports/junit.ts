@@ -3,16 +3,20 @@ import { hex, rounded, visible } from '../common/format.ts';
 import {
   commandLine,
   describeAttempt,
+  describeKnown,
   disagreeingAttempts,
   factsOf,
   logLines,
   remarksOn,
 } from './details.ts';
+import { describeEvent, labelOf } from './events.ts';
 import { describeMeasurement } from './measurements.ts';
-import type { Case, RunRecord } from './record.ts';
-import { describeOrigin, groupBy, problemsOf, standingOf } from './summary.ts';
+import type { Case, Cause, RunRecord } from './record.ts';
+import { describeOrigin, describeUnchecked, groupBy, problemsOf, standingOf } from './summary.ts';
 
 type Element = ReturnType<TestCase['build']>;
+
+const ERROR_TYPES: Partial<Record<Cause, string>> = { bench: 'BenchFault', device: 'DeviceFailure' };
 
 /** The builder has no skip reasons or reruns, and breaks on a second "]]>", so those parts are added to its element. */
 function amend(testCase: TestCase, add: (element: Element) => void): void {
@@ -48,14 +52,15 @@ function addCase(suite: TestSuite, each: Case): void {
     .name(visible(`${each.title} [${each.id}]`))
     .time(rounded(each.benchSeconds));
   if (standing === 'failed') testCase.failure(message, 'DeviceFailure');
-  else if (standing === 'error')
-    testCase.error(message, each.cause === 'bench' ? 'BenchFault' : 'SuiteError');
+  else if (standing === 'error') testCase.error(message, ERROR_TYPES[each.cause ?? 'crash'] ?? 'SuiteError');
   else if (standing !== 'passed') testCase.skipped();
 
   amend(testCase, (element) => {
     const [result] = element.children as Element[];
+    const listed = each.known ? describeKnown(each.known) : '';
     const reasons = {
-      known: `Known deviation: ${each.known?.reason ?? ''}`,
+      known: listed,
+      blocked: listed,
       'not-run': `Not run: ${message}`,
       skipped: message,
     };
@@ -71,7 +76,7 @@ function addCase(suite: TestSuite, each: Case): void {
       });
     }
     const remarks =
-      standing === 'known'
+      standing === 'known' || standing === 'blocked'
         ? [explanationOf(each)]
         : standing === 'passed'
           ? [each.message ?? [], remarksOn(each)].flat()
@@ -91,11 +96,18 @@ function propertiesOf(record: RunRecord, unitName: string): [string, string | nu
     ['shard', record.shard && `${record.shard.index}/${record.shard.count}`],
     ['address', unit?.address],
     ['edition', unit?.edition],
-    ['image', unit?.image?.name],
+    ['image', unit && (unit.image?.name ?? 'unknown')],
     ['image.sha256', unit?.image?.sha256],
     ['trim', unit?.trim === undefined ? undefined : `0x${hex(unit.trim)}`],
     ['frequencyHz', unit?.frequencyHz],
     ['stores', unit?.stores],
+    [
+      'unchecked',
+      describeUnchecked(
+        record.cases.filter((each) => each.unit === unitName),
+        Infinity,
+      ) || undefined,
+    ],
   ];
 }
 
@@ -117,6 +129,7 @@ export function junitOf(record: RunRecord): string {
     otherAttempts: [],
     log: [],
   }));
+  const untold = new Set(record.events);
   for (const [name, cases] of groupBy(
     [...problems, ...record.cases],
     ({ unit, topic }) => `${unit}: ${topic}`,
@@ -129,6 +142,17 @@ export function junitOf(record: RunRecord): string {
       .timestamp(record.startedAt.slice(0, 19));
     for (const [key, value] of propertiesOf(record, cases[0].unit))
       if (value !== undefined) suite.property(key, visible(String(value)));
+    // Each event is told once: with its unit's first suite, or with the first of all where its unit has no case.
+    const events = [...untold].filter(
+      ({ unit }) => unit === cases[0].unit || !record.cases.some((each) => each.unit === unit),
+    );
+    for (const [index, event] of events.entries()) {
+      suite.property(
+        `event.${index + 1}.${event.kind}`,
+        visible(`${labelOf(event)}: ${describeEvent(event)}`),
+      );
+      untold.delete(event);
+    }
     for (const each of cases) addCase(suite, each);
   }
   // The schema does not allow this count on the root.

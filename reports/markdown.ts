@@ -1,14 +1,17 @@
 import { duration, visible } from '../common/format.ts';
 import { remarksOn } from './details.ts';
+import { describeEvent, labelOf } from './events.ts';
 import type { RunRecord } from './record.ts';
 import {
   describeBench,
+  describeImage,
   describeOrigin,
   describeTally,
   groupBy,
   problemsOf,
   STANDING_LABELS,
   standingOf,
+  uncheckedIn,
   verdictOf,
 } from './summary.ts';
 
@@ -41,15 +44,10 @@ export function markdownOf(record: RunRecord): string {
   const remarked = record.cases.filter((each) => standingOf(each) === 'passed' && remarksOn(each).length > 0);
   const unitRows = groupBy(record.cases, ({ unit }) => unit).map(([name, cases]) => {
     const unit = record.units.find((each) => each.name === name);
-    return [
-      name,
-      describeTally(cases),
-      unit?.image ? `${unit.image.name} (${unit.image.sha256.slice(0, 12)})` : '',
-      String(unit?.stores ?? 0),
-    ];
+    return [name, describeTally(cases), describeImage(unit?.image), String(unit?.stores ?? 0)];
   });
   return [
-    `## dali-rig: ${verdictOf(record).headline}`,
+    `## dali-rig: ${plain(verdictOf(record).headline)}`,
     '',
     `**${describeOrigin(record)}** (${plain(record.benches.map(describeBench).join('; '))}). ${describeTally(record.cases)}, in ${duration(record.benchSeconds)} of bench time.`,
     '',
@@ -68,6 +66,14 @@ export function markdownOf(record: RunRecord): string {
     ...table(
       ['Passed, with a remark', 'Unit', 'Remark'],
       remarked.map((each) => [each.id, each.unit, remarksOn(each).join(' ')]),
+    ),
+    ...table(
+      ['Unchecked rules', 'Why'],
+      uncheckedIn(record.cases).map(([reason, own]) => [String(own.length), reason]),
+    ),
+    ...table(
+      ['Event', 'What the twin saw'],
+      (record.events ?? []).map((event) => [labelOf(event), describeEvent(event)]),
     ),
     ...record.notes.flatMap((note) => [`Note: ${plain(note)}`, '']),
   ].join('\n');

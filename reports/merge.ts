@@ -1,15 +1,13 @@
 import { InputError } from '../common/errors.ts';
 import { rounded } from '../common/format.ts';
+import { combined } from './events.ts';
 import type { Case, RunRecord, UnitRecord } from './record.ts';
-import { describeBench, groupBy, type Standing, standingOf } from './summary.ts';
+import { describeBench, byGravity, groupBy } from './summary.ts';
 
 export interface NamedRecord {
   path: string;
   record: RunRecord;
 }
-
-/** Where runs overlap, the first of these wins, so that merging never hides a failure. */
-const GRAVITY: Standing[] = ['failed', 'error', 'known', 'not-run', 'passed', 'skipped'];
 
 /** Returns what is missing. Throws if the runs are not shards of one plan. */
 function missingShards(inputs: NamedRecord[]): RunRecord['problems'] {
@@ -37,7 +35,21 @@ function missingShards(inputs: NamedRecord[]): RunRecord['problems'] {
   }));
 }
 
-function mergeUnits(units: UnitRecord[]): UnitRecord {
+/** The runs that do not say which image a unit had, where another run tested it too. */
+function unknownImages(inputs: NamedRecord[]): { path: string; unit: string }[] {
+  const tested = inputs.flatMap(({ path, record }) =>
+    [...new Set(record.cases.map(({ unit }) => unit))].map((unit) => ({
+      path,
+      unit,
+      image: record.units.find(({ name }) => name === unit)?.image,
+    })),
+  );
+  return tested.filter(
+    ({ path, unit, image }) => !image && tested.some((other) => other.unit === unit && other.path !== path),
+  );
+}
+
+function mergeUnits(units: UnitRecord[], imageInDoubt: boolean): UnitRecord {
   const hashes = new Set(units.flatMap(({ image }) => image?.sha256 ?? []));
   if (hashes.size > 1)
     throw new InputError(
@@ -45,14 +57,13 @@ function mergeUnits(units: UnitRecord[]): UnitRecord {
     );
   return {
     ...(Object.assign({}, ...units) as UnitRecord),
+    ...(imageInDoubt && { image: undefined }),
     stores: units.reduce((sum, { stores }) => sum + stores, 0),
   };
 }
 
 function gravest(cases: Case[]): Case {
-  const [kept, ...rest] = cases.toSorted(
-    (a, b) => GRAVITY.indexOf(standingOf(a)) - GRAVITY.indexOf(standingOf(b)),
-  );
+  const [kept, ...rest] = cases.toSorted(byGravity);
   const others = rest
     .filter(({ outcome }) => outcome !== kept.outcome && outcome !== 'skipped')
     .map(({ outcome, message, symptom, cause }) => ({ outcome, message, symptom, cause, log: [] }));
@@ -72,6 +83,7 @@ export function merge(inputs: NamedRecord[]): RunRecord {
       benches.length > 1 ? { bench: describeBench(record.benches[0]), ...each } : each,
     ),
   );
+  const unknown = unknownImages(inputs);
   return {
     format: 'dali-rig/run',
     version: 1,
@@ -83,10 +95,22 @@ export function merge(inputs: NamedRecord[]): RunRecord {
     units: groupBy(
       records.flatMap(({ units }) => units),
       ({ name }) => name,
-    ).map(([, units]) => mergeUnits(units)),
+    ).map(([name, units]) =>
+      mergeUnits(
+        units,
+        unknown.some(({ unit }) => unit === name),
+      ),
+    ),
     cases: groupBy(cases, ({ unit, id }) => JSON.stringify([unit, id])).map(([, same]) => gravest(same)),
     problems: [...missingShards(inputs), ...records.flatMap(({ problems }) => problems)],
-    notes: [...new Set(records.flatMap(({ notes }) => notes))],
+    notes: [
+      ...new Set(records.flatMap(({ notes }) => notes)),
+      ...groupBy(unknown, ({ unit }) => unit).map(
+        ([unit, runs]) =>
+          `The image on ${unit} is unknown in ${runs.map(({ path }) => path).join(', ')}, so nothing shows that the runs tested the same firmware.`,
+      ),
+    ],
+    events: combined(records.flatMap(({ events = [] }) => events)),
     log: records.flatMap(({ log }) => log),
   };
 }

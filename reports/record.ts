@@ -60,6 +60,21 @@ export const OUTCOMES = ['passed', 'failed', 'error', 'skipped', 'not-run'] as c
 /** Whose trouble it is: the bench's, the suite's or the command line's, nobody's, the rig's own, or the device's. */
 const cause = z.enum(['bench', 'input', 'interrupted', 'crash', 'device']);
 
+/** Something that a unit's program did, as the twin saw it. Times are from the start of the run. */
+const firmwareEvent = z.object({
+  unit: z.string(),
+  /** watchdog-reset, illegal-opcode, illegal-address, wild-write, flash-timing or other. Later releases may add kinds. */
+  kind: z.string(),
+  text: z.string(),
+  /** Where a write went, or where the program was when it was first reset. */
+  address: z.number().optional(),
+  count: z.number(),
+  firstAtMs: z.number(),
+  lastAtMs: z.number(),
+  /** False for a warning. */
+  fails: z.boolean(),
+});
+
 const attempt = z.object({
   outcome: z.enum(OUTCOMES),
   /** Why it did not pass. */
@@ -68,6 +83,8 @@ const attempt = z.object({
   symptom: z.string().optional(),
   expected: z.string().optional(),
   seen: z.string().optional(),
+  /** The value of a measurement that was outside its limits. */
+  measured: z.number().optional(),
   cause: cause.optional(),
   log: z.array(logEntry),
 });
@@ -84,7 +101,20 @@ const testCase = attempt.extend({
   plots: z.array(plot),
   /** The other runs of this test, in order. */
   otherAttempts: z.array(attempt),
-  known: z.object({ reason: z.string(), state: z.enum(['as-listed', 'different', 'now-passes']) }).optional(),
+  /** Why the outcome is the device's and not the bench's, or why a pass stands after an attempt that failed. */
+  evidence: z.string().optional(),
+  /** Those that failed it. */
+  events: z.array(firmwareEvent).optional(),
+  /** With --repeat: how often it was run, and how often that did not end as a pass. */
+  repeats: z.object({ runs: z.number(), notPassed: z.number() }).optional(),
+  known: z
+    .object({
+      reason: z.string(),
+      state: z.enum(['as-listed', 'different', 'now-passes']),
+      /** It failed in its set-up, so the rule itself was never reached. */
+      blocked: z.boolean().optional(),
+    })
+    .optional(),
   /** Arguments that run just this test again. */
   rerun: z.array(z.string()).optional(),
   /** In a merged record, the bench that ran it. */
@@ -95,7 +125,14 @@ const unit = z.object({
   name: z.string(),
   address: z.number().optional(),
   edition: z.number().optional(),
-  image: z.object({ name: z.string(), sha256: z.string() }).optional(),
+  image: z
+    .object({
+      name: z.string(),
+      sha256: z.string(),
+      /** This run did not verify it: it is what dali-rig last flashed to that part. */
+      remembered: z.boolean().optional(),
+    })
+    .optional(),
   trim: z.number().optional(),
   frequencyHz: z.number().optional(),
   /** Flash page erases that the run may have caused, at most. */
@@ -118,6 +155,7 @@ export const recordSchema = z.object({
   /** What went wrong outside any test. */
   problems: z.array(z.object({ cause, message: z.string() })),
   notes: z.array(z.string()),
+  events: z.array(firmwareEvent).optional(),
   /** The frames outside any test: setting up, and putting the gear back as it was. */
   log: z.array(logEntry),
 });
@@ -129,6 +167,7 @@ export type Measurement = z.output<typeof measurement>;
 export type Plot = z.output<typeof plot>;
 export type Outcome = (typeof OUTCOMES)[number];
 export type Cause = z.output<typeof cause>;
+export type RecordedEvent = z.output<typeof firmwareEvent>;
 export type Attempt = z.output<typeof attempt>;
 export type Case = z.output<typeof testCase>;
 export type UnitRecord = z.output<typeof unit>;

@@ -1,26 +1,34 @@
 import { EXIT_STATUS } from '../common/errors.ts';
 import { counted } from '../common/format.ts';
-import type { BenchDescription, Case, Cause, Outcome, RunRecord } from './record.ts';
+import type { BenchDescription, Case, Cause, Outcome, RunRecord, UnitRecord } from './record.ts';
 
-/** An outcome, with the failures that are listed as known set apart. */
-export type Standing = Outcome | 'known';
+/** An outcome, with the failures that are listed as known set apart, and of those the ones that never reached their rule. */
+export type Standing = Outcome | 'known' | 'blocked';
 
 export const STANDING_LABELS: Record<Standing, string> = {
   passed: 'passed',
   failed: 'failed',
   error: 'error',
   known: 'known deviation',
+  blocked: 'blocked',
   skipped: 'skipped',
   'not-run': 'not run',
 };
 export const STANDINGS = Object.keys(STANDING_LABELS) as Standing[];
 
 export function standingOf({ outcome, known }: Case): Standing {
-  return outcome === 'failed' && known?.state === 'as-listed' ? 'known' : outcome;
+  if (outcome !== 'failed' || known?.state !== 'as-listed') return outcome;
+  return known.blocked ? 'blocked' : 'known';
 }
 
+/** Where a test was run more than once, the first of these stands, so that no pass hides a failure. */
+const GRAVITY: Standing[] = ['failed', 'error', 'known', 'blocked', 'not-run', 'passed', 'skipped'];
+
+export const byGravity = (a: Case, b: Case): number =>
+  GRAVITY.indexOf(standingOf(a)) - GRAVITY.indexOf(standingOf(b));
+
 export function tally(cases: Case[]): Record<Standing, number> {
-  const counts = { passed: 0, failed: 0, error: 0, known: 0, skipped: 0, 'not-run': 0 };
+  const counts = { passed: 0, failed: 0, error: 0, known: 0, blocked: 0, skipped: 0, 'not-run': 0 };
   for (const each of cases) counts[standingOf(each)]++;
   return counts;
 }
@@ -42,6 +50,30 @@ export function describeTally(cases: Case[]): string {
 
 /** The flash, trim and address steps are cases too, under this topic. */
 export const PREPARATION = 'Preparation';
+
+/** The rules that were selected and not checked, by reason, the commonest first. */
+export function uncheckedIn(cases: Case[]): [reason: string, Case[]][] {
+  const unchecked = cases.filter(
+    (each) => each.topic !== PREPARATION && ['skipped', 'blocked'].includes(standingOf(each)),
+  );
+  return groupBy(unchecked, ({ outcome, message = '' }) =>
+    outcome === 'skipped' ? message : 'blocked by a known deviation',
+  ).sort(([, a], [, b]) => b.length - a.length);
+}
+
+const MOST_REASONS = 2;
+
+/** Empty when every rule was checked. */
+export function describeUnchecked(cases: Case[], mostReasons = MOST_REASONS): string {
+  const groups = uncheckedIn(cases);
+  const count = (some: typeof groups): number => some.flatMap(([, own]) => own).length;
+  if (groups.length === 0) return '';
+  const reasons = groups
+    .slice(0, mostReasons)
+    .map(([reason, own]) => (groups.length === 1 ? reason : `${own.length}: ${reason}`));
+  const rest = count(groups.slice(mostReasons));
+  return `${counted(count(groups), 'rule')} unchecked (${[...reasons, ...(rest > 0 ? [`${rest} for other reasons`] : [])].join('; ')})`;
+}
 
 /** The record's own problems, and any that its cases imply: a run that proved nothing must never look like a pass. */
 export function problemsOf({ problems, cases, shard }: RunRecord): RunRecord['problems'] {
@@ -87,9 +119,12 @@ export function verdictOf(record: RunRecord): Verdict {
       headline: 'No verdict: the run did not finish',
       exitStatus: EXIT_STATUS.BenchFault,
     };
+  const caveats = [known > 0 && counted(known, 'known deviation'), describeUnchecked(record.cases)].filter(
+    Boolean,
+  );
   return {
     name: 'passed',
-    headline: known > 0 ? `Passed, with ${counted(known, 'known deviation')}` : 'Passed',
+    headline: caveats.length > 0 ? `Passed, with ${caveats.join(' and ')}` : 'Passed',
     exitStatus: 0,
   };
 }
@@ -98,6 +133,11 @@ export function describeBench({ name, seed, virtualTime }: BenchDescription): st
   return [name, seed === undefined ? '' : `seed ${seed}`, virtualTime ? 'virtual time' : '']
     .filter(Boolean)
     .join(', ');
+}
+
+export function describeImage(image: UnitRecord['image']): string {
+  if (!image) return 'unknown';
+  return `${image.name} (${image.sha256.slice(0, 12)}${image.remembered ? ', as last flashed' : ''})`;
 }
 
 /** Whether hardware was tested. */

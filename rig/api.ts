@@ -21,6 +21,7 @@ export type { Frame, Target } from '../drivers/dali/frames.ts';
 export type { Gear, Sample, Setting, Status } from '../drivers/dali/gear.ts';
 export type { Exchange, TransmitOptions } from '../drivers/dali/link.ts';
 export type { Edition, Need } from './runner/options.ts';
+export { isDecided } from './runner/readings.ts';
 export type { Limits, Plot, TestOptions };
 
 /** The gear under test. Each test finds it at full light, with its settings, but not its scenes, at their reset values. */
@@ -32,7 +33,7 @@ export const bus: Pick<Bus, 'send' | 'insist' | 'query' | 'sample'> = standIn('b
 /** Time, power, the bus short, the lamp and the light sensor. */
 export const bench: TestBench = standIn('bench');
 
-/** Records a value, and fails the test if it is outside its limits by more than its uncertainty. */
+/** Records a value. Outside its limits it fails the test, and an uncertainty that straddles one gives no verdict. */
 export function measure(name: string, value: number, limits: Limits = {}): void {
   currentScope().readings.measure(name, value, limits);
 }

@@ -1,6 +1,8 @@
 import type { Random } from '../common/random.ts';
-import type { Direction } from './host/adapter.ts';
-import type { Twin } from './twin.ts';
+import type { Board } from './board/board.ts';
+import type { Circuit } from './board/circuit.ts';
+import type { Adapter, Direction } from './host/adapter.ts';
+import type { TwinClock } from './host/twin-clock.ts';
 
 export const FAULT_KINDS = [
   'host-stall',
@@ -34,10 +36,23 @@ export interface Fault {
   address?: number;
 }
 
+/** The parts of a twin that can go wrong. */
+export interface Breakable {
+  readonly board: Board;
+  readonly clock: TwinClock;
+  readonly serial: Adapter;
+  readonly monitor: Adapter;
+  readonly deadRelays: Set<string>;
+  busFallsFirst: boolean;
+  cutSupply(cut: boolean): void;
+  unit(name: string): Circuit;
+}
+
 const SHARE_OF_BREAKS = 0.1;
 
-export function inject(twin: Twin, fault: Fault, random: Random): void {
+export function inject(twin: Breakable, fault: Fault, random: Random): void {
   const { board } = twin;
+  twin.serial.mayMisbehave = true;
   const adapter = twin[fault.port ?? 'serial'];
   const direction = fault.direction ?? random.pick<Direction>(['to-board', 'to-host']);
   const forMs = 1000 * (fault.forSeconds ?? 10 ** random.between(-1.7, 0.3));

@@ -1,11 +1,12 @@
 import { InputError } from '../common/errors.ts';
 import { Random } from '../common/random.ts';
-import type { FrequencyMeter, LightSensor, Switch } from '../drivers/seam.ts';
+import type { BusAnalyser, DebugProbe, FrequencyMeter, LightSensor, Switch } from '../drivers/seam.ts';
 import { Board, type BoardSpec } from './board/board.ts';
 import type { Cable } from './board/cable.ts';
 import type { SlaveCircuit, Circuit } from './board/circuit.ts';
 import { type Fault, inject } from './faults.ts';
 import { Adapter, type AdapterSpec } from './host/adapter.ts';
+import { Analyser } from './host/analyser.ts';
 import { Counter } from './host/counter.ts';
 import { RealTimeClock, type TwinClock, VirtualClock } from './host/twin-clock.ts';
 
@@ -25,6 +26,14 @@ export class Twin {
   readonly serial: Adapter;
   readonly monitor: Adapter;
   readonly counter: FrequencyMeter;
+  readonly analyser: BusAnalyser;
+  readonly probe: DebugProbe = {
+    takeEvents: () => this.board.log.take(),
+    whereabouts: (name) => {
+      const { chip } = this.unit(name);
+      return chip.isBlank ? undefined : chip.whereabouts;
+    },
+  };
   readonly power: Switch = this.relay('power', (on) => {
     this.switchedOn = on;
     this.applyPower();
@@ -54,6 +63,9 @@ export class Twin {
     this.serial = adapter('serial');
     this.monitor = adapter('monitor');
     this.counter = new Counter(board.serial.toHost, this.clock);
+    this.analyser = new Analyser(board);
+    // In real time the host can stall.
+    this.serial.mayMisbehave = spec.realTime ?? false;
     spec.faults?.forEach((fault, index) => inject(this, fault, new Random(spec.seed, `fault ${index}`)));
     this.applyPower();
   }

@@ -1,7 +1,7 @@
 /** Runs the whole suite under many seeds, each in another order and with other clock errors, and compares the verdicts. */
 import { parseArgs } from 'node:util';
 import { describeTally, standingOf, verdictOf } from '../reports/summary.ts';
-import { KnownDeviations } from '../rig/runner/known.ts';
+import { KnownDeviations } from '../rig/recording/known.ts';
 import { inParallel, serveTasks } from './pool.ts';
 import { manualImage, NO_REFERENCE, runSuites, twinBench } from './twin-job.ts';
 

@@ -7,7 +7,7 @@ import { Bench } from '../rig/bench/bench.ts';
 import type { TwinSection } from '../rig/bench/schema.ts';
 import { openTwin, type TwinOptions } from '../rig/bench/twin-parts.ts';
 import { type Job, runJob } from '../rig/job/run-job.ts';
-import { KnownDeviations } from '../rig/runner/known.ts';
+import { KnownDeviations } from '../rig/recording/known.ts';
 import { loadSuites } from '../rig/runner/load-suites.ts';
 import { type Filters, select } from '../rig/runner/selection.ts';
 import type { Role } from '../sim/firmware/bundled.ts';

@@ -11,6 +11,9 @@ import { ifAnswered, SIXTEEN } from './settings.ts';
  * the gear to be addressed is parked on one short address, and leaves it one at a time.
  */
 
+/** Told of a spare group before gear is put in it, and again with none once all gear has left it. */
+type OnBorrow = (group: number | undefined) => void;
+
 const FRUITLESS_SEARCHES = 2;
 const MOST_ROUNDS = 8;
 
@@ -33,7 +36,12 @@ export async function findFreeGroup(bus: Bus, addresses: number[]): Promise<numb
 }
 
 /** Gives one short address to all gear but that at the `kept` addresses, by way of a group that only it is in. */
-export async function addressAllBut(bus: Bus, kept: number[], address: number): Promise<void> {
+export async function addressAllBut(
+  bus: Bus,
+  kept: number[],
+  address: number,
+  onBorrow: OnBorrow,
+): Promise<void> {
   if (kept.length === 0) return new Gear(bus, 'broadcast').storeShortAddress(address);
   const group = await findFreeGroup(bus, kept);
   if (group === undefined)
@@ -41,6 +49,7 @@ export async function addressAllBut(bus: Bus, kept: number[], address: number): 
       'All 16 groups are in use, and addressing needs a spare one. Free a group, or use "address --all".',
     );
   const target: Target = { group };
+  onBorrow(group);
   await bus.send(frames.command('broadcast', 'addToGroup', group));
   try {
     for (const other of kept) {
@@ -53,7 +62,8 @@ export async function addressAllBut(bus: Bus, kept: number[], address: number): 
     }
     await new Gear(bus, target).storeShortAddress(address);
   } finally {
-    await bus.send(frames.command(target, 'removeFromGroup', group));
+    await bus.insist(frames.command(target, 'removeFromGroup', group));
+    onBorrow(undefined);
   }
 }
 
@@ -93,6 +103,7 @@ export async function commission(
   bus: Bus,
   kept: number[],
   onAssigned: (address: number, count: number) => void,
+  onBorrow: OnBorrow,
 ): Promise<number[]> {
   const free = SHORT_ADDRESSES.filter((address) => !kept.includes(address));
   const parking = free.pop();
@@ -100,7 +111,7 @@ export async function commission(
     if (!(await new Gear(bus, 'broadcast').query('missingShortAddress'))) return [];
     throw new InputError('All 64 short addresses are taken and there is more gear. A bus holds at most 64.');
   }
-  await addressAllBut(bus, kept, parking);
+  await addressAllBut(bus, kept, parking, onBorrow);
   const assigned = new Set<number>();
   try {
     for (let round = 0; round < MOST_ROUNDS; round++) {

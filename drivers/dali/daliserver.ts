@@ -20,6 +20,10 @@ export const STATUS = { noAnswer: 0, answer: 1, someoneElse: 2, error: 0xff };
 
 const REPLY_MS = 2000;
 const FRAME_MS = 38 * TE_MS;
+/** No interface can say "no answer" before the time for one is up, or give one before it has all come. */
+const EARLIEST_REPLY_MS = 22 * TE_MS;
+/** Reserved before DALI-2, and PING since: no gear answers or obeys it. */
+const PING: Frame = 0xad00;
 /** Longer than this for both copies of a send-twice frame, and they may have been more than 100 ms apart. */
 const LONGEST_PAIR_MS = 200;
 
@@ -34,6 +38,7 @@ function isYesOrNo(frame: Frame): boolean {
 export class DaliserverLink implements DaliLink {
   readonly name: string;
   readonly latenessMs = Infinity;
+  readonly isExact = false;
   readonly hasFraming = true;
   private readonly turns = new Turns();
   private connection: TcpConnection | undefined;
@@ -66,18 +71,19 @@ export class DaliserverLink implements DaliLink {
       if (copies === 2 && repliedAt - firstSentAt > LONGEST_PAIR_MS)
         throw new BenchFault(`${this.name} was too slow with the two copies of a send-twice frame.`);
       const garbled = status === STATUS.error;
-      if (garbled && !mayBeAnswered(frame))
+      // The status of a collision is also that of a USB error, which the next frame would get too.
+      if (garbled && (!mayBeAnswered(frame) || (await this.request(PING))[0] !== STATUS.noAnswer))
         throw new BenchFault(
           `${this.name} could not send ${hex(frame, 4)}. Check the USB interface and the bus supply.`,
         );
-      const uncertaintyMs = Math.max(0, repliedAt - sentAt - FRAME_MS) / 2;
+      const uncertaintyMs = Math.max(0, repliedAt - sentAt - FRAME_MS - EARLIEST_REPLY_MS) / 2;
       const answer = status === STATUS.answer ? value : garbled && isYesOrNo(frame) ? YES : null;
       const answeredAt = answer === null ? undefined : repliedAt;
       return {
         frame,
         copies,
         sentAt,
-        heardAt: repliedAt - uncertaintyMs,
+        heardAt: Math.min(repliedAt, sentAt + FRAME_MS + uncertaintyMs),
         uncertaintyMs,
         listened: listen !== false,
         answer,

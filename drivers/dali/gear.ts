@@ -13,7 +13,7 @@ import {
 } from './commands.ts';
 import { encodeAddress, type Frame, frames, type Target } from './frames.ts';
 import type { Exchange } from './link.ts';
-import { describeCommand } from './names.ts';
+import { describeCommand, titleOf } from './names.ts';
 
 const STORE_COMMANDS = {
   maxLevel: 'storeMaxLevel',
@@ -79,6 +79,15 @@ export class Gear {
     await this.send(STORE_COMMANDS[setting]);
   }
 
+  /** Stores and reads back, for a test of a store's other effects, where its loss would pass for success. */
+  storeAndCheck(setting: Setting, value: number): Promise<boolean> {
+    return this.bus.confirm(
+      `STORE ${titleOf(setting)}`,
+      () => this.store(setting, value),
+      async () => (await this.query(setting)) === value,
+    );
+  }
+
   async storeScene(scene: number, level: number): Promise<void> {
     await this.loadDtr(level);
     await this.send('storeScene', scene);
@@ -134,16 +143,16 @@ export class Gear {
     );
   }
 
-  /** A DTR that was lost would have the old one stored, so it is read back, and sent again if it differs. */
+  /** A DTR that was lost would have the old one stored, so it is read back where one gear can answer. */
   private async loadDtr(value: number): Promise<void> {
-    await this.bus.send(frames.special('setDtr', value));
-    if (
-      typeof this.target === 'number' &&
-      (await this.bus.sample(frames.query(this.target, 'dtr'))).answer === value
-    )
-      return;
-    await this.bus.proveAlive();
-    await this.bus.send(frames.special('setDtr', value));
+    const { bus, target } = this;
+    const frame = frames.special('setDtr', value);
+    if (typeof target !== 'number') return bus.insist(frame);
+    await bus.confirm(
+      describeCommand(frame),
+      () => bus.send(frame),
+      () => bus.gives(frames.query(target, 'dtr'), value),
+    );
   }
 }
 

@@ -13,7 +13,7 @@ export interface Exchange {
   listened: boolean;
   /** Null is silence, which alone proves nothing. */
   answer: number | null;
-  /** The interface saw something that was not a frame: a collision, or its own error. */
+  /** The interface works, and saw something that was not a frame: answers that collided. */
   garbled?: boolean;
   answeredAt?: number;
 }
@@ -25,11 +25,13 @@ export interface TransmitOptions {
   once?: boolean;
 }
 
-/** A way to put frames in front of gear. It keeps the bus's timing, and throws a BenchFault when it is in doubt. */
+/** A way to put frames in front of gear. It keeps the bus's timing, and throws an Anomaly or a BenchFault when it is in doubt. */
 export interface DaliLink {
   readonly name: string;
   /** The most by which an answer may seem later than it was. */
   readonly latenessMs: number;
+  /** Every frame reaches the gear, and every answer the host, unchanged and in its stated time. */
+  readonly isExact: boolean;
   /** False where one lost byte swaps address and command from then on. */
   readonly hasFraming: boolean;
   transmit(frame: Frame, options?: TransmitOptions): Promise<Exchange>;

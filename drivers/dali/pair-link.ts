@@ -1,5 +1,6 @@
 import { BenchFault, InputError } from '../../common/errors.ts';
 import { counted, hex, hexBytes } from '../../common/format.ts';
+import { Anomaly } from '../anomaly.ts';
 import { Inbox, type Received } from '../lines/inbox.ts';
 import type { Clock, SerialLine } from '../seam.ts';
 import { sleepUntil, Turns } from '../time.ts';
@@ -15,6 +16,7 @@ import {
   targetOf,
 } from './frames.ts';
 import { type DaliLink, deafMs, type Exchange, type TransmitOptions } from './link.ts';
+import { describeFrame } from './names.ts';
 
 /** Times are from the host's write, and allow for a clock that is 2 % off. */
 interface Port {
@@ -79,6 +81,7 @@ export class PairLink implements DaliLink {
   private freeAt = 0;
   /** Until then, bytes are answers that the caller chose not to wait for. */
   private abandonedUntil = 0;
+  private lastFrame: Frame | undefined;
   private lastSilenceAt = -Infinity;
   private gearAnswersLate = false;
 
@@ -90,6 +93,10 @@ export class PairLink implements DaliLink {
     this.name = line.name;
     this.latenessMs = line.timing.latencyMs + 2 * line.timing.jitterMs;
     this.inbox = new Inbox(line, clock);
+  }
+
+  get isExact(): boolean {
+    return this.line.isExact ?? false;
   }
 
   transmit(frame: Frame, options: TransmitOptions = {}): Promise<Exchange> {
@@ -171,6 +178,7 @@ export class PairLink implements DaliLink {
     const before = this.clock.now();
     await this.line.write(Uint8Array.of(addressByteOf(frame), dataOf(frame)));
     const after = this.clock.now();
+    this.lastFrame = frame;
     this.holdUntil(after + busyMs + this.line.timing.jitterMs);
     return { before, after };
   }
@@ -202,15 +210,22 @@ export class PairLink implements DaliLink {
 
   private refuse(strays: Received[]): void {
     if (strays.length === 0) return;
+    const { lastFrame } = this;
     if (strays.length > 8) {
       const sample = hexBytes(strays.slice(0, 4).map(({ byte }) => byte));
-      throw new BenchFault(
-        `${this.name} sent ${counted(strays.length, 'byte')} unasked (${sample} ...), as an untrimmed unit does. Run "dali-rig doctor".`,
+      throw new Anomaly(
+        'stray',
+        `${this.name} sent ${counted(strays.length, 'byte')} unasked (${sample} ...).`,
+        'An untrimmed unit does that. Run "dali-rig doctor".',
       );
     }
     if (strays[0].at - this.lastSilenceAt < LATE_ANSWER_MS) this.gearAnswersLate = true;
-    throw new BenchFault(
-      `A stray byte (${hex(strays[0].byte)}) came from ${this.name}: noise, a late answer, or the master’s button. If it recurs, raise latencyMs.`,
+    const when = lastFrame === undefined ? '' : ` around "${describeFrame(lastFrame)}"`;
+    throw new Anomaly(
+      'stray',
+      `A stray byte (${hex(strays[0].byte)}) came${when}, when no answer was due.`,
+      `It may be noise on ${this.name}, a late answer, or the master’s button. If it recurs, raise latencyMs.`,
+      lastFrame,
     );
   }
 }

@@ -1,4 +1,5 @@
 import { BenchFault, DeviceFailure } from '../../common/errors.ts';
+import { Anomaly } from '../anomaly.ts';
 import type { FrequencyMeter, FrequencyReading } from '../seam.ts';
 
 export const TARGET_HZ = 2400;
@@ -90,8 +91,10 @@ export async function tune({ meter, sendBreaks, onStep, highest = HIGHEST_TRIM }
     if (isFar && Math.abs(reading.hz - TARGET_HZ) < 2 * reading.uncertaintyHz + 3)
       reading = await measure(FINAL_WITHIN_HZ);
   }
-  throw new BenchFault(
-    `The clock did not settle in ${MOST_BATCHES} batches of breaks, so nothing was stored. If the frequency never moved, the adapter's break does not work: set "break: false" for the serial port.`,
+  throw new Anomaly(
+    'no-effect',
+    `The clock did not settle in ${MOST_BATCHES} batches of breaks, so nothing was stored.`,
+    `If the frequency never moved, the adapter's break does not work: set "break: false" for the serial port.`,
   );
 }
 

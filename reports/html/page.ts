@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { duration, hex } from '../../common/format.ts';
+import { counted, duration, hex } from '../../common/format.ts';
 import { packageFile } from '../../common/package.ts';
+import { describeEvent, labelOf } from '../events.ts';
 import type { Case, RunRecord } from '../record.ts';
 import {
   describeBench,
+  describeImage,
   describeOrigin,
   describeTally,
   DISCLAIMER,
@@ -14,6 +16,7 @@ import {
   standingOf,
   STANDINGS,
   tally,
+  uncheckedIn,
   verdictOf,
 } from '../summary.ts';
 import { badge, caseDetails, caseRow, printedRow } from './case.ts';
@@ -75,9 +78,7 @@ function overview(record: RunRecord): Markup {
                   <td>${name}</td>
                   <td>${address}</td>
                   <td>${edition}</td>
-                  <td>
-                    ${image && html`${image.name} <code class="muted" title="${image.sha256}">${image.sha256.slice(0, 12)}</code>`}
-                  </td>
+                  <td title="${image?.sha256}">${describeImage(image)}</td>
                   <td>
                     ${trim !== undefined && hex(trim)}${frequencyHz !== undefined && ` (${frequencyHz} Hz)`}
                   </td>
@@ -88,12 +89,14 @@ function overview(record: RunRecord): Markup {
         </table>
       </div>`
     }
+    ${uncheckedIn(record.cases).map(([reason, own]) => html`<p class="remark">Unchecked: ${counted(own.length, 'rule')}: ${reason}</p>`)}
+    ${record.events?.map((event) => html`<p class="${event.fails ? 'message' : 'remark'}">${labelOf(event)}: ${describeEvent(event)}</p>`)}
     ${record.notes.map((note) => html`<p class="remark">${note}</p>`)}
   </section>`;
 }
 
 function findings({ cases }: RunRecord, forPrint: boolean): Markup | false {
-  const shown = forPrint ? ['failed', 'error', 'known'] : ['failed', 'error'];
+  const shown = forPrint ? ['failed', 'error', 'known', 'blocked'] : ['failed', 'error'];
   const found = shown.flatMap((standing) => cases.filter((each) => standingOf(each) === standing));
   const printed = (each: Case): Markup =>
     html`<article>

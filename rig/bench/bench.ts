@@ -1,13 +1,14 @@
-import { BenchFault, InputError, isKind, messageOf } from '../../common/errors.ts';
-import { Bus, type BusHooks } from '../../drivers/dali/bus.ts';
-import type { Target } from '../../drivers/dali/frames.ts';
+import { EventEmitter } from 'node:events';
+import { BenchFault, InputError, messageOf } from '../../common/errors.ts';
+import { Bus, type BusOptions } from '../../drivers/dali/bus.ts';
 import type { DaliLink, Exchange } from '../../drivers/dali/link.ts';
-import { MASTER_PORT, PairLink, SLAVE_PORT } from '../../drivers/dali/pair-link.ts';
+import type { Witnesses } from '../../drivers/dali/witnesses.ts';
 import { Monitor } from '../../drivers/kx8/monitor.ts';
 import { Inbox } from '../../drivers/lines/inbox.ts';
 import type { Clock } from '../../drivers/seam.ts';
 import { sleep, sleepUntil } from '../../drivers/time.ts';
 import { INSTRUCTIONS } from './instructions.ts';
+import { Links, type Route } from './links.ts';
 import type { BenchParts, Slave, Unit } from './parts.ts';
 import { Switchboard } from './switchboard.ts';
 
@@ -19,22 +20,18 @@ export const RUNNING: BenchState = { name: 'running' };
 /** Past the 600 ms at which gear goes to its power-on level. */
 const BOOT_MS = 750;
 const POWER_CHECK_MS = 150;
-const RECOVERY_MS = 5000;
-const MOST_READINGS = 3;
 
-/** A bench and the state that it is in. Cables move only while the power is off, as the manual demands. */
+/** A bench, and the sequencing of its power and cables. Cables move only while the power is off, as the manual demands. */
 export class Bench {
   state: BenchState = RUNNING;
   poweredAt: number;
   readonly clock: Clock;
   readonly switches: Switchboard;
   readonly slaves: Slave[];
-  /** Gear that should answer through the master, best first. */
-  readonly witnesses: Target[];
-  onExchange: (exchange: Exchange, isProbe: boolean) => void = () => undefined;
-  onEvent: (text: string) => void = () => undefined;
+  /** Every frame that is sent, and in words whatever else is done. */
+  readonly activity = new EventEmitter<{ exchange: [Exchange, isProbe: boolean]; action: [string] }>();
 
-  private readonly links = new Map<'master' | 'slave', PairLink>();
+  private readonly links: Links;
   private offSince = 0;
 
   private constructor(readonly parts: BenchParts) {
@@ -42,7 +39,10 @@ export class Bench {
     this.poweredAt = this.clock.now();
     this.switches = new Switchboard(parts);
     this.slaves = parts.units.filter((unit) => unit.role === 'slave');
-    this.witnesses = this.slaves.map(({ address }) => address);
+    this.links = new Links(
+      parts,
+      this.slaves.map(({ address }) => address),
+    );
   }
 
   static async start(parts: BenchParts): Promise<Bench> {
@@ -74,8 +74,23 @@ export class Bench {
     return unit;
   }
 
+  /** Gear that the bench file does not name is called by its address. */
+  slaveAt(address: number): Slave {
+    const named = this.slaves.find((slave) => slave.address === address);
+    return named ?? { name: `address${address}`, role: 'slave', address, part: 'kx8' };
+  }
+
   get untrimmed(): Unit[] {
     return this.parts.units.filter(({ name }) => this.parts.store.notesOn(name).untrimmed);
+  }
+
+  get route(): Route {
+    return this.state.name === 'serial' ? 'slave port' : 'bus';
+  }
+
+  /** Whether the link says of itself that nothing on it goes wrong. */
+  get isExact(): boolean {
+    return (this.parts.link ?? this.parts.serial)?.isExact ?? false;
   }
 
   /** The way to the gear in the present state. */
@@ -86,55 +101,24 @@ export class Bench {
         `${untrimmed.name} is untrimmed, and any frame on the bus would make it store a wrong trim. Run "dali-rig trim --unit ${untrimmed.name}" first.`,
       );
     }
-    return this.parts.link ?? this.pairLink(this.state.name === 'serial' ? 'slave' : 'master');
+    return this.links.over(this.route);
   }
 
-  bus(hooks: BusHooks = {}): Bus {
-    const { clock, witnesses } = this;
-    const currentWitnesses = (): Target[] => (this.state.name === 'serial' ? ['broadcast'] : witnesses);
+  /** Who answers on that way. */
+  witnesses(): Witnesses {
+    return this.links.witnessesOn(this.route);
+  }
+
+  bus(options: BusOptions = {}): Bus {
     return new Bus(
-      { link: () => this.link(), clock, witnesses: currentWitnesses },
-      { ...hooks, onExchange: (...args) => this.onExchange(...args) },
+      {
+        link: () => this.link(),
+        witnesses: () => this.witnesses(),
+        clock: this.clock,
+        onExchange: (...exchange) => this.activity.emit('exchange', ...exchange),
+      },
+      options,
     );
-  }
-
-  /** Gets the bench running with its framing in step and some gear answering, or throws. */
-  async connect({ withinMs = 0 } = {}): Promise<Bus> {
-    // This refuses while a unit is untrimmed, before the power is touched.
-    const { name } = this.link();
-    await this.enter(RUNNING);
-    await this.booted();
-    const bus = this.bus();
-    if (await bus.recover(withinMs)) return bus;
-    if (this.switches.isAutomatic('power')) {
-      await this.restart(RUNNING);
-      await this.booted();
-      if (await bus.recover(0)) return bus;
-    }
-    throw new BenchFault(
-      `No gear answers through ${name}. Check the power, the cables and the bus, or run "dali-rig doctor".`,
-    );
-  }
-
-  /** After a fault, when the trouble may still be passing. */
-  async recover(): Promise<void> {
-    await this.switches.set('busShort', false);
-    await this.bus().settle();
-    await this.connect({ withinMs: RECOVERY_MS });
-  }
-
-  /** For work that only reads: after a bench fault it starts again, twice at most. */
-  async reread<T>(read: () => Promise<T>, onFault: (fault: Error) => void): Promise<T> {
-    for (let reading = 1; ; reading++) {
-      try {
-        return await read();
-      } catch (error) {
-        if (!isKind(error, 'BenchFault') || reading === MOST_READINGS) throw error;
-        onFault(error);
-        await this.bus().settle();
-        if (!(await this.bus().recover(0))) throw error;
-      }
-    }
   }
 
   async enter(state: BenchState): Promise<void> {
@@ -163,14 +147,17 @@ export class Bench {
     await switches.set('power', true);
     this.poweredAt = this.clock.now();
     this.state = state;
-    this.onEvent(`power on${'unit' in state ? `, ${state.name} cable on ${state.unit.name}` : ''}`);
-    this.discardInput();
+    this.activity.emit(
+      'action',
+      `power on${'unit' in state ? `, ${state.name} cable on ${state.unit.name}` : ''}`,
+    );
+    this.links.discardInput();
   }
 
   /** Waits until the supply is up. */
   async powered(): Promise<void> {
     await sleepUntil(this.clock, this.poweredAt + this.parts.powerOnMs);
-    this.discardInput();
+    this.links.discardInput();
   }
 
   /** Waits until gear has started and gone to its power-on level. */
@@ -178,7 +165,7 @@ export class Bench {
     const bootedAt = this.poweredAt + this.parts.powerOnMs + BOOT_MS;
     if (this.clock.now() >= bootedAt) return;
     await sleepUntil(this.clock, bootedAt);
-    this.discardInput();
+    this.links.discardInput();
   }
 
   /**
@@ -201,7 +188,7 @@ export class Bench {
       if (staysOff && this.parts.description.kind === 'physical')
         left.push(`Leave the power off until "dali-rig trim --unit ${untrimmed.name}" asks for it.`);
       else if (!staysOff && this.state.name !== 'running') left.push(INSTRUCTIONS.power().on);
-      for (const link of this.links.values()) await link.close();
+      await this.links.close();
       return left;
     } finally {
       await this.parts.close();
@@ -219,10 +206,10 @@ export class Bench {
   private async powerOff(check: boolean): Promise<void> {
     if (this.state.name === 'off') return;
     // Not while gear may be writing its flash.
-    for (const link of [...this.links.values(), this.parts.link]) await link?.ready();
+    await this.links.ready();
     await this.switches.set('power', false);
     this.offSince = this.clock.now();
-    this.onEvent('power off');
+    this.activity.emit('action', 'power off');
     await sleep(this.clock, this.parts.powerOffMs - POWER_CHECK_MS);
     if (check && (await this.showsLife())) {
       await this.switches.set('power', true);
@@ -244,19 +231,6 @@ export class Bench {
     // No frame may be sent, but an untrimmed unit gives itself away by streaming.
     const inbox = new Inbox(serial, this.clock);
     return (await inbox.take(8, this.clock.now() + POWER_CHECK_MS / 2).finally(inbox.close)).length === 8;
-  }
-
-  private discardInput(): void {
-    for (const link of this.links.values()) link.discard();
-  }
-
-  private pairLink(port: 'master' | 'slave'): PairLink {
-    const { serial } = this.parts;
-    if (!serial) throw new InputError('This bench has no serial port. Add "serial:" to its file.');
-    const link =
-      this.links.get(port) ?? new PairLink(serial, this.clock, port === 'master' ? MASTER_PORT : SLAVE_PORT);
-    this.links.set(port, link);
-    return link;
   }
 }
 

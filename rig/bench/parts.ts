@@ -1,15 +1,28 @@
+import { basename } from 'node:path';
 import { BenchFault } from '../../common/errors.ts';
 import type { DaliLink } from '../../drivers/dali/link.ts';
-import type { Image } from '../../drivers/images/image.ts';
+import { hashOf, type Image } from '../../drivers/images/image.ts';
 import type { Operator } from '../../drivers/instruments/operator.ts';
 import type { PartName } from '../../drivers/kx8/memory-map.ts';
-import type { Clock, FrequencyMeter, LightSensor, SerialLine, Switch } from '../../drivers/seam.ts';
+import type {
+  BusAnalyser,
+  Clock,
+  DebugProbe,
+  FrequencyMeter,
+  LightSensor,
+  SerialLine,
+  Switch,
+} from '../../drivers/seam.ts';
 import type { BenchDescription } from '../../reports/record.ts';
 import type { UnitStore } from './unit-store.ts';
 
 export interface NamedImage {
   path: string;
   image: Image;
+}
+
+export function identityOf({ path, image }: NamedImage): { name: string; sha256: string } {
+  return { name: basename(path), sha256: hashOf(image) };
 }
 
 interface AnyUnit {
@@ -47,12 +60,12 @@ export interface BenchParts {
   /** An interface that takes the place of the master. */
   link?: DaliLink;
   meter?: FrequencyMeter;
+  probe?: DebugProbe;
+  analyser?: BusAnalyser;
   power?: Switch;
   busShort?: Switch;
   powerOffMs: number;
   powerOnMs: number;
-  /** What the bench itself noticed, for the report. */
-  notes?(): string[];
   close(): Promise<void>;
 }
 

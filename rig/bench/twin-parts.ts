@@ -4,7 +4,14 @@ import type { Part } from '../../sim/board/part.ts';
 import { bundledImagePath, type Role } from '../../sim/firmware/bundled.ts';
 import { Twin, type TwinSpec } from '../../sim/twin.ts';
 import { type LoadedBench, pathFrom } from './bench-file.ts';
-import { type BenchParts, DEFAULT_POWER_MS, type NamedImage, NOBODY, type Unit } from './parts.ts';
+import {
+  type BenchParts,
+  DEFAULT_POWER_MS,
+  identityOf,
+  type NamedImage,
+  NOBODY,
+  type Unit,
+} from './parts.ts';
 import type { TwinSection } from './schema.ts';
 import { UnitStore } from './unit-store.ts';
 
@@ -13,6 +20,8 @@ export const DEMO_SLAVES: readonly { address: number }[] = [0, 1, 2, 3].map((add
 export interface TwinOptions extends Pick<TwinSpec, 'realTime' | 'skipIdleLoops'> {
   seed?: number;
   outDir: string;
+  /** Offers only what a physical bench has: a link that is not exact, and no probe or analyser. */
+  asHardware?: boolean;
 }
 
 type UnitSection = NonNullable<TwinSection['slaves']>[number];
@@ -20,7 +29,7 @@ type UnitSection = NonNullable<TwinSection['slaves']>[number];
 /** Builds the twin that a bench file describes, and the bench around it. */
 export function openTwin(
   bench: LoadedBench,
-  { outDir, realTime, skipIdleLoops, ...options }: TwinOptions,
+  { outDir, realTime, skipIdleLoops, asHardware, ...options }: TwinOptions,
 ): { twin: Twin; parts: BenchParts } {
   const section = bench.contents.twin ?? {};
   const seed = options.seed ?? section.seed ?? 1;
@@ -48,6 +57,7 @@ export function openTwin(
     realTime,
     skipIdleLoops,
   });
+  if (asHardware) twin.serial.mayMisbehave = true;
 
   const addresses = homeAddresses(slaves);
   const units: Unit[] = [
@@ -71,9 +81,13 @@ export function openTwin(
     })),
   ];
   const store = new UnitStore(undefined, join(outDir, 'backups'));
-  [master, ...slaves].forEach(({ image, trimmed }, index) =>
-    store.note(units[index].name, { untrimmed: image !== null && trimmed === false }),
-  );
+  [master, ...slaves].forEach(({ image, trimmed }, index) => {
+    const unit = units[index];
+    store.note(unit.name, {
+      untrimmed: image !== null && trimmed === false,
+      image: image === null ? undefined : unit.image && identityOf(unit.image),
+    });
+  });
 
   const name = bench.contents.name ?? (bench.file ? 'twin' : 'built-in twin of the demo board');
   const parts: BenchParts = {
@@ -85,11 +99,11 @@ export function openTwin(
     serial: twin.serial,
     monitor: twin.monitor,
     meter: twin.counter,
+    ...(asHardware ? {} : { probe: twin.probe, analyser: twin.analyser }),
     power: twin.power,
     busShort: twin.busShort,
     powerOffMs: bench.contents.powerOffMs ?? DEFAULT_POWER_MS.off,
     powerOnMs: bench.contents.powerOnMs ?? DEFAULT_POWER_MS.on,
-    notes: () => twin.board.reports.map((report) => `The twin reports, of ${report}.`),
     close: () => Promise.resolve(twin.clock.stop()),
   };
   return { twin, parts };

@@ -5,6 +5,7 @@ import { InputError } from '../../common/errors.ts';
 import { readText, writeWhole } from '../../common/files.ts';
 import { hashOf, type Image } from '../../drivers/images/image.ts';
 import { formatSRecords } from '../../drivers/images/s-records.ts';
+import { GearJournal } from './gear-journal.ts';
 
 const hexText = z.string().regex(/^([0-9A-F]{2})*$/i);
 
@@ -12,6 +13,8 @@ const notesSchema = z.object({
   version: z.literal(1),
   /** Of the image last flashed. */
   key: hexText.optional(),
+  /** The image last flashed. Left out while it is not known what the part holds. */
+  image: z.object({ name: z.string(), sha256: z.string() }).optional(),
   /** Left out when the rig has never seen either way. */
   untrimmed: z.boolean().optional(),
   /** A relay has a cable on this unit. Still set at the start, it means that the last command was killed. */
@@ -33,12 +36,15 @@ export type UnitNotes = Omit<z.output<typeof notesSchema>, 'version'>;
 
 /** What the rig must remember of each unit between commands. With no folder, it lasts as long as the process. */
 export class UnitStore {
+  readonly gear: GearJournal;
   private readonly cache = new Map<string, UnitNotes>();
 
   constructor(
     private readonly folder: string | undefined,
     private readonly backupFolder: string,
-  ) {}
+  ) {
+    this.gear = new GearJournal(folder);
+  }
 
   notesOn(unit: string): UnitNotes {
     const notes = this.cache.get(unit) ?? this.load(unit);

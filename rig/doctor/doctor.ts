@@ -7,10 +7,12 @@ import { Monitor } from '../../drivers/kx8/monitor.ts';
 import { Inbox } from '../../drivers/lines/inbox.ts';
 import type { SerialLine } from '../../drivers/seam.ts';
 import { UartMeter } from '../../drivers/trim/uart-meter.ts';
-import { enterSlavePort } from '../gear/give-address.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
+import { bringInStep, connect, reconnect } from '../bench/connect.ts';
 import type { SwitchName } from '../bench/instructions.ts';
 import type { Slave, Unit } from '../bench/parts.ts';
+import { enterSlavePort } from '../bench/slave-port.ts';
+import { retried } from '../blame/without-verdict.ts';
 import { unfinishedFlashOf } from '../flashing/journal.ts';
 import { LampCheck } from '../gear/lamp-check.ts';
 
@@ -63,7 +65,7 @@ export class Doctor {
   private checkOverBus(part: string, examine: () => Promise<string>): Promise<boolean> {
     return this.check(part, async () => {
       const faults: Error[] = [];
-      const found = await this.bench.reread(examine, (fault) => faults.push(fault));
+      const found = await retried(this.bench, examine, (fault) => faults.push(fault));
       for (const { message } of faults)
         this.report({ part, status: 'warning', message: `Seen once: ${message}` });
       return found;
@@ -150,7 +152,7 @@ export class Doctor {
         )
       )
         return `Gear answers through ${bench.link().name}.`;
-      if (await bus.recover(0))
+      if (await bringInStep(bench))
         return 'Gear answers at the second try: an answer was late, or the pair framing was out of step and is now right.';
       const advice = bench.parts.link
         ? 'Check the bus supply and its wires.'
@@ -217,7 +219,7 @@ export class Doctor {
         .bus()
         .isSilent()
         .finally(() => bench.switches.set('busShort', false));
-      await bench.recover();
+      await reconnect(bench);
       if (!silent)
         throw new BenchFault('Gear still answers with the bus shorted. Check the relay and its wires.');
       return 'It silences the bus.';
@@ -225,7 +227,7 @@ export class Doctor {
     const answering = bench.slaves.filter(({ address }) => this.present.includes(address));
     for (const unit of answering) {
       await this.checkSwitch('lampOut', unit, async () => {
-        const lamp = new LampCheck(bench, unit, new Gear(bench.bus(), unit.address));
+        const lamp = new LampCheck(bench, unit);
         await lamp.confirmPresent();
         await lamp.set(true).finally(() => lamp.set(false));
         return 'The lamp goes out and comes back.';
@@ -233,7 +235,7 @@ export class Doctor {
     }
     const powerWorks = await this.checkSwitch('power', undefined, async () => {
       await bench.restart(RUNNING);
-      await bench.connect();
+      await connect(bench);
       return 'The board goes silent and comes back.';
     });
     if (powerWorks) await this.checkCableSwitches(answering);

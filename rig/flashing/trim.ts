@@ -1,5 +1,6 @@
 import { BenchFault, InputError } from '../../common/errors.ts';
 import { hex } from '../../common/format.ts';
+import { Anomaly } from '../../drivers/anomaly.ts';
 import { verify } from '../../drivers/kx8/contents.ts';
 import { isBlank, RESET_VECTOR, TRIM } from '../../drivers/kx8/memory-map.ts';
 import type { FrequencyMeter, SerialLine } from '../../drivers/seam.ts';
@@ -8,6 +9,7 @@ import { sendBreaks } from '../../drivers/trim/breaks.ts';
 import { HIGHEST_TRIM, type TrimStep, tune, type Tuned } from '../../drivers/trim/trim-loop.ts';
 import { UartMeter } from '../../drivers/trim/uart-meter.ts';
 import { type Bench, type BenchState, RUNNING } from '../bench/bench.ts';
+import { bringInStep } from '../bench/connect.ts';
 import type { Unit } from '../bench/parts.ts';
 import { forgetTrim } from './flash.ts';
 import { inMonitorMode, type MonitorOptions } from './monitor-session.ts';
@@ -114,8 +116,10 @@ class Trimming {
     if (isBlank(reset)) throw new InputError(`${unit.name} is blank. Flash it first.`);
     if (!knownUntrimmed) bench.parts.store.note(unit.name, { untrimmed: isBlank(trim) });
     if (!isBlank(trim)) return trim[0];
-    throw new BenchFault(
-      `${unit.name} is untrimmed, but its 55 stream does not reach ${this.line.name}. Check the serial cable. If its image has no trim loop, store a value with "trim --value".`,
+    throw new Anomaly(
+      'silence',
+      `${unit.name} is untrimmed, but sends no 55 stream after power-on: it has not started, or has no trim loop.`,
+      `Check the serial cable to ${this.line.name}. Without a trim loop, store a value with "trim --value".`,
     );
   }
 
@@ -145,8 +149,10 @@ class Trimming {
       await this.shortUntilQuiet();
       if (!(await this.streamsAfterRestart())) return tuned;
     }
-    throw new BenchFault(
-      `${this.unit.name} does not keep its trim through a power cycle. Its flash may be protected: flash it again.`,
+    throw new Anomaly(
+      'no-effect',
+      `${this.unit.name} does not keep its trim through a power cycle.`,
+      'Its flash may be protected: flash it again.',
     );
   }
 
@@ -163,8 +169,10 @@ class Trimming {
       await sleep(clock, STORE_MS);
       if (!(await this.streams())) return;
     }
-    throw new BenchFault(
-      `${this.unit.name} went on streaming when the bus was shorted. Check the busShort switch, and that the unit is on the bus.`,
+    throw new Anomaly(
+      'no-effect',
+      `${this.unit.name} went on streaming when the bus was shorted.`,
+      'Check the busShort switch, and that the unit is on the bus.',
     );
   }
 
@@ -175,10 +183,7 @@ class Trimming {
       passes[passes.length - 1].byFrequency !== passes[passes.length - 1].counted &&
       passes.length < MOST_PASSES
     ) {
-      if (!(await this.streamsAfterRestart()))
-        throw new BenchFault(
-          `${this.unit.name} stopped streaming. Did something use the bus? Run "trim --retrim".`,
-        );
+      if (!(await this.streamsAfterRestart())) throw this.stoppedStreaming();
       passes.push(await this.tune());
     }
     const last = passes[passes.length - 1];
@@ -192,10 +197,19 @@ class Trimming {
     }
     await writeTrim(this.bench, this.unit, trim, this.options, 1);
     if (await this.streamsAfterRestart())
-      throw new BenchFault(
+      throw new Anomaly(
+        'no-effect',
         `${this.unit.name} still streams after its trim was written. Does its image read the trim from $FDFF?`,
       );
     return { ...last, trim };
+  }
+
+  private stoppedStreaming(): Anomaly {
+    return new Anomaly(
+      'silence',
+      `${this.unit.name} stopped streaming.`,
+      'Did something use the bus? Run "trim --retrim".',
+    );
   }
 
   private async streams(): Promise<boolean> {
@@ -217,10 +231,7 @@ class Trimming {
       highest,
       sendBreaks: async (count) => {
         // An instrument's probe may be on another unit than the cable, and breaks are data to a trimmed unit.
-        if (meter !== this.uart && !(await this.streams()))
-          throw new BenchFault(
-            `${this.unit.name} stopped streaming. Did something use the bus? Run "trim --retrim".`,
-          );
+        if (meter !== this.uart && !(await this.streams())) throw this.stoppedStreaming();
         await sendBreaks(this.line, this.bench.clock, count, progress.signal);
       },
       onStep: (step) => {
@@ -259,12 +270,12 @@ export async function writeTrim(
 export async function confirmTalks(bench: Bench, unit: Unit): Promise<void> {
   await bench.enter(stateFor(unit));
   await bench.powered();
-  if (await bench.bus().recover(1000)) return;
+  if (await bringInStep(bench, 1000)) return;
   const cause =
     unit.role === 'master'
       ? 'Check the serial cable, and that there is gear on the bus'
       : 'Check the serial cable, and that its image answers on its serial port';
-  throw new BenchFault(`${unit.name} neither streams 55 nor answers. ${cause}.`);
+  throw new Anomaly('silence', `${unit.name} neither streams 55 nor answers.`, `${cause}.`);
 }
 
 export async function trimUnit(bench: Bench, unit: Unit, options: TrimOptions): Promise<TrimResult> {
@@ -279,7 +290,11 @@ export async function trimUnit(bench: Bench, unit: Unit, options: TrimOptions): 
     if (wasUntrimmed) {
       const accident = `${unit.name} stored a trim unasked, as any low on the bus makes it do.`;
       if (accidents > 0)
-        throw new BenchFault(`${accident} Find what pulls the bus low at power-on, and trim it again.`);
+        throw new Anomaly(
+          'no-effect',
+          accident,
+          'Find what pulls the bus low at power-on, and trim it again.',
+        );
       options.progress.note(`${accident} That is undone first.`);
       await forgetTrim(bench, unit, options);
       continue;

@@ -1,44 +1,62 @@
 import { BenchFault } from '../../common/errors.ts';
+import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
+import { YES } from '../../drivers/dali/commands.ts';
 import { addressAllBut, findShared } from '../../drivers/dali/commissioning.ts';
-import { frames } from '../../drivers/dali/frames.ts';
+import { frames, type Target } from '../../drivers/dali/frames.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
-import { MASTER_PORT } from '../../drivers/dali/pair-link.ts';
 import { scanAddresses } from '../../drivers/dali/scan.ts';
 import type { Bench } from '../bench/bench.ts';
+import { connect } from '../bench/connect.ts';
 import type { Unit } from '../bench/parts.ts';
-
-/** Moves the serial cable to a slave, and makes sure that it moved: a broadcast meant for one slave must not reach the bus. */
-export async function enterSlavePort(bench: Bench, unit: Unit, others: number[]): Promise<Bus> {
-  await bench.enter({ name: 'serial', unit });
-  await bench.powered();
-  const bus = bench.bus();
-  if (await bus.recover(1000)) {
-    for (let attempt = 0; attempt < 3; attempt++) {
-      const { sentAt, answeredAt = Infinity } = await bus.sample(frames.query('broadcast', 'ballast'));
-      if (answeredAt - sentAt < MASTER_PORT.answerMs.earliest) return bus;
-    }
-    // The link is too slow for the time to tell, but other gear would answer through the master.
-    if (
-      others.length > 0 &&
-      (await bus.sample(frames.query(others[0], 'ballast'), 'patiently')).answer === null
-    )
-      return bus;
-  }
-  throw new BenchFault(
-    `${unit.name} does not answer on its own serial port. Check its serialCable switch, and that its image serves that port.`,
-  );
-}
+import { enterSlavePort } from '../bench/slave-port.ts';
 
 /** Gives an address to the one gear that has none. False if there is none such. */
-export async function addressOnlyStray(bus: Bus, addressed: number[], address: number): Promise<boolean> {
+async function addressOnlyStray(bench: Bench, addressed: number[], address: number): Promise<boolean> {
+  const bus = bench.bus();
   if (!(await new Gear(bus, 'broadcast').query('missingShortAddress'))) return false;
-  await addressAllBut(bus, addressed, address);
+  await addressAllBut(bus, addressed, address, (borrowedGroup) =>
+    bench.parts.store.gear.update({ borrowedGroup }),
+  );
   if ((await findShared(bus, [address])).length === 0) return true;
   await new Gear(bus, address).storeShortAddress(null);
   throw new BenchFault(
     'More than one gear has no short address, and this bench cannot tell which is which. Run "dali-rig address", and put the addresses in the bench file.',
   );
+}
+
+/** Gear that lacks one of these two queries still answers the other. */
+export async function answersAt(bus: Bus, address: number): Promise<boolean> {
+  return (
+    (await bus.gives(frames.query(address, 'ballast'), YES)) ||
+    (await bus.sample(frames.query(address, 'dtr'))).answer !== null
+  );
+}
+
+/** Gives a gear back the address that a test has changed or deleted. False if it cannot be found. */
+export async function recoverAddress(
+  bench: Bench,
+  { address, tether, others }: { address: number; tether?: number; others: number[] },
+): Promise<boolean> {
+  const bus = bench.bus({ underTest: address });
+  const move = (from: Target): Promise<boolean> =>
+    bus.confirm(
+      'STORE SHORT ADDRESS',
+      () => new Gear(bus, from).storeShortAddress(address),
+      () => answersAt(bus, address),
+    );
+  if (tether !== undefined && (await move({ group: tether }))) return true;
+  const strays = (await scanAddresses(bus, 1)).filter((each) => !others.includes(each));
+  if (strays.includes(address)) return true;
+  if (strays.length === 1) return move(strays[0]);
+  return strays.length === 0 && (await addressOnlyStray(bench, others, address)) && answersAt(bus, address);
+}
+
+interface AddressOptions {
+  /** It is known to have no address, so any gear that answers there is another. */
+  isBlank?: boolean;
+  /** Called with the address that it has, just before that is changed. */
+  beforeChange?: (before: number | null) => void;
 }
 
 export interface Addressed {
@@ -55,9 +73,9 @@ export async function giveAddress(
   bench: Bench,
   unit: Unit,
   address: number,
-  { isBlank = false } = {},
+  { isBlank, beforeChange }: AddressOptions = {},
 ): Promise<Addressed> {
-  const present = await scanAddresses(await bench.connect(), 1);
+  const present = await scanAddresses(await connect(bench), 1);
   const taken = (): BenchFault =>
     new BenchFault(
       `Short address ${address} is meant for ${unit.name}, and other gear has it. Correct the bench file, or run "dali-rig scan".`,
@@ -76,13 +94,23 @@ export async function giveAddress(
     if (await new Gear(bus, address).query('ballast')) return { changed: false, before: address };
     if (present.includes(address)) throw taken();
     before = (await scanAddresses(bus, 1)).at(0) ?? null;
-    await new Gear(bus, 'broadcast').storeShortAddress(address);
+    beforeChange?.(before);
+    await bus.confirm(
+      'STORE SHORT ADDRESS',
+      () => new Gear(bus, 'broadcast').storeShortAddress(address),
+      () => answersAt(bus, address),
+    );
   } else if (present.includes(address)) {
     if (isBlank) throw taken();
     return { changed: false, before: address };
-  } else await addressOnlyStray(bench.bus(), present, address);
-  if (await new Gear(await bench.connect(), address).query('ballast')) return { changed: true, before };
-  throw new BenchFault(
-    `${unit.name} does not answer at short address ${address}. Check its power and its bus wires, or run "dali-rig scan".`,
+  } else {
+    beforeChange?.(null);
+    await addressOnlyStray(bench, present, address);
+  }
+  if (await new Gear(await connect(bench), address).query('ballast')) return { changed: true, before };
+  throw new Anomaly(
+    'no-effect',
+    `${unit.name} does not answer at short address ${address}.`,
+    'Check its power and its bus wires, or run "dali-rig scan".',
   );
 }

@@ -1,24 +1,27 @@
-import { BenchFault } from '../../common/errors.ts';
-import type { Gear } from '../../drivers/dali/gear.ts';
+import { Anomaly } from '../../drivers/anomaly.ts';
+import { Gear } from '../../drivers/dali/gear.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
-import { ifAnswered } from '../../drivers/dali/settings.ts';
+import { frames } from '../../drivers/dali/frames.ts';
 import { sleep } from '../../drivers/time.ts';
 import type { Bench } from '../bench/bench.ts';
-import type { Unit } from '../bench/parts.ts';
+import type { Slave } from '../bench/parts.ts';
 
 /** For a filament to go dark, and for gear to notice. No source gives a limit for the second. */
 const SETTLE_MS = 500;
 const NOTICE_MS = 5000;
+const LAMP_FAILURE_BIT = 0x02;
 
 /** A lamp relay that has died looks just like gear that is wrong about its lamp, so every move is checked by other means. */
 export class LampCheck {
+  private readonly gear: Gear;
   private litReading: number | undefined;
 
   constructor(
     private readonly bench: Bench,
-    private readonly unit: Unit,
-    private readonly gear: Gear,
-  ) {}
+    private readonly unit: Slave,
+  ) {
+    this.gear = new Gear(bench.bus(), unit.address);
+  }
 
   /** With no lamp, most level tests would fail through no fault of the gear. */
   async confirmPresent(): Promise<void> {
@@ -26,8 +29,10 @@ export class LampCheck {
     // A lamp that is preheating looks the same for a while.
     if (await this.awaitGear(false)) return;
     if (this.unit.lightSensor && (await this.sensorSeesLamp())) return;
-    throw new BenchFault(
-      `${this.unit.name} reports a lamp failure before any test. Connect a working lamp to it.`,
+    throw new Anomaly(
+      'no-effect',
+      `${this.unit.name} reports a lamp failure before any test.`,
+      'Connect a working lamp to it.',
     );
   }
 
@@ -37,7 +42,7 @@ export class LampCheck {
     await this.light();
     if (removed) this.litReading = await unit.lightSensor?.read();
     await bench.switches.set('lampOut', removed, unit);
-    bench.onEvent(`lamp of ${unit.name} ${removed ? 'removed' : 'put back'}`);
+    bench.activity.emit('action', `lamp of ${unit.name} ${removed ? 'removed' : 'put back'}`);
     await sleep(bench.clock, SETTLE_MS);
     const reading = await unit.lightSensor?.read();
     const sensorAgrees = reading === undefined ? undefined : reading < (this.litReading ?? 0) / 2 === removed;
@@ -47,8 +52,10 @@ export class LampCheck {
       sensorAgrees === false
         ? 'the light sensor shows no change'
         : 'the gear shows no change, and without a light sensor the bench cannot tell whose fault that is';
-    throw new BenchFault(
-      `The lamp of ${unit.name} did not ${removed ? 'go out' : 'come back'}: ${evidence}. Check its lampOut switch.`,
+    throw new Anomaly(
+      'no-effect',
+      `The lamp of ${unit.name} did not ${removed ? 'go out' : 'come back'}: ${evidence}.`,
+      'Check its lampOut switch.',
     );
   }
 
@@ -73,12 +80,14 @@ export class LampCheck {
     return true;
   }
 
+  /** Each is asked once, since the gear may notice at any moment. */
   private async gearSeesFailure(): Promise<boolean> {
-    const { gear } = this;
+    const ask = async (name: 'lampFailure' | 'status' | 'actualLevel'): Promise<number | null> =>
+      (await this.bench.bus().sample(frames.query(this.unit.address, name))).answer;
     return (
-      (await ifAnswered(gear.query('lampFailure'))) === true ||
-      (await ifAnswered(gear.status()))?.lampFailure === true ||
-      (await ifAnswered(gear.query('actualLevel'))) === MASK
+      (await ask('lampFailure')) !== null ||
+      (((await ask('status')) ?? 0) & LAMP_FAILURE_BIT) !== 0 ||
+      (await ask('actualLevel')) === MASK
     );
   }
 }

@@ -5,6 +5,8 @@ import { answersCollide, scanAddresses } from '../../drivers/dali/scan.ts';
 import { type GearSettings, ifAnswered, readSettings } from '../../drivers/dali/settings.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Bench } from '../bench/bench.ts';
+import { connect } from '../bench/connect.ts';
+import { retried } from '../blame/without-verdict.ts';
 
 export interface FoundGear extends GearSettings {
   address: number;
@@ -16,13 +18,11 @@ export interface FoundGear extends GearSettings {
   physicalMinLevel?: number;
 }
 
-async function findAddresses(bench: Bench, bus: Bus, progress: Progress): Promise<number[]> {
-  const addresses = await scanAddresses(bus, 2, (done, total) => {
+async function findAddresses(bus: Bus, progress: Progress): Promise<number[]> {
+  return scanAddresses(bus, 2, (done, total) => {
     progress.signal.throwIfAborted();
     progress.update('scanning the short addresses', done / total);
   });
-  bench.witnesses.splice(0, Infinity, ...addresses);
-  return addresses;
 }
 
 async function readGear(bus: Bus, address: number): Promise<FoundGear> {
@@ -40,10 +40,10 @@ export async function scanBus(
   bench: Bench,
   progress: Progress,
 ): Promise<{ gear: FoundGear[]; unaddressed: boolean }> {
-  const bus = await bench.connect();
+  const bus = await connect(bench);
   const reread = <T>(read: () => Promise<T>): Promise<T> =>
-    bench.reread(read, ({ message }) => progress.note(`Reading again. ${message}`));
-  const addresses = await reread(() => findAddresses(bench, bus, progress));
+    retried(bench, read, ({ message }) => progress.note(`Reading again. ${message}`));
+  const addresses = await reread(() => findAddresses(bus, progress));
   const found: FoundGear[] = [];
   for (const address of addresses) {
     progress.signal.throwIfAborted();
@@ -62,7 +62,7 @@ export async function addressBus(
   all: boolean,
   progress: Progress,
 ): Promise<{ kept: number[]; assigned: number[] }> {
-  await bench.connect();
+  await connect(bench);
   const bus = bench.bus({ around: (use) => (progress.signal.aborted && !isTidying ? interrupt() : use()) });
   let isTidying = false;
   // The frames that end the initialisation and free the spare group must still get through.
@@ -70,14 +70,15 @@ export async function addressBus(
     isTidying = true;
     return Promise.reject(progress.signal.reason as Error);
   };
-  const present = all ? [] : await findAddresses(bench, bus, progress);
+  const present = all ? [] : await findAddresses(bus, progress);
   const shared = present.length > 0 ? await findShared(bus, present) : [];
   const kept = present.filter((address) => !shared.includes(address));
-  bench.witnesses.splice(0, Infinity, ...kept);
   progress.update('searching');
-  const assigned = await commission(bus, kept, (address, count) => {
-    if (!bench.witnesses.includes(address)) bench.witnesses.push(address);
-    progress.update(`searching: ${count} addressed`);
-  });
+  const assigned = await commission(
+    bus,
+    kept,
+    (_, count) => progress.update(`searching: ${count} addressed`),
+    (borrowedGroup) => bench.parts.store.gear.update({ borrowedGroup }),
+  );
   return { kept, assigned };
 }

@@ -1,15 +1,14 @@
-import { basename } from 'node:path';
 import { hex, rounded } from '../../common/format.ts';
-import { hashOf } from '../../drivers/images/image.ts';
 import { TARGET_HZ, WINDOW_HZ } from '../../drivers/trim/trim-loop.ts';
-import type { Case, LogEntry } from '../../reports/record.ts';
+import type { Case } from '../../reports/record.ts';
 import { PREPARATION } from '../../reports/summary.ts';
 import { giveAddress } from '../gear/give-address.ts';
 import type { Bench } from '../bench/bench.ts';
-import type { NamedImage, Unit } from '../bench/parts.ts';
+import { identityOf, type NamedImage, type Unit } from '../bench/parts.ts';
+import type { Blame } from '../blame/blame.ts';
+import type { Work } from '../blame/trial.ts';
 import { checkFits, type FlashOptions, type FlashResult, flashUnit } from '../flashing/flash.ts';
 import { type TrimOptions, type TrimResult, trimUnit } from '../flashing/trim.ts';
-import { endingOf } from '../recording/outcome.ts';
 import type { Recorder } from '../recording/recorder.ts';
 
 export interface PreparationOptions extends FlashOptions, TrimOptions {
@@ -18,7 +17,9 @@ export interface PreparationOptions extends FlashOptions, TrimOptions {
 }
 
 interface Step {
+  unit: Unit;
   planned: Case;
+  runs: Work['runs'];
   run: () => Promise<Partial<Case>>;
 }
 
@@ -68,11 +69,15 @@ export class Preparation {
   constructor(
     private readonly bench: Bench,
     private readonly recorder: Recorder,
+    private readonly blame: Blame,
     units: Unit[],
     private readonly options: PreparationOptions,
   ) {
     const add = (unit: Unit, id: string, title: string, run: Step['run']): void =>
       void this.steps.push({
+        unit,
+        // A flash and a trim make their own retries.
+        runs: id === 'address' ? 'step' : 'once',
         planned: recorder.plan({ id, unit: unit.name, topic: PREPARATION, title }),
         run,
       });
@@ -80,6 +85,7 @@ export class Preparation {
       const image =
         (unit.role === 'master' ? options.masterImage : options.image) ?? (bench.parts.monitor && unit.image);
       if (image) checkFits(image, unit);
+      if (image) blame.awaitingImage.add(unit.name);
       add(unit, 'flash', 'is flashed and verified', () => this.flash(unit, image));
     }
     for (const unit of new Set([...units, ...bench.untrimmed]))
@@ -90,23 +96,23 @@ export class Preparation {
     }
   }
 
-  /** False if a step failed, which its case records. */
+  /** False if a step could not be done, which its case records. */
   async run(): Promise<boolean> {
-    const { bench, recorder } = this;
-    for (const { planned, run } of this.steps) {
-      const [startedAt, log] = [bench.clock.now(), [] as LogEntry[]];
-      recorder.subject = planned.unit;
-      const result: Partial<Case> = await recorder
-        .logging(log, run)
-        .catch((error: unknown) => endingOf(error, 'crash'));
-      recorder.finish(planned, {
-        outcome: 'passed',
-        ...result,
-        log,
-        benchSeconds: rounded((bench.clock.now() - startedAt) / 1000),
+    for (const { unit, planned, runs, run } of this.steps) {
+      const { result, isDone, stop } = await this.blame.judge({
+        unit,
+        runs,
+        id: planned.id,
+        run: async () => {
+          const { measurements = [], plots = [], ...ending } = await run();
+          return { ending: { outcome: 'passed', ...ending }, details: { measurements, plots } };
+        },
       });
+      if (planned.id === 'flash') this.blame.awaitingImage.delete(unit.name);
+      this.recorder.finish(planned, result);
       this.options.progress.signal.throwIfAborted();
-      if (planned.outcome !== 'passed' && planned.outcome !== 'skipped') return false;
+      if (stop) throw stop;
+      if (result.outcome === 'error' || (!isDone && result.outcome !== 'skipped')) return false;
     }
     return true;
   }
@@ -132,7 +138,7 @@ export class Preparation {
     });
     this.flashed.set(unit, result);
     const record = this.recorder.unit(unit.name);
-    record.image = { name: basename(image.path), sha256: hashOf(image.image) };
+    record.image = identityOf(image);
     record.trim = result.trim ?? undefined;
     if (result.programmed) record.stores++;
     return {

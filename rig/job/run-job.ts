@@ -1,14 +1,18 @@
 import { InputError } from '../../common/errors.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Case, RunRecord } from '../../reports/record.ts';
+import { describeUnchecked } from '../../reports/summary.ts';
 import type { Bench } from '../bench/bench.ts';
 import type { Slave, Unit } from '../bench/parts.ts';
-import type { KnownDeviations } from '../runner/known.ts';
-import type { Definition } from '../runner/load-suites.ts';
+import { Blame } from '../blame/blame.ts';
+import { type Attempter, putBackAfterCutOffRun, putGearBack } from '../gear/put-back.ts';
+import type { KnownDeviations } from '../recording/known.ts';
 import { Recorder } from '../recording/recorder.ts';
+import type { Definition } from '../runner/load-suites.ts';
+import { type Entry, Schedule } from '../runner/schedule.ts';
 import { plan, type Shard, takeShard } from '../runner/selection.ts';
-import { type Entry, TestRun } from '../runner/test-run.ts';
-import { type PreparationOptions, Preparation } from './preparation.ts';
+import { Survey } from '../runner/survey.ts';
+import { Preparation, type PreparationOptions } from './preparation.ts';
 
 export interface Job {
   definitions: Definition[];
@@ -21,26 +25,22 @@ export interface Job {
   known: KnownDeviations;
   slow?: boolean;
   bail?: boolean;
+  /** A rule that goes unchecked leaves the run with no verdict. */
+  strict?: boolean;
+  repeat?: number;
   shuffle?: number;
   shard?: Shard;
   /** The start of the command line that runs one test again on this bench. */
   rerun?: string[];
   progress: Progress;
   onCase?(finished: Case): void;
-  /** Called before the tests and again before the gear is put back, so that a run that is killed leaves a true report. */
+  /** Called at the start and after each case, so that a run that is killed leaves a true report. */
   onCheckpoint?(record: RunRecord): void;
 }
 
 function unitsOf(bench: Bench, { units, addresses = [] }: Job): Unit[] {
   const named = units.flatMap((name) => (name === 'all' ? bench.parts.units : bench.unit(name)));
-  const atAddress = (address: number): Unit =>
-    bench.slaves.find((slave) => slave.address === address) ?? {
-      name: `address${address}`,
-      role: 'slave',
-      address,
-      part: 'kx8',
-    };
-  return [...new Set([...named, ...[...new Set(addresses)].map(atAddress)])];
+  return [...new Set([...named, ...[...new Set(addresses)].map((address) => bench.slaveAt(address))])];
 }
 
 function planEntries(bench: Bench, recorder: Recorder, units: Unit[], job: Job, runsSlow: boolean): Entry[] {
@@ -75,36 +75,81 @@ function planEntries(bench: Bench, recorder: Recorder, units: Unit[], job: Job, 
         return {
           definition,
           unit,
-          planned: recorder.plan({ id, topic, title, source, rerun, unit: about ?? name }),
+          planned: recorder.plan({
+            id,
+            topic,
+            title,
+            source,
+            rerun,
+            unit: about ?? name,
+            repeats: job.repeat === undefined ? undefined : { runs: 0, notPassed: 0 },
+          }),
         };
       }),
   );
 }
 
+/** Whatever is tested is recorded with the image that it is known to hold. A flash then replaces that. */
+function recordImages(bench: Bench, recorder: Recorder): void {
+  const { store, probe, units } = bench.parts;
+  for (const { name } of units.filter((unit) =>
+    recorder.record.cases.some((each) => each.unit === unit.name),
+  )) {
+    const { image } = store.notesOn(name);
+    recorder.unit(name).image ??= image && { ...image, ...(!probe && { remembered: true }) };
+  }
+}
+
 /** The main job. Once it has begun it does not throw: whatever goes wrong is in the record. */
 export async function runJob(bench: Bench, job: Job): Promise<RunRecord> {
-  const recorder = new Recorder(bench);
-  recorder.onCase = (finished) => job.onCase?.(finished);
+  const recorder = new Recorder(bench, (finished) => {
+    job.onCheckpoint?.(recorder.snapshot());
+    job.onCase?.(finished);
+  });
   const progress: Progress = { ...job.progress, note: (message) => recorder.note(message) };
+  const blame = new Blame(bench, recorder, job.known, progress);
   const units = unitsOf(bench, job);
   const runsSlow = job.slow ?? bench.parts.description.virtualTime;
-  const steps =
-    job.prepare &&
-    new Preparation(
-      bench,
-      recorder,
-      units.filter((unit) => bench.parts.units.includes(unit)),
-      { ...job.prepare, progress },
-    );
+  const onBench = units.filter((unit) => bench.parts.units.includes(unit));
+  const preparation =
+    job.prepare && new Preparation(bench, recorder, blame, onBench, { ...job.prepare, progress });
   const entries = planEntries(bench, recorder, units, job, runsSlow);
-  const tests = new TestRun(bench, recorder, { known: job.known, bail: job.bail, runsSlow, progress });
+  const schedule = new Schedule(bench, recorder, blame, {
+    bail: job.bail,
+    repeat: job.repeat,
+    runsSlow,
+    progress,
+  });
+  const orProblem = (work: () => Promise<void>): Promise<void> =>
+    work().catch((error: unknown) => {
+      recorder.problem(error);
+      job.onCheckpoint?.(recorder.snapshot());
+    });
+
   job.onCheckpoint?.(recorder.snapshot());
-  try {
-    if (!steps || (await steps.run())) await tests.run(entries);
-  } catch (error) {
-    recorder.problem(error);
-    job.onCheckpoint?.(recorder.snapshot());
+  let hasSurveyed = false;
+  await orProblem(async () => {
+    await putBackAfterCutOffRun(bench, progress);
+    if (preparation && !(await preparation.run())) return;
+    recordImages(bench, recorder);
+    if (entries.length === 0) return;
+    hasSurveyed = true;
+    const tested = [...new Set(entries.map(({ unit }) => unit))];
+    await schedule.run(entries, await new Survey(bench, recorder, blame, progress).run(tested));
+  });
+  if (hasSurveyed && !bench.parts.store.gear.isEmpty) {
+    progress.update('putting the gear back');
+    await orProblem(() => schedule.finish());
+    const attempt: Attempter = (address, chore) => blame.chore(bench.slaveAt(address), chore);
+    await orProblem(() => putGearBack(bench, attempt, (message) => recorder.note(message)));
   }
-  await tests.putBack();
-  return recorder.snapshot();
+  blame.takeEvents();
+  const unchecked = job.strict && describeUnchecked(recorder.record.cases, Infinity);
+  if (unchecked)
+    recorder.problem(
+      new InputError(
+        `--strict gives no verdict with ${unchecked}. Leave those tests out, or give them what they need.`,
+      ),
+    );
+  return recorder.close();
 }

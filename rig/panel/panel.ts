@@ -5,10 +5,12 @@ import { frames, isSentTwice } from '../../drivers/dali/frames.ts';
 import { describeFrame, parseFrame } from '../../drivers/dali/names.ts';
 import { scanAddresses } from '../../drivers/dali/scan.ts';
 import { SIXTEEN } from '../../drivers/dali/settings.ts';
+import type { Burst } from '../../drivers/seam.ts';
 import { Turns } from '../../drivers/time.ts';
 import { describeAnswer, describeEntry } from '../../reports/details.ts';
 import { describeBench } from '../../reports/summary.ts';
-import { type Burst, BusTap } from '../../sim/host/bus-tap.ts';
+import { BusTap } from '../../sim/host/bus-tap.ts';
+import { bringInStep, connect } from '../bench/connect.ts';
 import type { OpenedBench } from '../bench/open.ts';
 import { logEntryOf } from '../recording/log-entry.ts';
 import type { Action } from './actions.ts';
@@ -41,14 +43,14 @@ export class Panel {
     this.bus = bench.bus({
       around: (use) => (this.isClosed ? Promise.reject(new Interrupted('The panel has stopped.')) : use()),
     });
-    bench.onExchange = (exchange, probe) => {
+    bench.activity.on('exchange', (exchange, probe) => {
       const entry = logEntryOf(exchange, 0, { probe });
       this.note(
         hex(exchange.frame, 4),
         describeEntry(entry),
         describeAnswer({ ...entry, answerMs: undefined }),
       );
-    };
+    });
     if (twin) new BusTap(twin.board).listen((burst) => this.overhear(burst));
   }
 
@@ -111,9 +113,8 @@ export class Panel {
     const { bench } = this.opened;
     try {
       this.activity = 'Looking for gear';
-      await bench.connect();
+      await connect(bench);
       const addresses = await scanAddresses(this.bus, 1);
-      bench.witnesses.splice(0, Infinity, ...addresses);
       const lamps: Lamp[] = [];
       for (const address of addresses) {
         this.activity = `Reading gear ${address}`;
@@ -206,7 +207,7 @@ export class Panel {
     link.discard();
     this.isSending = true;
     try {
-      if (this.problem) await this.bus.recover(0);
+      if (this.problem) await bringInStep(this.opened.bench);
       return await job();
     } finally {
       await link.ready();

@@ -38,11 +38,13 @@ export function endingOf(error: unknown, otherwise: Cause): Ending {
       expected,
       actual,
       symptom = message,
-    } = error as { expected?: unknown; actual?: unknown; symptom?: string };
+      measured,
+    } = error as { expected?: unknown; actual?: unknown; symptom?: string; measured?: number };
     return {
       outcome: 'failed',
       message,
       symptom,
+      measured,
       expected: shown(expected),
       seen: expected === undefined ? undefined : shown(actual),
     };

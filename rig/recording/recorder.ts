@@ -1,12 +1,28 @@
 import { rounded } from '../../common/format.ts';
 import { messageOf } from '../../common/errors.ts';
 import { VERSION } from '../../common/package.ts';
-import { isSentTwice, isSpecial, storesCausedBy, targetOf } from '../../drivers/dali/frames.ts';
+import { isSentTwice, storesCausedBy, targetOf } from '../../drivers/dali/frames.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
-import type { BenchDescription, Case, LogEntry, RunRecord, UnitRecord } from '../../reports/record.ts';
+import type { FirmwareEvent } from '../../drivers/seam.ts';
+import { combined } from '../../reports/events.ts';
+import type {
+  BenchDescription,
+  Case,
+  LogEntry,
+  RecordedEvent,
+  RunRecord,
+  UnitRecord,
+} from '../../reports/record.ts';
+import { byGravity } from '../../reports/summary.ts';
 import type { Bench } from '../bench/bench.ts';
 import { logEntryOf } from './log-entry.ts';
 import { causeOf } from './outcome.ts';
+
+type Identity = Pick<Case, 'id' | 'unit' | 'topic' | 'title' | 'source' | 'rerun' | 'repeats'>;
+
+function blankResult(): Omit<Case, keyof Identity> {
+  return { outcome: 'not-run', benchSeconds: 0, measurements: [], plots: [], otherAttempts: [], log: [] };
+}
 
 export function emptyRecord(bench: BenchDescription): RunRecord {
   return {
@@ -28,24 +44,20 @@ export function emptyRecord(bench: BenchDescription): RunRecord {
 /** Keeps the run record up to date, so that it can be written at any moment. */
 export class Recorder {
   readonly record: RunRecord;
-  /** The gear under test, which special commands and frames to unknown addresses are counted against. */
-  subject: string | undefined;
-  onCase: (finished: Case) => void = () => undefined;
-  /** Called for each frame that could change what a gear has stored. */
-  onChange: () => void = () => undefined;
-
-  private log: LogEntry[];
+  private current: { unit?: string; log: LogEntry[] };
   private readonly startedAt: { wall: number; bench: number };
 
-  constructor(private readonly bench: Bench) {
+  constructor(
+    private readonly bench: Bench,
+    private readonly onCase: (finished: Case) => void = () => undefined,
+  ) {
     this.startedAt = {
       wall: performance.now(),
       bench: bench.parts.description.virtualTime ? 0 : bench.clock.now(),
     };
     this.record = emptyRecord(bench.parts.description);
-    this.log = this.record.log;
-    bench.onExchange = (exchange, isProbe) => this.noteExchange(exchange, isProbe);
-    bench.onEvent = (text) => this.log.push({ atMs: this.sinceStart(bench.clock.now()), text });
+    this.current = { log: this.record.log };
+    bench.activity.on('exchange', this.noteExchange).on('action', this.noteAction);
   }
 
   unit(name: string, address = this.bench.slaves.find((each) => each.name === name)?.address): UnitRecord {
@@ -54,34 +66,60 @@ export class Recorder {
   }
 
   /** Adds a case as "not run", which it stays unless something says otherwise. */
-  plan(identity: Pick<Case, 'id' | 'unit' | 'topic' | 'title' | 'source' | 'rerun'>): Case {
-    const planned: Case = {
-      ...identity,
-      outcome: 'not-run',
-      message: 'The run ended before this test.',
-      benchSeconds: 0,
-      measurements: [],
-      plots: [],
-      otherAttempts: [],
-      log: [],
-    };
+  plan(identity: Identity): Case {
+    const planned: Case = { ...identity, ...blankResult(), message: 'The run ended before this test.' };
     this.record.cases.push(planned);
     return planned;
   }
 
+  /** A case that is finished more than once keeps its gravest result. */
   finish(planned: Case, result: Partial<Case>): void {
-    Object.assign(planned, { message: undefined }, result);
-    this.onCase(planned);
+    const { id, unit, topic, title, source, rerun, repeats } = planned;
+    const finished: Case = { id, unit, topic, title, source, rerun, ...blankResult(), ...result };
+    const isFirst = planned.outcome === 'not-run';
+    // A pass that took a rerun is kept too, so that what happened stays in view.
+    const order =
+      byGravity(finished, planned) || planned.otherAttempts.length - finished.otherAttempts.length;
+    if (isFirst || (finished.outcome !== 'not-run' && order < 0)) {
+      for (const key of Object.keys(planned)) Reflect.deleteProperty(planned, key);
+      Object.assign(planned, finished);
+    }
+    if (repeats) planned.repeats = repeats;
+    if (repeats && finished.outcome !== 'not-run') {
+      repeats.runs++;
+      if (finished.outcome !== 'passed') repeats.notPassed++;
+    }
+    this.onCase(finished);
   }
 
-  /** Sends what happens on the bench during a job to a log of its own. */
-  async logging<T>(log: LogEntry[], job: () => Promise<T>): Promise<T> {
-    this.log = log;
+  /**
+   * Sends what happens on the bench during a job to a log, by default the run's own. Stores by special commands, or to
+   * addresses that no unit has, are counted against `unit`.
+   */
+  async during<T>(unit: string | undefined, log: LogEntry[] | undefined, job: () => Promise<T>): Promise<T> {
+    const outer = this.current;
+    this.current = { unit, log: log ?? this.record.log };
     try {
       return await job();
     } finally {
-      this.log = this.record.log;
+      this.current = outer;
     }
+  }
+
+  /** Takes frames that explain no outcome into the run's own log. */
+  file(entries: LogEntry[]): void {
+    for (const entry of entries) this.record.log.push(entry);
+  }
+
+  event({ firstAt, lastAt, ...event }: FirmwareEvent, fails: boolean): RecordedEvent {
+    const recorded = {
+      ...event,
+      firstAtMs: this.sinceStart(firstAt),
+      lastAtMs: this.sinceStart(lastAt),
+      fails,
+    };
+    this.record.events = combined([...(this.record.events ?? []), recorded]);
+    return recorded;
   }
 
   problem(error: unknown): void {
@@ -95,33 +133,36 @@ export class Recorder {
   }
 
   snapshot(): RunRecord {
-    for (const message of this.bench.parts.notes?.() ?? []) this.note(message);
     this.record.wallSeconds = rounded((performance.now() - this.startedAt.wall) / 1000);
     this.record.benchSeconds = rounded(this.sinceStart(this.bench.clock.now()) / 1000);
     return this.record;
+  }
+
+  close(): RunRecord {
+    this.bench.activity.off('exchange', this.noteExchange).off('action', this.noteAction);
+    return this.snapshot();
   }
 
   private sinceStart(time: number): number {
     return rounded(time - this.startedAt.bench, 1);
   }
 
-  private noteExchange(exchange: Exchange, isProbe: boolean): void {
-    this.log.push(
-      logEntryOf(exchange, this.startedAt.bench, {
-        probe: isProbe,
-        direct: this.bench.state.name === 'serial',
-      }),
-    );
-    const { frame } = exchange;
-    const target = targetOf(frame);
-    if (isSentTwice(frame) || (target === undefined && !isSpecial(frame, 'setDtr'))) this.onChange();
-    const stores = isSentTwice(frame) && exchange.copies < 2 ? 0 : storesCausedBy(frame);
+  private readonly noteAction = (text: string): void => {
+    this.current.log.push({ atMs: this.sinceStart(this.bench.clock.now()), text });
+  };
+
+  private readonly noteExchange = (exchange: Exchange, probe: boolean): void => {
+    const direct = this.bench.route === 'slave port';
+    this.current.log.push(logEntryOf(exchange, this.startedAt.bench, { probe, direct }));
+    const { frame, copies } = exchange;
+    const stores = isSentTwice(frame) && copies < 2 ? 0 : storesCausedBy(frame);
     if (stores === 0) return;
-    const reachesAll = target === 'broadcast' && this.bench.state.name !== 'serial';
+    const target = targetOf(frame);
     const owner =
       this.record.units.find(({ address }) => address !== undefined && address === target)?.name ??
-      this.subject;
-    for (const name of reachesAll ? this.bench.slaves.map((slave) => slave.name) : owner ? [owner] : [])
-      this.unit(name).stores += stores;
-  }
+      this.current.unit;
+    const reached =
+      target === 'broadcast' && !direct ? this.bench.slaves.map(({ name }) => name) : [owner ?? []].flat();
+    for (const name of reached) this.unit(name).stores += stores;
+  };
 }

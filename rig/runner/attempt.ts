@@ -1,70 +1,107 @@
 import { DeviceFailure, isKind } from '../../common/errors.ts';
+import { isSentTwice, isSpecial, targetOf } from '../../drivers/dali/frames.ts';
 import { Gear, type Setting } from '../../drivers/dali/gear.ts';
+import type { Exchange } from '../../drivers/dali/link.ts';
 import { titleOf } from '../../drivers/dali/names.ts';
+import type { LogEntry } from '../../reports/record.ts';
 import type { Bench } from '../bench/bench.ts';
-import { TestBench } from './test-bench.ts';
+import type { Observation } from '../blame/trial.ts';
+import { endingOf } from '../recording/outcome.ts';
+import type { Recorder } from '../recording/recorder.ts';
+import type { GearUnderTest } from './gear-under-test.ts';
 import { Lease } from './lease.ts';
 import type { Definition } from './load-suites.ts';
-import { type Ending, endingOf } from '../recording/outcome.ts';
-import type { Readings } from './readings.ts';
+import { Readings } from './readings.ts';
 import { runInMocha } from './run-in-mocha.ts';
 import { scopes } from './scope.ts';
-import type { GearUnderTest } from './gear-under-test.ts';
+import { TestBench } from './test-bench.ts';
 
 const DEFAULT_TIMEOUT_SECONDS = 120;
 
-async function settingNotTaken(
-  { settings = {} }: Definition,
-  gear: Gear,
-): Promise<DeviceFailure | undefined> {
+async function checkSettings({ settings = {} }: Definition, gear: Gear): Promise<void> {
   for (const [name, wanted] of Object.entries(settings)) {
     const found = await gear.query(name as Setting);
     if (found !== wanted)
-      return new DeviceFailure(
+      throw new DeviceFailure(
         `set-up: ${titleOf(name)}: expected ${found} to equal ${wanted}`,
         wanted,
         found,
       );
   }
-  return undefined;
 }
 
-/** Runs a test once, from the prepared state. */
-export async function attempt(
-  definition: Definition,
-  bench: Bench,
-  subject: GearUnderTest,
-  readings: Readings,
-  signal: AbortSignal,
-): Promise<Ending> {
+interface Surroundings {
+  bench: Bench;
+  recorder: Recorder;
+  gear: GearUnderTest;
+  /** Where the test's frames are going. */
+  log: LogEntry[];
+  signal: AbortSignal;
+}
+
+async function runBody(definition: Definition, { bench, gear, signal }: Surroundings): Promise<Observation> {
   const lease = new Lease(bench.clock, (definition.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000);
   const interrupt = (): void => lease.end(signal.reason);
   signal.addEventListener('abort', interrupt);
   if (signal.aborted) interrupt();
-  const bus = bench.bus({ around: (use) => lease.use(use), onFault: (fault) => lease.noteFault(fault) });
+  const { address } = gear.unit;
+  const bus = bench.bus({
+    underTest: address,
+    around: (use) => lease.use(use),
+    onFault: (fault) => lease.noteFault(fault),
+  });
+  const readings = new Readings();
   const scope = {
     bus,
-    gear: new Gear(bus, subject.address),
-    bench: new TestBench(bench, subject, lease, bus),
+    gear: new Gear(bus, address),
+    bench: new TestBench(bench, gear, lease, bus),
     readings,
   };
-  const unset = await settingNotTaken(definition, new Gear(bench.bus(), subject.address)).catch(
-    (fault: unknown) => fault,
-  );
-  const error = unset ?? (await scopes.run(scope, () => runInMocha(definition, lease)));
+  const error = await scopes.run(scope, () => runInMocha(definition, lease));
   signal.removeEventListener('abort', interrupt);
   lease.end();
   await lease.drained();
-  if (signal.aborted) return endingOf(signal.reason, 'crash');
-  if (lease.fault) return endingOf(lease.fault, 'bench');
-  const ending: Ending = error === undefined ? { outcome: 'passed' } : endingOf(error, 'input');
+
+  const details = { measurements: readings.measurements, plots: readings.plots };
+  if (signal.aborted) return { ending: endingOf(signal.reason, 'crash'), details };
+  const fault = lease.fault ?? (isKind(error, 'BenchFault') ? error : undefined);
+  if (fault) return { ending: endingOf(fault, 'bench'), fault, details };
+  return { ending: error === undefined ? { outcome: 'passed' } : endingOf(error, 'input'), details };
+}
+
+/** Prepares the gear, runs a test once, and checks that the gear is still there. */
+export async function attempt(definition: Definition, surroundings: Surroundings): Promise<Observation> {
+  const { bench, recorder, gear, log, signal } = surroundings;
+  // Moving the cable costs two power cycles, or a person's time.
+  const keepCable = definition.needs?.includes('singleFrames');
+  await gear.prepare({ keepCable, settings: definition.settings });
+  recorder.file(log.splice(0));
+  gear.distrust();
+  await checkSettings(definition, new Gear(bench.bus(), gear.unit.address));
+
+  const { seen, changesSettings } = await watchingFrames(bench, () => runBody(definition, surroundings));
+  if (seen.fault || signal.aborted) return seen;
   try {
-    // A frame lost at the very end, or a byte left over, would otherwise go unnoticed.
-    await bench.booted();
-    await bench.bus().proveAlive();
-    return ending;
+    // A frame lost at the very end, a byte left over or a hang would otherwise go unnoticed.
+    await recorder.during(gear.unit.name, undefined, () => gear.confirmPresent());
   } catch (fault) {
     if (!isKind(fault, 'BenchFault')) throw fault;
-    return ending.outcome === 'error' ? ending : endingOf(fault, 'bench');
+    // A test that broke off may have left the bench in any state.
+    return seen.ending.outcome === 'error' && !bench.isExact ? seen : { ...seen, fault };
   }
+  if (seen.ending.outcome === 'passed' && !changesSettings && !definition.settings) gear.trust();
+  return seen;
+}
+
+async function watchingFrames(
+  bench: Bench,
+  body: () => Promise<Observation>,
+): Promise<{ seen: Observation; changesSettings: boolean }> {
+  let changesSettings = false;
+  const note = ({ frame }: Exchange): void => {
+    changesSettings ||= isSentTwice(frame) || (targetOf(frame) === undefined && !isSpecial(frame, 'setDtr'));
+  };
+  bench.activity.on('exchange', note);
+  const seen = await body().finally(() => bench.activity.off('exchange', note));
+  return { seen, changesSettings };
 }

@@ -1,9 +1,8 @@
-import { BenchFault } from '../../common/errors.ts';
+import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
-import { scanAddresses } from '../../drivers/dali/scan.ts';
 import {
   changeSettings,
   differences,
@@ -13,24 +12,28 @@ import {
   resetValues,
 } from '../../drivers/dali/settings.ts';
 import { sleep } from '../../drivers/time.ts';
-import { addressOnlyStray } from '../gear/give-address.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
-import type { Unit } from '../bench/parts.ts';
+import type { Slave } from '../bench/parts.ts';
+import { answersAt, recoverAddress } from '../gear/give-address.ts';
 import { LampCheck } from '../gear/lamp-check.ts';
 import type { Edition } from './options.ts';
 
+/** Fade time 0 means "under 0.7 s". Gear that preheats its lamp answers MASK for longer. */
+const ARRIVAL_MS = 700;
 const PREHEAT_MS = 3000;
 
 /** The gear under test. It is brought to the same state before every test, whatever the last one left. */
 export class GearUnderTest {
   edition: Edition = 0;
   physicalMinLevel = 1;
-  /** False while its settings are known to be at their reset values. */
-  mayHaveChanged = true;
-  /** A group that it was put in, so that it can be reached whatever happens to its address. */
-  tether: number | undefined;
+  /** It does not answer, and nothing brought it back. */
+  isLost = false;
   readonly lamp: LampCheck;
 
+  private isAtResetValues = false;
+  private isAtItsAddress = true;
+  /** A group that it was put in, so that it can be reached whatever happens to its address. */
+  private tether: number | undefined;
   private readonly bus: Bus;
   private readonly gear: Gear;
   /** What a defect keeps from being reset. It is left, so that only the tests that need it fail. */
@@ -38,21 +41,37 @@ export class GearUnderTest {
 
   constructor(
     private readonly bench: Bench,
-    readonly unit: Unit,
-    readonly address: number,
+    readonly unit: Slave,
     /** The addresses of the other gear. */
     readonly others: number[],
   ) {
-    this.bus = bench.bus();
-    this.gear = new Gear(this.bus, address);
-    this.lamp = new LampCheck(bench, unit, this.gear);
+    this.bus = bench.bus({ underTest: unit.address });
+    this.gear = new Gear(this.bus, unit.address);
+    this.lamp = new LampCheck(bench, unit);
   }
 
   async identify(): Promise<void> {
+    this.setTether(undefined);
     const version = (await ifAnswered(this.gear.query('version'))) ?? 0;
     this.edition = version === 0 ? 0 : version < 8 ? 1 : 2;
     this.physicalMinLevel = Math.min(254, (await ifAnswered(this.gear.query('physicalMinLevel'))) || 1);
     await this.lamp.confirmPresent();
+  }
+
+  setTether(tether: number | undefined): void {
+    this.tether = tether;
+    this.bench.parts.store.gear.update({ underTest: { address: this.unit.address, tether } });
+  }
+
+  /** Its settings and its address may be anything now. */
+  distrust(): void {
+    this.isAtResetValues = this.isAtItsAddress = false;
+  }
+
+  /** Nothing has been sent since it was prepared that could have changed a setting. */
+  trust(): void {
+    const { bench, unit } = this;
+    this.isAtResetValues = bench.state.name === 'running' && !bench.switches.isMoved('lampOut', unit);
   }
 
   /** Reset values but for the scenes, no groups, full light, and not in the initialisation state. */
@@ -60,94 +79,126 @@ export class GearUnderTest {
     keepCable = false,
     settings,
   }: { keepCable?: boolean; settings?: GearSettings } = {}): Promise<void> {
-    if (this.mayHaveChanged || settings) {
+    const needsReset = !this.isAtResetValues || settings;
+    this.isAtResetValues = false;
+    if (needsReset) {
       await this.tidy({ keepCable });
       await this.resetSettings(settings);
-      this.tether = undefined;
+      this.setTether(undefined);
     }
     // A recall is immediate whatever the fade time, and a direct level is sure to clear a limit error.
     if (settings) await this.gear.send('recallMaxLevel');
-    await this.gear.setLevel(254);
-    const deadline = this.bench.clock.now() + PREHEAT_MS;
-    const levelNow = async (): Promise<number | null> =>
-      (await this.bus.sample(frames.query(this.address, 'actualLevel'))).answer;
-    if ((await levelNow()) !== 254) {
+    const full = settings?.maxLevel ?? 254;
+    if (
+      !(await this.bus.confirm(
+        'LEVEL 254',
+        () => this.gear.setLevel(254),
+        () => this.arrivesAt(full),
+      ))
+    ) {
       await this.gear.send('recallMaxLevel');
-      while ((await levelNow()) === MASK && this.bench.clock.now() < deadline)
-        await sleep(this.bench.clock, 100);
+      await this.arrivesAt(full);
     }
-    this.mayHaveChanged = settings !== undefined;
+  }
+
+  /** After a test: gives it back its address, and throws if it has stopped answering. */
+  async confirmPresent(): Promise<void> {
+    const { bench, unit } = this;
+    await bench.switches.set('busShort', false);
+    await bench.booted();
+    if (bench.route === 'slave port') return this.bus.proveAlive();
+    if (!(await this.isFound()))
+      throw new Anomaly('gone', `${unit.name} no longer answers at short address ${unit.address}.`);
   }
 
   /** Undoes what a test did to the bench and to the gear's address. */
   async tidy({ keepCable = false } = {}): Promise<void> {
-    const { bench, bus } = this;
+    const { bench, bus, unit, others } = this;
     await bench.switches.set('busShort', false);
-    const cableMoved = bench.state.name !== 'running' && !keepCable;
-    if (cableMoved) await bench.enter(RUNNING);
     await bench.booted();
-    if (cableMoved && this.others.length > 0 && !(await new Gear(bus, this.others[0]).query('ballast'))) {
-      throw new BenchFault(
-        `The serial cable did not go back to the master. Check the serialCable switch of ${this.unit.name}.`,
-      );
+    const mayStay = keepCable && bench.route === 'slave port' && (await answersAt(bus, unit.address));
+    if (bench.state.name !== 'running' && !mayStay) {
+      await bench.enter(RUNNING);
+      await bench.booted();
+      if (others.length > 0 && !(await new Gear(bus, others[0]).query('ballast')))
+        throw new Anomaly(
+          'no-effect',
+          `Gear ${others[0]} does not answer with the serial cable back on the master.`,
+          `Check the serialCable switch of ${unit.name}.`,
+        );
     }
     await bus.send(frames.special('terminate'));
-    if (!(await this.isAtHome())) await (keepCable ? this.tidy() : this.bringHome());
+    if (!mayStay && !this.isAtItsAddress && !(await this.isFound())) await this.explainAbsence();
     await this.lamp.set(false);
   }
 
-  private async isAtHome(): Promise<boolean> {
-    for (const name of ['dtr', 'ballast'] as const)
-      if ((await this.bus.sample(frames.query(this.address, name))).answer !== null) return true;
-    return false;
+  private async isFound(): Promise<boolean> {
+    const { bench, bus, tether, others } = this;
+    const { address } = this.unit;
+    this.isAtItsAddress =
+      (await answersAt(bus, address)) || (await recoverAddress(bench, { address, tether, others }));
+    this.isLost &&= !this.isAtItsAddress;
+    return this.isAtItsAddress;
   }
 
-  private async bringHome(): Promise<void> {
-    const { bench, bus, address } = this;
-    const ways = [
-      async () =>
-        this.tether !== undefined && new Gear(bus, { group: this.tether }).storeShortAddress(address),
-      async () => {
-        const strays = (await scanAddresses(bus, 1)).filter((each) => !this.others.includes(each));
-        if (strays.length === 1) await new Gear(bus, strays[0]).storeShortAddress(address);
-        else if (strays.length === 0) await addressOnlyStray(bus, this.others, address);
-      },
-      async () => {
-        if (!bench.switches.isAutomatic('power')) return;
-        await bench.restart(RUNNING);
-        await bench.booted();
-      },
-    ];
-    for (const way of ways) {
-      await way();
-      if (await this.isAtHome()) return;
+  /** Gear that a power cycle brings back had hung. */
+  private async explainAbsence(): Promise<never> {
+    const { bench } = this;
+    const { name, address } = this.unit;
+    if (bench.switches.isAutomatic('power')) {
+      await bench.restart(RUNNING);
+      await bench.booted();
+      if (await this.isFound())
+        throw new Anomaly('gone', `${name} did not answer until its power was cycled.`);
     }
-    throw new BenchFault(
-      `${this.unit.name} no longer answers at short address ${address}, though other gear does. Check its power and its bus wires, then run "dali-rig scan".`,
+    this.isLost = true;
+    throw new Anomaly(
+      'no-effect',
+      `${name} no longer answers at short address ${address}, though the link works.`,
+      'Check its power and its bus wires, then run "dali-rig scan".',
     );
   }
 
-  private async resetSettings(chosen: GearSettings = {}): Promise<void> {
-    const { gear } = this;
-    const wanted: GearSettings = { ...resetValues(this.physicalMinLevel), ...chosen };
-    const wrongIn = (found: GearSettings): (keyof GearSettings)[] =>
-      differences(found, wanted).filter((name) => !this.stuck.has(name));
-    const glance = (): Promise<GearSettings> =>
-      readSettings(new Gear(this.bench.bus({ askOnce: true }), this.address), { scenes: false });
-    const reset = (): Promise<unknown> => gear.send('reset');
-    const store = (found: GearSettings): Promise<void> =>
-      changeSettings(gear, found, Object.fromEntries(wrongIn(found).map((name) => [name, wanted[name]])));
-
-    let found = await glance();
-    // Either costs the flash one erase, and RESET does any number of settings for that.
-    const isOneStore = wrongIn(found).length === 1 && (found.groups?.length ?? 0) < 2;
-    for (const remedy of isOneStore ? [store, reset, store] : [reset, store, reset]) {
-      if (wrongIn(found).length === 0) return;
-      await remedy(found);
-      found = await glance();
+  private async arrivesAt(level: number): Promise<boolean> {
+    const { clock } = this.bench;
+    const startedAt = clock.now();
+    const frame = frames.query(this.unit.address, 'actualLevel');
+    const ask = (): Promise<number | null> => this.bench.bus({ askOnce: true }).query(frame);
+    let answer = await ask();
+    while (answer !== level && clock.now() - startedAt < (answer === MASK ? PREHEAT_MS : ARRIVAL_MS)) {
+      await sleep(clock, 100);
+      answer = await ask();
     }
-    if (wrongIn(found).length === 0) return;
-    for (const name of wrongIn(await readSettings(gear, { scenes: false })))
-      if (!(name in chosen)) this.stuck.add(name);
+    // A lamp that is still preheating has taken the level.
+    return answer === level || answer === MASK;
+  }
+
+  private async resetSettings(chosen: GearSettings = {}): Promise<void> {
+    const { gear, bus } = this;
+    const wanted: GearSettings = { ...resetValues(this.physicalMinLevel), ...chosen };
+    const glance = (): Promise<GearSettings> =>
+      readSettings(new Gear(this.bench.bus({ askOnce: true }), this.unit.address), { scenes: false });
+    let found = await glance();
+    const wrong = (): (keyof GearSettings)[] =>
+      differences(found, wanted).filter((name) => !this.stuck.has(name));
+    const store = (): Promise<void> =>
+      changeSettings(gear, found, Object.fromEntries(wrong().map((name) => [name, wanted[name]])));
+    /** Whether all but `except` are right after it. */
+    const remedy = (what: string, act: () => Promise<unknown>, except: GearSettings = {}): Promise<boolean> =>
+      bus.confirm(what, act, async () => {
+        found = await glance();
+        return wrong().every((name) => name in except);
+      });
+
+    // Either costs the flash one erase, and RESET does any number of settings for that.
+    const isOneStore = wrong().length === 1 && (found.groups?.length ?? 0) < 2;
+    if (isOneStore) await remedy(`Storing ${wrong()[0]}`, store);
+    if (wrong().length > 0) await remedy('RESET', () => gear.send('reset'), chosen);
+    if (wrong().length > 0) await remedy(`Storing ${wrong().join(', ')}`, store);
+    if (wrong().length === 0) return;
+    // A store that fails may have spoilt another setting.
+    await gear.send('reset');
+    found = await readSettings(gear, { scenes: false });
+    for (const name of wrong()) if (!(name in chosen)) this.stuck.add(name);
   }
 }

@@ -8,12 +8,23 @@ export type Limits = Partial<Omit<Measurement, 'name' | 'value'>>;
 /** A value outside its limits. The symptom leaves out the figure, which differs from run to run. */
 export class OutOfLimits extends DeviceFailure {
   readonly symptom: string;
+  readonly measured: number;
 
   constructor(measurement: Measurement, side: 'above' | 'below') {
     const [limits, value] = [describeLimits(measurement, measurement.unit), describeValue(measurement)];
     super(`${measurement.name} is ${value}, and should be ${limits}`, limits, value);
     this.symptom = `${measurement.name} is ${side} its limit`;
+    this.measured = measurement.value;
   }
+}
+
+/** Whether a value, with its uncertainty, is wholly inside its limits or wholly outside them. */
+export function isDecided(
+  value: number,
+  { min = -Infinity, max = Infinity, uncertainty = 0 }: Limits,
+): boolean {
+  const [low, high] = [value - uncertainty, value + uncertainty];
+  return high < min || low > max || (low >= min && high <= max);
 }
 
 /** What a test measures and plots. */
@@ -36,9 +47,9 @@ export class Readings {
     this.measurements.push(measurement);
     if (value - uncertainty > max) throw new OutOfLimits(measurement, 'above');
     if (value + uncertainty < min) throw new OutOfLimits(measurement, 'below');
-    if (uncertainty > max - min)
+    if (!isDecided(value, limits))
       throw new BenchFault(
-        `${name} is ${describeValue(measurement)}: the bench's timing slipped too far to judge it.`,
+        `${name} is ${describeValue(measurement)}, and should be ${describeLimits(measurement, measurement.unit)}: the measurement is too coarse to tell.`,
       );
   }
 

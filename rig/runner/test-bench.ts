@@ -1,12 +1,13 @@
 import { BenchFault, DeviceFailure } from '../../common/errors.ts';
+import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { findFreeGroup } from '../../drivers/dali/commissioning.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { PairLink } from '../../drivers/dali/pair-link.ts';
 import { SHORT_ADDRESSES } from '../../drivers/dali/scan.ts';
 import { sleep, sleepUntil } from '../../drivers/time.ts';
-import { enterSlavePort } from '../gear/give-address.ts';
 import type { Bench } from '../bench/bench.ts';
+import { enterSlavePort } from '../bench/slave-port.ts';
 import { type Lease, Skip } from './lease.ts';
 import { whyUnmet } from './needs.ts';
 import type { Edition, Need } from './options.ts';
@@ -18,35 +19,36 @@ const SHORT_TOLERANCE_MS = 80;
 /** The bench as a test sees it. Times are milliseconds of bench time. The runner puts everything back afterwards. */
 export class TestBench {
   readonly #bench: Bench;
-  readonly #subject: GearUnderTest;
+  readonly #gear: GearUnderTest;
   readonly #lease: Lease;
   readonly #bus: Bus;
+  readonly #shares = new Map<number, number>();
 
   /** @internal */
-  constructor(bench: Bench, subject: GearUnderTest, lease: Lease, bus: Bus) {
+  constructor(bench: Bench, gear: GearUnderTest, lease: Lease, bus: Bus) {
     this.#bench = bench;
-    this.#subject = subject;
+    this.#gear = gear;
     this.#lease = lease;
     this.#bus = bus;
   }
 
   /** The short address of the gear under test. */
   get address(): number {
-    return this.#subject.address;
+    return this.#gear.unit.address;
   }
 
   get edition(): Edition {
-    return this.#subject.edition;
+    return this.#gear.edition;
   }
 
   get physicalMinLevel(): number {
-    return this.#subject.physicalMinLevel;
+    return this.#gear.physicalMinLevel;
   }
 
   /** The short addresses that no gear had when the run began. */
   get freeAddresses(): number[] {
     return SHORT_ADDRESSES.filter(
-      (address) => address !== this.address && !this.#subject.others.includes(address),
+      (address) => address !== this.address && !this.#gear.others.includes(address),
     );
   }
 
@@ -65,13 +67,27 @@ export class TestBench {
     return this.#bench.parts.powerOnMs;
   }
 
+  /**
+   * The level a share of the way up this gear's own range, from its physical minimum (0) to 254 (1). The test is skipped
+   * if the range is too narrow to give its different shares different levels, and to keep them off its ends.
+   */
+  levelAt(share: number): number {
+    const { physicalMinLevel } = this;
+    const level = physicalMinLevel + Math.round(share * (254 - physicalMinLevel));
+    const isAtAnEnd = level === physicalMinLevel || level === 254;
+    if (isAtAnEnd ? share > 0 && share < 1 : (this.#shares.get(level) ?? share) !== share)
+      this.skip('needs gear that dims over a wider range');
+    this.#shares.set(level, share);
+    return level;
+  }
+
   gearAt(target: Gear['target']): Gear {
     return new Gear(this.#bus, target);
   }
 
   otherGear(): Gear {
     this.#require('otherGear');
-    return this.gearAt(this.#subject.others[0]);
+    return this.gearAt(this.#gear.others[0]);
   }
 
   skip(reason: string): never {
@@ -91,11 +107,15 @@ export class TestBench {
     return this.wait(time - this.now());
   }
 
-  /** For steps that mean nothing if the host stalls. If they take longer than `ms`, that is a bench fault, whatever they found. */
+  /**
+   * For steps that mean nothing if the host stalls. If they take longer than `ms`, that is a bench fault, whatever they
+   * found. Only on an exact link that adds no delay does their failure stand.
+   */
   async within<T>(ms: number, steps: () => Promise<T>): Promise<T> {
     const startedAt = this.now();
     const [outcome] = await Promise.allSettled([steps()]);
-    if (this.now() - startedAt > ms)
+    const failureStands = outcome.status === 'rejected' && this.#bench.isExact && this.latenessMs === 0;
+    if (this.now() - startedAt > ms && !failureStands)
       this.slipped(`steps that must fit in ${Math.round(ms)} ms took ${Math.round(this.now() - startedAt)}`);
     if (outcome.status === 'rejected') throw outcome.reason;
     return outcome.value;
@@ -111,6 +131,13 @@ export class TestBench {
     const fault = new BenchFault(why);
     this.#lease.noteFault(fault);
     throw fault;
+  }
+
+  /** Ends this attempt on something that either the gear or the bench's own parts could cause. On an exact link it is the gear's failure. */
+  suspect(seen: string, adviceForBench = ''): never {
+    const anomaly = new Anomaly('no-effect', seen, adviceForBench);
+    this.#lease.noteFault(anomaly);
+    throw anomaly;
   }
 
   /** Cycles the power of the whole board, checks that it went off, and returns the time when it came back. */
@@ -134,14 +161,14 @@ export class TestBench {
       const startedAt = this.now();
       try {
         await bench.switches.set('busShort', true);
-        bench.onEvent('bus shorted');
+        bench.activity.emit('action', 'bus shorted');
         const shortedAt = this.now();
         if (!(await bus.isSilent()))
           throw new BenchFault('The bus was not shorted: gear still answers. Check the busShort switch.');
         await sleepUntil(bench.clock, shortedAt + ms, this.#lease.signal);
       } finally {
         await bench.switches.set('busShort', false);
-        bench.onEvent('bus released');
+        bench.activity.emit('action', 'bus released');
       }
       const overrun = this.now() - startedAt - ms;
       await bus.settle();
@@ -154,16 +181,16 @@ export class TestBench {
   /** Takes the lamp to its MAX LEVEL, disconnects it, and gives the gear time to notice. */
   removeLamp(): Promise<void> {
     this.#require('lampOut');
-    return this.#lease.useUntimed(() => this.#subject.lamp.set(true));
+    return this.#lease.useUntimed(() => this.#gear.lamp.set(true));
   }
 
   replaceLamp(): Promise<void> {
-    return this.#lease.useUntimed(() => this.#subject.lamp.set(false));
+    return this.#lease.useUntimed(() => this.#gear.lamp.set(false));
   }
 
   /** In the sensor's own unit. */
   light(): Promise<number> {
-    const sensor = this.#subject.unit.lightSensor ?? this.skip('needs a light sensor');
+    const sensor = this.#gear.unit.lightSensor ?? this.skip('needs a light sensor');
     return this.#lease.use(() => sensor.read());
   }
 
@@ -173,7 +200,7 @@ export class TestBench {
     const bench = this.#bench;
     if (bench.parts.link) return;
     await this.#lease.useUntimed(async () => {
-      await enterSlavePort(bench, this.#subject.unit, this.#subject.others);
+      await enterSlavePort(bench, this.#gear.unit, this.#gear.others);
       await bench.booted();
     });
   }
@@ -181,12 +208,12 @@ export class TestBench {
   /** Puts the gear in a group of its own, and returns that group. Call it before a test changes the short address. */
   async tether(): Promise<Gear> {
     const group =
-      (await findFreeGroup(this.#bus, this.#subject.others)) ??
+      (await findFreeGroup(this.#bus, this.#gear.others)) ??
       this.skip('needs a group that no other gear is in');
     await this.gearAt(this.address).send('addToGroup', group);
     if (!(await this.gearAt({ group }).query('ballast')))
       throw new DeviceFailure('set-up: the gear does not answer in the group that it was added to');
-    this.#subject.tether = group;
+    this.#gear.setTether(group);
     return this.gearAt({ group });
   }
 
@@ -196,13 +223,13 @@ export class TestBench {
     if (!(link instanceof PairLink)) this.skip('needs the DRM004 master');
     return this.#lease.use(async () => {
       const { heardAt } = await link.startDemo();
-      this.#bench.onEvent('demo mode started with FFFF');
+      this.#bench.activity.emit('action', 'demo mode started with FFFF');
       return heardAt;
     });
   }
 
   #require(need: Need): void {
-    const reason = whyUnmet(need, this.#bench, this.#subject.unit, this.#subject.others.length > 0);
+    const reason = whyUnmet(need, this.#bench, this.#gear.unit, this.#gear.others.length > 0);
     if (reason) this.skip(reason);
   }
 }

@@ -1,8 +1,8 @@
 import { createServer, type Server } from 'node:net';
 import { DALISERVER, STATUS } from '../../drivers/dali/daliserver.ts';
-import type { Clock } from '../../drivers/seam.ts';
+import type { Burst, Clock } from '../../drivers/seam.ts';
 import { Turns } from '../../drivers/time.ts';
-import type { Burst, BusTap } from '../../sim/host/bus-tap.ts';
+import type { BusTap } from '../../sim/host/bus-tap.ts';
 
 const MOST_QUEUED_BYTES = 4096;
 

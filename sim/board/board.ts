@@ -3,6 +3,7 @@ import type { Kx8, Kx8Options } from '../kx8/kx8.ts';
 import { Cable } from './cable.ts';
 import { DaliBus, RECEIVER_DELAY_MS } from './dali-bus.ts';
 import { Events } from './events.ts';
+import { FirmwareLog } from './firmware-log.ts';
 import { type Part, prepare } from './part.ts';
 import { MasterCircuit, SlaveCircuit, type Circuit } from './circuit.ts';
 
@@ -16,7 +17,6 @@ export interface BoardSpec {
 
 /** How long the supply must be off to fall below the 0.1 V that a power-on reset needs. An assumption. */
 const DRAIN_MS = 300;
-const MOST_REPORTS_PER_UNIT = 20;
 const WIDEST_CLOCK_ERROR = 0.25;
 
 /** The DRM004 demo board: a master and its slaves on one bus and one supply. It starts switched off. */
@@ -32,8 +32,7 @@ export class Board {
   readonly master: MasterCircuit;
   readonly slaves: SlaveCircuit[];
   readonly units: Circuit[];
-  /** What the units did that is unmodelled or outside the data sheet, each once. */
-  readonly reports: string[] = [];
+  readonly log = new FirmwareLog();
 
   private readonly chips: Kx8[];
   private offSince = -Infinity;
@@ -52,7 +51,7 @@ export class Board {
         clockError,
         random,
         skipIdleLoops,
-        report: this.reporter(name),
+        report: (...what) => this.log.add(name, ...what),
       });
       prepare(unit.chip.memory, { ...part, clockError }, unit instanceof SlaveCircuit);
       return unit;
@@ -111,7 +110,11 @@ export class Board {
   moveCable(cable: Cable, unit: Circuit | undefined): void {
     if (unit === cable.unit) return;
     if (this.powered)
-      this.master.chip.report('a cable was moved with the power on, which the manual forbids');
+      this.log.add(
+        this.master.name,
+        this.now,
+        'a cable was moved with the power on, which the manual forbids',
+      );
     cable.moveTo(unit, this.now);
   }
 
@@ -125,16 +128,5 @@ export class Board {
       if (chips[index].nextActivity < end) chips[index].runUntil(end);
     this.now = end;
     this.bus.settle();
-  }
-
-  private reporter(name: string): (message: string) => void {
-    const seen = new Set<string>();
-    return (message) => {
-      if (seen.has(message) || seen.size > MOST_REPORTS_PER_UNIT) return;
-      seen.add(message);
-      this.reports.push(
-        `${name}: ${seen.size > MOST_REPORTS_PER_UNIT ? 'further reports are left out' : message}`,
-      );
-    };
   }
 }

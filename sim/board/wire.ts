@@ -9,6 +9,10 @@ export class Wire {
     return this.pulling.size === 0;
   }
 
+  isPulledBy(who: unknown): boolean {
+    return this.pulling.has(who);
+  }
+
   /** Calls must come in order of time. */
   pull(who: unknown, low: boolean, time: number): void {
     const wasHigh = this.isHigh;

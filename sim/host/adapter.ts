@@ -24,6 +24,8 @@ export class Adapter implements SerialLine {
   readonly canBreak: boolean;
   /** The RS232 cable is out, so nothing gets through either way. */
   unplugged = false;
+  /** Set once any fault is to come, anywhere on the bench. */
+  mayMisbehave = false;
   /** Gives the number of pulses that the board sees in place of each break. */
   breakEchoes: () => number = () => 1;
   onModemLine: (line: ModemLine, on: boolean) => void = () => undefined;
@@ -51,6 +53,10 @@ export class Adapter implements SerialLine {
     this.receiver = new UartReceiver(board, cable.toHost, (byte, framed) => {
       if (framed || byte === 0 || spec.framingErrors === 'pass') this.carry('to-host', byte);
     });
+  }
+
+  get isExact(): boolean {
+    return !this.mayMisbehave && !this.unplugged;
   }
 
   write(bytes: Uint8Array): Promise<void> {
@@ -91,6 +97,7 @@ export class Adapter implements SerialLine {
 
   /** Applies to the next byte that goes that way. */
   tamperOnce(direction: Direction, tamper: Tamper): void {
+    this.mayMisbehave = true;
     this.tampers[direction].push(tamper);
   }
 

@@ -1,35 +1,6 @@
+import type { Burst } from '../../drivers/seam.ts';
 import type { Board } from '../board/board.ts';
-
-const TE_MS = 1000 / 2400;
-const STOP_MS = 4 * TE_MS;
-
-/** A burst of activity on the bus. `bits` is 16 for a forward frame, 8 for a backward one, and 0 if it was garbled. */
-export interface Burst {
-  startedAt: number;
-  bits: number;
-  value: number;
-}
-
-/** Decodes the times of alternately falling and rising edges. */
-function decode(edges: number[]): Burst {
-  const garbled = { startedAt: edges[0], bits: 0, value: 0 };
-  const halves: number[] = [];
-  for (let index = 1; index < edges.length; index++) {
-    const length = Math.round((edges[index] - edges[index - 1]) / TE_MS);
-    if (length < 1 || length > 2) return garbled;
-    halves.push(...Array<number>(length).fill((index + 1) % 2));
-  }
-  if (halves.length % 2 === 1) halves.push(1);
-  let value = 0;
-  for (let index = 0; index < halves.length; index += 2) {
-    if (halves[index] === halves[index + 1]) return garbled;
-    if (index > 0) value = (value << 1) | halves[index + 1];
-  }
-  const bits = halves.length / 2 - 1;
-  return edges.length % 2 === 0 && (bits === 8 || bits === 16)
-    ? { startedAt: edges[0], bits, value }
-    : garbled;
-}
+import { decode, STOP_MS, TE_MS } from './manchester.ts';
 
 /** A modern interface on the twin's bus, beside the master: it hears every frame and sends its own, each exactly once. */
 export class BusTap {

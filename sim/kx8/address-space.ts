@@ -1,7 +1,8 @@
 import { hexAddress } from '../../common/format.ts';
 import { type CpuSurroundings, EXECUTABLE, READABLE, WRITABLE } from '../cpu/cpu.ts';
 import { IdleLoopDetector } from '../cpu/idle-loop.ts';
-import type { Peripheral, Register } from './peripheral.ts';
+import type { Report } from './peripheral.ts';
+import type { Peripheral, Register } from './register.ts';
 import { type Flash, isFlash } from './peripherals/flash.ts';
 import { TBCR } from './peripherals/timebase.ts';
 import type { Watchdog } from './peripherals/watchdog.ts';
@@ -9,6 +10,10 @@ import { IRQ, type Pins } from './pins.ts';
 
 export const [RAM_START, RAM_END] = [0x40, 0x100];
 const COPCTL = 0xffff;
+
+/** A register may be here that the twin does not know of. */
+const isAmongRegisters = (address: number): boolean =>
+  address < RAM_START || (address >= 0xfe00 && address <= 0xfe0c);
 
 interface Devices {
   pins: Pins;
@@ -30,7 +35,7 @@ export class AddressSpace implements CpuSurroundings {
   private readonly pageZero = Array.from<Register | undefined>({ length: RAM_START });
   private readonly elsewhere = new Map<number, Register>();
 
-  constructor(private readonly report: (message: string) => void) {}
+  constructor(private readonly report: Report) {}
 
   attach(devices: Devices): void {
     this.devices = devices;
@@ -51,7 +56,7 @@ export class AddressSpace implements CpuSurroundings {
       return register.read();
     }
     if (isFlash(address)) return this.devices.flash.read(address);
-    this.report(`read of ${hexAddress(address)}, which is not modelled`);
+    this.report(`read of ${hexAddress(address)}, which is not modelled`, 'other', address);
     return 0;
   }
 
@@ -65,7 +70,18 @@ export class AddressSpace implements CpuSurroundings {
     const register = this.registerAt(address);
     if (register?.write) register.write(value);
     else if (isFlash(address)) this.devices.flash.write(address, value);
-    else this.report(`write to ${hexAddress(address)}, which is ${register ? 'read-only' : 'not modelled'}`);
+    else if (isAmongRegisters(address))
+      this.report(
+        `write to ${hexAddress(address)}, which is ${register ? 'read-only' : 'not modelled'}`,
+        'other',
+        address,
+      );
+    else
+      this.report(
+        `a write went to ${hexAddress(address)}, where nothing can be written`,
+        'wild-write',
+        address,
+      );
   }
 
   irqPinIsHigh(): boolean {

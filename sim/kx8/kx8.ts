@@ -4,7 +4,8 @@ import { Cpu, type Trap } from '../cpu/cpu.ts';
 import { AddressSpace, RAM_END, RAM_START } from './address-space.ts';
 import { Idling } from './idling.ts';
 import { Inputs } from './inputs.ts';
-import { type Chip, type Peripheral, VECTOR } from './peripheral.ts';
+import { type Chip, type Report, VECTOR } from './peripheral.ts';
+import type { Peripheral } from './register.ts';
 import { Adc } from './peripherals/adc.ts';
 import { ClockGenerator } from './peripherals/clock-generator.ts';
 import { Flash } from './peripherals/flash.ts';
@@ -24,13 +25,18 @@ export interface Kx8Options {
   clockError: number;
   random: Random;
   skipIdleLoops: boolean;
-  report: (message: string) => void;
+  report: (time: number, ...what: Parameters<Report>) => void;
 }
 
 /** What the monitor cable brings: the mode pins and its oscillator, and VTST unless that is broken. */
 export type MonitorCable = 'absent' | 'attached' | 'without VTST';
 
 const RESET_CYCLES = { fromPowerOn: (4096 + 32) / 4, internal: 64 / 4 };
+const CRASHES = {
+  'watchdog-reset': RESET_CAUSE.watchdog,
+  'illegal-opcode': RESET_CAUSE.illegalOpcode,
+  'illegal-address': RESET_CAUSE.illegalAddress,
+};
 const enum State {
   Running,
   Idling,
@@ -46,7 +52,7 @@ export class Kx8 implements Chip {
   /** The time of the next thing that it will do if left alone. */
   nextActivity = Infinity;
   monitorCable: MonitorCable = 'absent';
-  readonly report: (message: string) => void;
+  readonly report: Report;
   readonly memory: Uint8Array;
   readonly cpu: Cpu;
   readonly timeline: Timeline;
@@ -71,9 +77,11 @@ export class Kx8 implements Chip {
   private readonly flashRoutines: FlashRoutines;
 
   constructor({ clockError, random, skipIdleLoops, report }: Kx8Options) {
-    this.report = report;
+    // In monitor mode the ROM or the host's code runs, and not the program in the flash.
+    this.report = (text, kind, address) =>
+      report(this.timeline.time, text, this.system.inMonitorMode ? 'other' : kind, address);
     this.random = random;
-    this.space = new AddressSpace(report);
+    this.space = new AddressSpace(this.report);
     this.memory = this.space.memory;
     this.cpu = new Cpu(this.space);
     if (skipIdleLoops) this.cpu.idleLoop = this.space.idleLoop;
@@ -82,7 +90,7 @@ export class Kx8 implements Chip {
     this.inputs = new Inputs(this.timeline, this.pins);
 
     this.watchdog = new Watchdog(this.timeline, () =>
-      this.crash(RESET_CAUSE.watchdog, 'the COP watchdog timed out'),
+      this.crash('watchdog-reset', this.cpu.pc, 'the COP watchdog timed out'),
     );
     this.system = new SystemRegisters(this, this.watchdog);
     this.clock = new ClockGenerator(this, clockError, () => this.inputs.schedule());
@@ -111,6 +119,18 @@ export class Kx8 implements Chip {
     this.rom = new Sequencer(this, () => (this.state = State.Running));
     this.monitor = new Monitor(this, this.cpu, flash, this.memory, scribble);
     this.flashRoutines = new FlashRoutines(this, this.cpu, watchdog, random, scribble);
+  }
+
+  get isBlank(): boolean {
+    return this.memory[VECTOR.reset] === 0xff && this.memory[VECTOR.reset + 1] === 0xff;
+  }
+
+  get whereabouts(): string {
+    const { pc, interruptMask } = this.cpu;
+    if (this.state === State.Off) return 'it has no power';
+    if (this.state === State.Held) return 'it is in reset or in the ROM';
+    const doing = this.state === State.Waiting ? 'waits' : this.state === State.Idling ? 'loops' : 'runs';
+    return `it ${doing} at ${hexAddress(pc)} with interrupts ${interruptMask ? 'masked' : 'enabled'}`;
   }
 
   /** `drained` is false when the supply never fell far enough for a power-on reset. */
@@ -201,13 +221,16 @@ export class Kx8 implements Chip {
     else if (trap === 'wait' || (trap === 'stop' && this.system.stopIsLegal)) {
       if (trap === 'stop') this.report('stop mode is not modelled, so STOP acts as WAIT');
       if (!cpu.interruptWaiting) this.state = State.Waiting;
-    } else this.crash(RESET_CAUSE.illegalOpcode, `illegal opcode at ${hexAddress((cpu.pc - 1) & 0xffff)}`);
+    } else {
+      const address = (cpu.pc - 1) & 0xffff;
+      this.crash('illegal-opcode', address, `it met an illegal opcode at ${hexAddress(address)}`);
+    }
   }
 
   private enterRom(address: number): void {
     const routine = this.flashRoutines.at(address);
     if (routine) this.hold(routine);
-    else this.crash(RESET_CAUSE.illegalAddress, `no code can be fetched from ${hexAddress(address)}`);
+    else this.crash('illegal-address', address, `no code can be fetched from ${hexAddress(address)}`);
   }
 
   private hold(routine: Routine): void {
@@ -215,14 +238,14 @@ export class Kx8 implements Chip {
     this.rom.start(routine);
   }
 
-  private crash(cause: number, reason: string): void {
-    this.report(`reset: ${reason}`);
-    this.reset(cause);
+  private crash(kind: keyof typeof CRASHES, address: number, reason: string): void {
+    this.report(`the chip was reset because ${reason}`, kind, address);
+    this.reset(CRASHES[kind]);
   }
 
   private reset(cause: number): void {
     const { cpu, system } = this;
-    const blank = this.memory[VECTOR.reset] === 0xff && this.memory[VECTOR.reset + 1] === 0xff;
+    const blank = this.isBlank;
     const highVoltage = this.monitorCable === 'attached';
     system.inMonitorMode = blank || (highVoltage && (cause === RESET_CAUSE.powerOn || system.inMonitorMode));
     system.noteReset(cause);

@@ -1,20 +1,6 @@
+import type { FirmwareEventKind } from '../../drivers/seam.ts';
 import type { Pins } from './pins.ts';
 import type { Timeline } from './timeline.ts';
-
-export interface Register {
-  read(): number;
-  /** Left out for a register that is read-only. */
-  write?(value: number): void;
-  /** True where reading again may differ with no alarm in between, so that a loop that polls it is not idle. */
-  readonly restless?: boolean;
-}
-
-export type RegisterMap = Record<number, Register>;
-
-export interface Peripheral {
-  readonly registers: RegisterMap;
-  reset(): void;
-}
 
 /** Vector addresses. Where several are pending, the highest is served first. */
 export const VECTOR = {
@@ -32,11 +18,13 @@ export const VECTOR = {
   reset: 0xfffe,
 } as const;
 
+/** Tells the user that the program did something that is unmodelled or outside the data sheet. */
+export type Report = (text: string, kind?: FirmwareEventKind, address?: number) => void;
+
 /** What a peripheral may use of the chip around it. */
 export interface Chip {
   readonly timeline: Timeline;
   readonly pins: Pins;
   request(vector: number, pending: boolean): void;
-  /** Tells the user that the program did something that is unmodelled or outside the data sheet. */
-  report(message: string): void;
+  readonly report: Report;
 }

@@ -1,4 +1,4 @@
-import type { Peripheral, RegisterMap } from './peripheral.ts';
+import type { Peripheral, RegisterMap } from './register.ts';
 import type { Timeline } from './timeline.ts';
 
 /** Pins are bits of one mask: port A, then port B, then IRQ1. */

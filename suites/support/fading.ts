@@ -24,6 +24,9 @@ export function tableLimits(nominal: number, unit: string, uncertainty: number):
 /** Gear changes its level in ticks of its own, 20 ms apart in the manual's firmware. */
 export const TICK_MS = 20;
 
+/** With fewer, a level that is part of the way cannot be told from either end. */
+const STEPS_TO_SEE_A_FADE = 5;
+
 export async function sampleAt(time: number): Promise<Sample> {
   await bench.waitUntil(time);
   return gear.sample('actualLevel');
@@ -41,6 +44,7 @@ export async function expectPartWay(
   setting: number,
   share: number,
 ): Promise<void> {
+  if (Math.abs(to - from) < STEPS_TO_SEE_A_FADE) bench.skip('needs gear that dims over a wider range');
   const totalMs = 1000 * fadeSeconds(setting);
   const { value, at, uncertaintyMs } = await bench.within(share * totalMs + 300, () =>
     sampleAt(start.sentAt + share * totalMs),
@@ -49,11 +53,13 @@ export async function expectPartWay(
   const [slowest, fastest] = [LONGEST, SHORTEST].map(
     (factor) => from + (to - from) * Math.min(1, (at - start.heardAt) / (totalMs * factor)),
   );
-  const uncertainty = 1 + (Math.abs(to - from) * (TICK_MS + start.uncertaintyMs + uncertaintyMs)) / totalMs;
+  const stepsPerMs = Math.abs(to - from) / totalMs;
+  // A level is a whole number that moves in ticks. That is the gear's own tolerance, and no doubt of the bench's.
+  const tolerance = 1 + stepsPerMs * TICK_MS;
   measure('the level part of the way through the fade', value, {
-    min: Math.min(slowest, fastest),
-    max: Math.max(slowest, fastest),
-    uncertainty,
+    min: Math.min(slowest, fastest) - tolerance,
+    max: Math.max(slowest, fastest) + tolerance,
+    uncertainty: stepsPerMs * (start.uncertaintyMs + uncertaintyMs),
   });
 }
 

@@ -30,8 +30,9 @@ export async function answersCompare(): Promise<boolean> {
 export function readRandomAddress(): Promise<number> {
   return gear.randomAddress().catch((error: Error) => {
     if (error.name !== 'DeviceFailure') throw error;
-    return bench.cannotTell(
-      `The random address cannot be read. If "query-random-address" passes, two gear share short address ${bench.address}: run "dali-rig address".`,
+    return bench.suspect(
+      `The random address cannot be read: ${error.message}.`,
+      `If "query-random-address" passes, two gear share short address ${bench.address}: run "dali-rig address".`,
     );
   });
 }

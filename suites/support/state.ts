@@ -12,13 +12,15 @@ export const NAMES: Record<Setting, string> = {
 };
 export const SETTINGS = Object.keys(NAMES) as Setting[];
 
-const NARROWEST_RANGE = 60;
-
 /** The level a share of the way up this gear's own range, from its physical minimum (0) to 254 (1). */
-export function level(share: number): number {
-  const range = 254 - bench.physicalMinLevel;
-  if (range < NARROWEST_RANGE) bench.skip(`needs gear that dims over ${NARROWEST_RANGE} levels or more`);
-  return bench.physicalMinLevel + Math.round(share * range);
+export const level = (share: number): number => bench.levelAt(share);
+
+/** The steps from this gear's physical minimum to 254. */
+export const range = (): number => 254 - bench.physicalMinLevel;
+
+/** For a rule that cannot show in fewer steps. */
+export function needRange(steps: number): void {
+  if (range() < steps) bench.skip('needs gear that dims over a wider range');
 }
 
 export async function expectSetting(setting: Setting, value: number, when = ''): Promise<void> {
@@ -65,12 +67,6 @@ export async function given({
     await expectLevel(start, 'set-up: ACTUAL LEVEL');
   }
   await store('fadeTime');
-}
-
-/** For a test of a store's other effects. If the value does not read back, the frame may have been lost, so it goes again. */
-export async function storeSurely(setting: Setting, value: number): Promise<void> {
-  await gear.store(setting, value);
-  if ((await gear.query(setting)) !== value) await gear.store(setting, value);
 }
 
 /** Stores only if the scene differs, to spare the flash. */

@@ -1,7 +1,7 @@
-import { bench, bus, describe, expect, type Frame, frames, gear, it, measure } from 'dali-rig';
+import { bench, bus, describe, expect, type Frame, frames, gear, isDecided, it, measure } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
 import { givenSelected } from '../support/special.ts';
-import { expectLevel, given, level } from '../support/state.ts';
+import { expectLevel, given, level, needRange, range } from '../support/state.ts';
 
 const TE_MS = 1000 / 2400;
 /** The backward frame, the master's display, and one byte at 9600 baud. */
@@ -15,7 +15,7 @@ const MOST_TRIES = 10;
 /** The link can only make an answer seem later, so the quickest counts. The tries fall at different phases of USB's timer. */
 async function delayOf(frame: Frame): Promise<number> {
   let quickest = Infinity;
-  for (let tries = 0; tries < 2 || (tries < MOST_TRIES && quickest > LIMIT_MS); tries++) {
+  for (let tries = 0; tries < 2 || (tries < MOST_TRIES && quickest + MASTER_DOUBT_MS > LIMIT_MS); tries++) {
     if (tries > 1) await bench.wait(8 + 1.7 * tries);
     const { answeredAt, heardAt } = await bus.sample(frame, 'patiently');
     expect(answeredAt !== undefined, 'it is answered').to.equal(true);
@@ -25,16 +25,15 @@ async function delayOf(frame: Frame): Promise<number> {
 }
 
 function expectInTime(what: string, delayMs: number): void {
-  const isInDoubt = delayMs > LIMIT_MS + MASTER_DOUBT_MS;
-  measure(`the delay of ${what}`, delayMs, {
+  const mayBeLate = delayMs + MASTER_DOUBT_MS > LIMIT_MS;
+  const limits = {
     unit: 'ms',
     max: LIMIT_MS,
-    uncertainty: MASTER_DOUBT_MS + (isInDoubt ? bench.latenessMs : 0),
-  });
-  if (isInDoubt)
-    bench.skip(
-      `the answer seems late, but by less than the link's ${bench.latenessMs} ms of latency and jitter`,
-    );
+    uncertainty: MASTER_DOUBT_MS + (mayBeLate ? bench.latenessMs : 0),
+  };
+  if (!isDecided(delayMs, limits))
+    bench.skip('needs finer timing: the answer is within the link’s own delay of the limit');
+  measure(`the delay of ${what}`, delayMs, limits);
 }
 
 describe('Answer delay', { source: SOURCE.timing, needs: ['master'] }, () => {
@@ -87,9 +86,11 @@ describe('Traffic', { source: SOURCE.timing }, () => {
   );
 
   it('is followed when frames come 22 Te apart', { id: 'frames-back-to-back' }, async () => {
+    needRange(2);
+    const steps = Math.min(40, range());
     await given({ level: level(0) });
-    for (let count = 0; count < 40; count++) await gear.send('stepUp');
-    await expectLevel(level(0) + 40);
+    for (let count = 0; count < steps; count++) await gear.send('stepUp');
+    await expectLevel(level(0) + steps);
   });
 
   it('is not misread when a frame closely follows QUERY STATUS', { id: 'frame-after-status' }, async () => {

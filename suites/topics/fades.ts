@@ -1,73 +1,25 @@
-import { bench, bus, describe, expect, frames, gear, it, MASK, measure, plot, type Sample } from 'dali-rig';
+import { bench, bus, describe, expect, frames, gear, isDecided, it, MASK, measure } from 'dali-rig';
+import { measureFadeTime } from '../support/fade-time.ts';
 import {
   awaitFade,
   expectPartWay,
   fadeSeconds,
   holdUp,
   LONGEST,
-  sampleAt,
   SHORTEST,
   skipIfPreheating,
   stepsPerSecond,
   tableLimits,
-  TICK_MS,
 } from '../support/fading.ts';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, given, level, SIXTEEN } from '../support/state.ts';
-
-/** Longer fades are judged by their slope, to save bench time. */
-const LONGEST_WATCHED_SECONDS = 4;
-const STEPS_FOR_A_SLOPE = 24;
-
-async function measureFadeTime(setting: number): Promise<void> {
-  const [from, to] = [254, level(0)];
-  const nominalMs = 1000 * fadeSeconds(setting);
-  const isWatched = nominalMs <= 1000 * LONGEST_WATCHED_SECONDS;
-  const spanMs = isWatched
-    ? nominalMs * Math.SQRT2 * 1.1
-    : Math.max(2000, (nominalMs * STEPS_FOR_A_SLOPE) / (from - to));
-  const start = await gear.setLevel(to);
-  const samples: Sample[] = [];
-  for (
-    let time = start.sentAt;
-    samples.at(-1)?.value !== to && time < start.sentAt + spanMs;
-    time = samples[samples.length - 1].at
-  ) {
-    const nearsTheEnd = isWatched && time - start.sentAt > 0.6 * nominalMs;
-    samples.push(await sampleAt(time + (nearsTheEnd ? nominalMs / 60 : spanMs / 10) - TICK_MS));
-  }
-  const last = samples[samples.length - 1];
-  const lineFor = (factor: number): [number, number][] => {
-    const endMs = Math.min(isWatched ? Infinity : last.at - start.heardAt, nominalMs * factor);
-    return [
-      [0, from],
-      [endMs / 1000, from + ((to - from) * endMs) / (nominalMs * factor)],
-    ];
-  };
-  const points = samples.map(({ at, value }): [number, number] => [(at - start.heardAt) / 1000, value]);
-  plot({
-    title: `Fade time ${setting}`,
-    xLabel: 'seconds',
-    yLabel: 'level',
-    points,
-    band: [lineFor(SHORTEST), lineFor(LONGEST)],
-  });
-
-  // A fade that has ended did so between the last two readings.
-  const gapMs = last.value === to ? last.at - (samples.at(-2)?.at ?? start.heardAt) : 0;
-  const steps = Math.max(0.5, from - last.value);
-  const scale = (from - to) / steps / 1000;
-  const seconds = (last.at - gapMs / 2 - start.heardAt) * scale;
-  const uncertainty =
-    (gapMs / 2 + TICK_MS + start.uncertaintyMs + last.uncertaintyMs) * scale +
-    seconds / Math.max(steps, STEPS_FOR_A_SLOPE / 3);
-  measure('fade time', seconds, tableLimits(nominalMs / 1000, 's', uncertainty));
-}
+import { expectLevel, given, level, needRange, range, SIXTEEN } from '../support/state.ts';
 
 /** 200 ms at a slow rate is a step or two, so the whole numbers on either side of the nominal value always pass. */
 async function measureDimming(command: 'up' | 'down', setting: number): Promise<void> {
   const nominal = 0.2 * stepsPerSecond(setting);
-  if (level(1) - level(0) < nominal * Math.SQRT2) bench.skip('needs gear that dims over a wider range');
+  const most = Math.max(Math.ceil(nominal), Math.floor(nominal * LONGEST));
+  // Gear that is too fast must have room to show it.
+  needRange(most + 1);
   const start = command === 'up' ? level(0) : 254;
   await given({ level: start });
   await gear.send(command);
@@ -77,19 +29,32 @@ async function measureDimming(command: 'up' | 'down', setting: number): Promise<
     unit: 'steps',
     nominal,
     min: Math.min(Math.floor(nominal), Math.ceil(nominal * SHORTEST)),
-    max: Math.max(Math.ceil(nominal), Math.floor(nominal * LONGEST)),
+    max: most,
   });
 }
 
-async function measureHeldUp(setting: number, times: number): Promise<void> {
-  await given({ fadeRate: setting, level: level(0) });
-  const seconds = await holdUp(times);
-  const steps = (await gear.query('actualLevel')) - level(0);
-  measure(
-    `fade rate ${setting}`,
-    steps / seconds,
-    tableLimits(stepsPerSecond(setting), 'steps/s', 1 / seconds),
+/** The fade rate, or the first slower one, that does not run out of this gear's range in so many seconds. */
+function rateThatFits(fastest: number, seconds: number): number {
+  return (
+    SIXTEEN.find(
+      (setting) => setting >= fastest && stepsPerSecond(setting) * seconds * LONGEST + 2 <= range(),
+    ) ?? 15
   );
+}
+
+/** The count of steps is right to within one, so where that straddles a limit UP is held for longer. */
+async function measureHeldUp(setting: number, times: number): Promise<void> {
+  const nominal = stepsPerSecond(setting);
+  const mostTimes = Math.min(8 * times, Math.floor((10 * (range() - 2)) / (nominal * LONGEST)) - 2);
+  if (nominal * (mostTimes / 10) < 8) bench.skip('needs gear that dims over a wider range');
+  if (setting !== 7) await given({ fadeRate: setting });
+  for (let held = Math.min(times, mostTimes); ; held = Math.min(2 * held, mostTimes)) {
+    await given({ level: level(0) });
+    const seconds = await holdUp(held);
+    const rate = ((await gear.query('actualLevel')) - level(0)) / seconds;
+    const limits = tableLimits(nominal, 'steps/s', 1 / seconds);
+    if (isDecided(rate, limits) || held === mostTimes) return measure(`fade rate ${setting}`, rate, limits);
+  }
 }
 
 describe('Fade times', { source: SOURCE.tables }, () => {
@@ -102,7 +67,7 @@ describe('Fade times', { source: SOURCE.tables }, () => {
     const tags = setting === 2 ? ['smoke'] : [];
     it(
       `takes ${fadeSeconds(setting).toPrecision(3)} s at fade time ${setting}`,
-      { id: `fade-time-${setting}`, tags, settings: { fadeTime: setting } },
+      { id: `fade-time-${setting}`, tags, settings: { fadeTime: setting }, timeoutSeconds: 150 },
       () => measureFadeTime(setting),
     );
   }
@@ -114,14 +79,17 @@ describe('Fade rates', { source: SOURCE.tables }, () => {
     it(title, { id: `fade-rate-${setting}`, settings: { fadeRate: setting } }, () =>
       measureDimming('up', setting),
     );
+    // Here the rate is stored already.
+    if (setting !== 3) continue;
+    it('dims down at the fade rate too', { id: 'fade-rate-down', settings: { fadeRate: 3 } }, async () => {
+      const fitting = rateThatFits(3, 0.2);
+      if (fitting !== 3) await given({ fadeRate: fitting });
+      await measureDimming('down', fitting);
+    });
   }
 
-  it('dims down at the fade rate too', { id: 'fade-rate-down', settings: { fadeRate: 3 } }, () =>
-    measureDimming('down', 3),
-  );
-
   it('dims on at the fade rate while UP is repeated', { id: 'fade-rate-held', source: SOURCE.levels }, () =>
-    measureHeldUp(7, 10),
+    measureHeldUp(rateThatFits(7, 1.1), 10),
   );
 
   it(
@@ -199,6 +167,7 @@ describe('Fading', { source: SOURCE.levels }, () => {
   );
 
   it('stops a fade where it is on MASK', { id: 'fade-mask-stops' }, async () => {
+    needRange(10);
     await given({ fadeTime: 4 });
     const stoppedAt = await bench.within(1200, async () => {
       await gear.setLevel(level(0));
@@ -247,11 +216,12 @@ describe('Fading', { source: SOURCE.levels }, () => {
   });
 
   it('dims at the fade rate after a slow fade was stopped', { id: 'fade-rate-after-slow-fade' }, async () => {
-    await given({ fadeTime: 15 });
+    const setting = rateThatFits(7, 0.2);
+    await given({ fadeTime: 15, fadeRate: setting === 7 ? undefined : setting });
     await gear.setLevel(level(0));
     await bench.wait(100);
     await gear.send('recallMinLevel');
-    await measureDimming('up', 7);
+    await measureDimming('up', setting);
   });
 
   it('finishes a fade that ends while its status is being asked', { id: 'fade-with-status' }, async () => {

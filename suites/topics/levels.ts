@@ -1,6 +1,6 @@
 import { bench, bus, type Command, describe, expect, frames, gear, it, MASK } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, given, level } from '../support/state.ts';
+import { expectLevel, given, level, needRange, range } from '../support/state.ts';
 
 const SLOW_FADE = 8;
 const DIM_MS = 350;
@@ -18,7 +18,10 @@ async function staysAt(expected: number, command: Command): Promise<void> {
 
 describe('Direct levels', { source: SOURCE.levels }, () => {
   it('goes to the level that is sent', { id: 'level-direct', tags: ['smoke'] }, async () => {
-    for (const wanted of [level(0), level(0) + 1, level(1 / 3), level(2 / 3), 253, 254]) {
+    const levels = [0, 1, range() / 3, (2 * range()) / 3, range() - 1, range()].map(
+      (steps) => level(0) + Math.round(steps),
+    );
+    for (const wanted of new Set(levels.filter((each) => each >= level(0) && each <= 254))) {
       await gear.setLevel(wanted);
       await expectLevel(wanted);
     }
@@ -99,7 +102,11 @@ describe('Steps', { source: SOURCE.levels }, () => {
 
   for (const { command, name, id, change } of steps) {
     it(`moves one level ${change > 0 ? 'up' : 'down'} on ${name}`, { id, tags: ['smoke'] }, async () => {
-      for (const start of [change > 0 ? level(0) : level(0) + 1, level(0.5), 253]) {
+      needRange(1);
+      const starts = [change > 0 ? level(0) : level(0) + 1, level(0) + Math.round(range() / 2), 253];
+      for (const start of starts.filter(
+        (each) => Math.min(each, each + change) >= level(0) && each + change <= 254,
+      )) {
         await given({ level: start });
         await afterCommand(command, start + change);
       }
@@ -107,6 +114,7 @@ describe('Steps', { source: SOURCE.levels }, () => {
   }
 
   it('steps without fading', { id: 'step-immediate', source: SOURCE.manual }, async () => {
+    needRange(3);
     let expected = level(0.5);
     await given({ level: expected, fadeTime: SLOW_FADE });
     for (const { command, change } of steps) await afterCommand(command, (expected += change));
@@ -153,18 +161,19 @@ describe('Up and down', { source: SOURCE.levels }, () => {
   }
 
   it('stops at MAX LEVEL on UP', { id: 'up-stops-at-max' }, async () => {
-    await given({ maxLevel: level(0.7), level: level(0.7) - 3 });
+    await given({ maxLevel: level(0.7), level: Math.max(level(0), level(0.7) - 3) });
     await staysAt(level(0.7), 'up');
     await staysAt(level(0.7), 'up');
   });
 
   it('stops at MIN LEVEL on DOWN, and stays on', { id: 'down-stops-at-min' }, async () => {
-    await given({ minLevel: level(0.3), level: level(0.3) + 3 });
+    await given({ minLevel: level(0.3), level: Math.min(254, level(0.3) + 3) });
     await staysAt(level(0.3), 'down');
     await staysAt(level(0.3), 'down');
   });
 
   it('ends a fast UP that starts one step from the limit', { id: 'up-near-limit' }, async () => {
+    needRange(1);
     await given({ fadeRate: 1, level: 253 });
     await gear.insist('up');
     await bench.wait(1000);

@@ -17,8 +17,9 @@ async function lightAt(value: number): Promise<number> {
 async function calibrate(): Promise<(reading: number) => number> {
   const [full, dark] = [await lightAt(254), await lightAt(0)];
   if (full <= dark)
-    bench.cannotTell(
-      'The light sensor reads no more at full level than when off. Either it is not aimed at the lamp, or the gear does not light it.',
+    bench.suspect(
+      'The light is no brighter at full level than when off.',
+      'Check that the sensor is aimed at the lamp.',
     );
   return (reading) => (100 * (reading - dark)) / (full - dark);
 }
@@ -38,7 +39,8 @@ describe('Light', { source: SOURCE.manual, needs: ['lightSensor'] }, () => {
     measure('the gain in light at full level', 100 - previous, { unit: '% of full', min: 0.5 });
   });
 
-  // No source confirms the curve's formula or a tolerance, and a filament's light is not proportional to its power.
+  // No source confirms the curve's formula or a tolerance, and a filament gives far less than its share of power.
+  // So only light that no logarithmic curve would give fails: twice the nominal, and 3 % for the sensor.
   it(
     'is measured against the logarithmic curve',
     { id: 'light-curve', source: 'DRM004, table 2-1; zencontrol' },
@@ -50,7 +52,7 @@ describe('Light', { source: SOURCE.manual, needs: ['lightSensor'] }, () => {
       )) {
         const [percent, nominal] = [percentOf(await lightAt(value)), curvePercent(value)];
         // The manual's table 2-1 calls level 230 "approximately 50 %".
-        const limits = value === 230 ? { min: 15, max: 85 } : {};
+        const limits = value === 230 ? { min: 15, max: 85 } : { max: 2 * nominal + 3 };
         measure(`light at level ${value}`, percent, {
           ...limits,
           unit: '%',

@@ -1,6 +1,6 @@
 import { bench, bus, describe, expect, frames, gear, it, measure } from 'dali-rig';
 import { awaitFade } from '../support/fading.ts';
-import { expectLevel, given, givenScene, level } from '../support/state.ts';
+import { expectLevel, given, givenScene, level, needRange } from '../support/state.ts';
 
 describe("The manual's examples", { source: 'DRM004, table 2-1' }, () => {
   it('sets all lamps to E6 with FE E6', { id: 'example-broadcast-level', tags: ['smoke'] }, async () => {
@@ -15,10 +15,12 @@ describe("The manual's examples", { source: 'DRM004, table 2-1' }, () => {
   });
 
   it('dims all lamps up with FF 01', { id: 'example-dim-up', tags: ['smoke'] }, async () => {
-    await given({ level: level(0.5) });
+    needRange(13);
+    const start = Math.min(level(0.5), 254 - 13);
+    await given({ level: start });
     await bus.send(0xff01);
     await bench.wait(400);
-    measure('steps taken', (await gear.query('actualLevel')) - level(0.5), {
+    measure('steps taken', (await gear.query('actualLevel')) - start, {
       unit: 'steps',
       nominal: 9,
       min: 6,

@@ -1,6 +1,6 @@
 import { bench, bus, describe, encodeAddress, expect, frames, gear, it } from 'dali-rig';
 import { isInitialised } from '../support/special.ts';
-import { expectLevel, given, givenScene, level } from '../support/state.ts';
+import { expectLevel, given, givenScene, level, needRange } from '../support/state.ts';
 
 const SCENE_MS = 3000;
 
@@ -39,6 +39,7 @@ describe(
     });
 
     it('sends a level command once', { id: 'master-sends-once' }, async () => {
+      needRange(4);
       await given({ level: level(0.5) });
       await gear.send('stepUp');
       await bench.wait(100);

@@ -1,4 +1,17 @@
-import { bench, bus, describe, encodeAddress, expect, frames, gear, it, measure } from 'dali-rig';
+import {
+  bench,
+  bus,
+  describe,
+  encodeAddress,
+  type Exchange,
+  expect,
+  frames,
+  gear,
+  isDecided,
+  it,
+  type Limits,
+  measure,
+} from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
 import { givenSelected, initialise, readRandomAddress } from '../support/special.ts';
 import {
@@ -18,11 +31,39 @@ async function expectPowerFailure(expected: boolean, when: string): Promise<void
   expect(await gear.query('powerFailure'), `power failure ${when}`).to.equal(expected);
 }
 
-/** No source confirms how soon the lamp must light, so it is given far longer than the usual 600 ms. */
+/** The sources give 600 ms, and none of them anything outside 540 to 660. Half as much again, or half, is no reading of that. */
+const DELAY_MS = { nominal: 600, min: 300, max: 900, advisory: { min: 540, max: 660 } };
+/** The delay has a test of its own, so the others give the lamp far longer. */
 const LIGHTS_WITHIN_MS = 5000;
 
 async function expectPowerOnLevel(value: number): Promise<void> {
   await expectLevel(value, 'ACTUAL LEVEL', LIGHTS_WITHIN_MS);
+}
+
+/** The time from the switch until the gear begins to light its lamp. While it preheats, it answers MASK. */
+async function timePowerOn(offsetMs: number): Promise<[number, Limits]> {
+  const poweredAt = await bench.powerCycle({ waitForBoot: false });
+  await bench.wait(offsetMs);
+  const ask = (): Promise<Exchange> => bus.send(frames.query(bench.address, 'actualLevel'));
+  let [darkAt, last] = [poweredAt, await ask()];
+  const sawItEarly = last.heardAt + last.uncertaintyMs - poweredAt < DELAY_MS.min;
+  while (!last.answer && last.heardAt < poweredAt + LIGHTS_WITHIN_MS) {
+    darkAt = last.heardAt - last.uncertaintyMs;
+    last = await ask();
+  }
+  await expectLevel(254);
+  const litAt = last.heardAt + last.uncertaintyMs;
+  return [
+    (darkAt + litAt) / 2 - poweredAt,
+    {
+      ...DELAY_MS,
+      unit: 'ms',
+      uncertainty: (litAt - darkAt) / 2,
+      // A slow supply hides the first moments, and the gear's time begins only when it is up.
+      min: sawItEarly ? DELAY_MS.min : undefined,
+      max: DELAY_MS.max + bench.powerOnMs,
+    },
+  ];
 }
 
 async function givenPowerFailure(): Promise<void> {
@@ -60,19 +101,11 @@ describe('Power-on', { source: 'DRM004, table 4-1', needs: ['power'] }, () => {
   );
 
   it('reaches its level soon after power-on', { id: 'power-on-delay', needs: ['timedPower'] }, async () => {
-    const poweredAt = await bench.powerCycle({ waitForBoot: false });
-    const ask = () => bus.send(frames.query(bench.address, 'actualLevel'));
-    let [previousAt, last] = [poweredAt, await ask()];
-    while (last.answer !== 254 && last.heardAt < poweredAt + LIGHTS_WITHIN_MS)
-      [previousAt, last] = [last.heardAt, await ask()];
-    await expectLevel(254);
-    const timing = {
-      unit: 'ms',
-      nominal: 600,
-      uncertainty: (last.heardAt - previousAt) / 2,
-      advisory: { min: 540, max: 660 },
-    };
-    measure('power-on delay', (last.heardAt + previousAt) / 2 - poweredAt, timing);
+    // Each power-on is watched at other moments, for as long as the doubt straddles a limit.
+    for (let cycle = 0; ; cycle++) {
+      const [delayMs, limits] = await timePowerOn(cycle * 7);
+      if (isDecided(delayMs, limits) || cycle === 5) return measure('power-on delay', delayMs, limits);
+    }
   });
 
   it(

@@ -16,8 +16,8 @@ import {
   healthyStatus,
   level,
   NAMES,
+  range,
   SIXTEEN,
-  storeSurely,
 } from '../support/state.ts';
 
 async function expectResetState(expected: boolean, when: string): Promise<void> {
@@ -133,12 +133,13 @@ describe('The reset state', { source: SOURCE.resetState }, () => {
 
   it('ends when any kind of stored variable changes', { id: 'reset-state-ends' }, async () => {
     const changes = {
-      'the power-on level': () => storeSurely('powerOnLevel', 253),
+      'the power-on level': () => gear.storeAndCheck('powerOnLevel', 253),
       'a limit': () => given({ maxLevel: 253 }),
       'the fade rate': () => given({ fadeRate: 8 }),
       'the last scene': () => givenScene(15, 254),
     };
     for (const [what, change] of Object.entries(changes)) {
+      if (what === 'a limit' && range() === 0) continue;
       await gear.send('reset');
       await change();
       await expectResetState(false, `after changing ${what}`);

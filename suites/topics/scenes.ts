@@ -7,11 +7,15 @@ import {
   given,
   givenScene,
   level,
+  needRange,
+  range,
   SIXTEEN,
   snapshot,
 } from '../support/state.ts';
 
-const levelOf = (scene: number): number => level((scene + 1) / 18);
+/** Where the range is too narrow for 16 levels, at least each scene differs from the next. */
+const levelOf = (scene: number): number =>
+  range() >= 18 ? level((scene + 1) / 18) : level(0) + (scene % (range() + 1));
 
 async function givenAllScenes(): Promise<void> {
   for (const scene of SIXTEEN) await givenScene(scene, levelOf(scene));
@@ -29,6 +33,7 @@ describe('Scenes', { source: SOURCE.manual }, () => {
   });
 
   it('goes to the level of each of the 16 scenes', { id: 'scene-recall-all' }, async () => {
+    needRange(1);
     await givenAllScenes();
     for (const scene of SIXTEEN) {
       await gear.send('goToScene', scene);

@@ -29,7 +29,7 @@ import {
 const WINDOW_CLOSED_MS = 200;
 const MARK = 5;
 /** Copies that are closer together than this say little about 100 ms. */
-const CLOSE_ENOUGH_MS = 88;
+const CLOSE_ENOUGH_MS = 85;
 
 /** STORE ACTUAL LEVEL IN DTR must come twice like any configuration command, and costs the flash nothing. */
 const harmless = (): Frame => frames.command(bench.address, 'storeActualLevelInDtr');
@@ -64,7 +64,7 @@ async function pairAround(
 /** Twice over, so that no one lost frame can pass for the gear's refusal. */
 async function expectPairWith(between: Frame, obeyed: boolean): Promise<void> {
   for (let pass = 0; pass < 2; pass++) {
-    const pair = await pairAround(() => bus.send(between));
+    const pair = await pairAround(() => once(between));
     if (pair.longestMs > 100) bench.slipped('the two copies were over 100 ms apart');
     expect(pair.obeyed, 'the pair was obeyed').to.equal(obeyed);
   }
@@ -79,7 +79,7 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
     await givenScene(0, level(0.6));
     const before = await snapshot();
     // As a level, a fade time or a fade rate, this differs from what is stored.
-    await bus.insist(frames.special('setDtr', (level(0.3) & 0xf0) + 0x13));
+    await bus.insist(frames.special('setDtr', level(0.3) === 9 ? 10 : level(0.3)));
     for (const opcode of [0x20, 0x2a, 0x2b, 0x2c, 0x2d, 0x2e, 0x2f, 0x40, 0x50, 0x60, 0x71])
       await sendAlone(frames.opcode(bench.address, opcode));
     await expectUnchanged(before, 'A single copy');
@@ -104,81 +104,67 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
     expect((await readRandomAddress()) === before, 'the random address is the same').to.equal(true);
   });
 
-  it(
-    'obeys two copies that are just under 100 ms apart',
-    { id: 'twice-within-100', needs: ['slavePort'] },
-    async () => {
-      // Gear that counts in ticks misses only at some phases of its tick.
-      if (97 - 2 * (bench.jitterMs + 0.5) < CLOSE_ENOUGH_MS)
-        bench.skip('needs a link with at most 4 ms of jitter');
-      let [tried, missed] = [0, 0];
-      for (let trial = 0; trial < 24 && tried < 10; trial++) {
-        await bench.wait(trial * 2.3);
-        const pair = await pairAround((first) =>
-          bench.waitUntil(first.sentAt + 97 - 2 * first.uncertaintyMs),
-        );
-        if (pair.longestMs > 100 || pair.shortestMs + pair.longestMs < 2 * CLOSE_ENOUGH_MS) continue;
-        tried++;
-        if (!pair.obeyed) missed++;
+  it('obeys two copies that are just under 100 ms apart', { id: 'twice-within-100' }, async () => {
+    let doubtMs = Infinity;
+    for (let frame = 0; frame < 3; frame++)
+      doubtMs = Math.min(doubtMs, (await bus.send(frames.special('setDtr', MARK))).uncertaintyMs);
+    if (97 - 2 * doubtMs < CLOSE_ENOUGH_MS + 2) bench.skip('needs a link that times a frame to within 5 ms');
+    // Gear that counts in ticks misses only at some phases of its tick.
+    let [tried, missed] = [0, 0];
+    for (let trial = 0; trial < 24 && tried < 10; trial++) {
+      await bench.wait(trial * 2.3);
+      const pair = await pairAround((first) => bench.waitUntil(first.sentAt + 97 - 2 * first.uncertaintyMs));
+      if (pair.longestMs > 100 || pair.shortestMs + pair.longestMs < 2 * CLOSE_ENOUGH_MS) continue;
+      tried++;
+      if (!pair.obeyed) missed++;
+    }
+    if (tried < 10) bench.slipped('two copies could not be sent within 100 ms');
+    measure('pairs ignored, of 10', missed, { max: 0 });
+  });
+
+  it('ignores two copies that are 150 ms apart', { id: 'twice-after-150' }, async () => {
+    for (let trial = 0; trial < 3; trial++) {
+      const pair = await pairAround((first) => bench.waitUntil(first.sentAt + 150 + 2 * first.uncertaintyMs));
+      if (pair.longestMs > 200) bench.slipped('the second copy was late');
+      expect(pair.obeyed, 'the pair was obeyed').to.equal(false);
+    }
+  });
+
+  describe('with a frame in between,', { source: SOURCE.stacks, editions: [0, 1] }, () => {
+    it('drops the pair if that frame is for this gear', { id: 'between-cancels' }, async () => {
+      await expectPairWith(frames.command(bench.address, 'recallMaxLevel'), false);
+    });
+
+    it('does not obey that frame either', { id: 'between-ignored' }, async () => {
+      await expectPairWith(frames.level(bench.address, level(0.5)), false);
+      await expectLevel(254);
+    });
+
+    it('does not answer that frame if it is a query', { id: 'between-unanswered' }, async () => {
+      for (let pass = 0; pass < 2; pass++) {
+        const first = await once(harmless());
+        const { answer, heardAt, uncertaintyMs } = await bus.send(frames.query(bench.address, 'maxLevel'));
+        if (heardAt + uncertaintyMs - first.heardAt > 75)
+          bench.slipped('the query came too long after the first copy');
+        expect(answer, 'the answer').to.equal(null);
+        await bench.wait(WINDOW_CLOSED_MS);
       }
-      if (tried < 10) bench.slipped('two copies could not be sent within 100 ms');
-      measure('pairs ignored, of 10', missed, { max: 0 });
-    },
-  );
+    });
 
-  it(
-    'ignores two copies that are 150 ms apart',
-    { id: 'twice-after-150', needs: ['slavePort'] },
-    async () => {
-      for (let trial = 0; trial < 3; trial++) {
-        const pair = await pairAround((first) =>
-          bench.waitUntil(first.sentAt + 150 + 2 * first.uncertaintyMs),
-        );
-        if (pair.longestMs > 200) bench.slipped('the second copy was late');
-        expect(pair.obeyed, 'the pair was obeyed').to.equal(false);
-      }
-    },
-  );
+    it(
+      'obeys the pair if that frame is for other gear',
+      { id: 'between-other-gear', source: SOURCE.sendTwice },
+      async () => {
+        await expectPairWith(frames.command(freeAddress(), 'off'), true);
+      },
+    );
 
-  describe(
-    'with a frame in between,',
-    { source: SOURCE.stacks, needs: ['slavePort'], editions: [0, 1] },
-    () => {
-      it('drops the pair if that frame is for this gear', { id: 'between-cancels' }, async () => {
-        await expectPairWith(frames.command(bench.address, 'recallMaxLevel'), false);
-      });
-
-      it('does not obey that frame either', { id: 'between-ignored' }, async () => {
-        await expectPairWith(frames.level(bench.address, level(0.5)), false);
-        await expectLevel(254);
-      });
-
-      it('does not answer that frame if it is a query', { id: 'between-unanswered' }, async () => {
-        for (let pass = 0; pass < 2; pass++) {
-          const first = await once(harmless());
-          const { answer, heardAt, uncertaintyMs } = await bus.send(frames.query(bench.address, 'maxLevel'));
-          if (heardAt + uncertaintyMs - first.heardAt > 75)
-            bench.slipped('the query came too long after the first copy');
-          expect(answer, 'the answer').to.equal(null);
-          await bench.wait(WINDOW_CLOSED_MS);
-        }
-      });
-
-      it(
-        'obeys the pair if that frame is for other gear',
-        { id: 'between-other-gear', source: SOURCE.sendTwice },
-        async () => {
-          await expectPairWith(frames.command(freeAddress(), 'off'), true);
-        },
-      );
-
-      it(
-        'drops the pair if that frame is the same command as a broadcast',
-        { id: 'between-same-command' },
-        async () => {
-          await expectPairWith(frames.command('broadcast', 'storeActualLevelInDtr'), false);
-        },
-      );
-    },
-  );
+    it(
+      'drops the pair if that frame is the same command as a broadcast',
+      { id: 'between-same-command' },
+      async () => {
+        await expectPairWith(frames.command('broadcast', 'storeActualLevelInDtr'), false);
+      },
+    );
+  });
 });

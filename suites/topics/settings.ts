@@ -9,12 +9,11 @@ import {
   NAMES,
   SETTINGS,
   snapshot,
-  storeSurely,
 } from '../support/state.ts';
 
 const idOf = (setting: Setting): string => NAMES[setting].toLowerCase().replaceAll(' ', '-');
 const valueFor = (setting: Setting): number =>
-  ({ fadeTime: 10, fadeRate: 12, maxLevel: level(0.8) })[setting as string] ?? level(0.39);
+  ({ fadeTime: 10, fadeRate: 12 })[setting as string] ?? level(setting === 'maxLevel' ? 0.8 : 0.39);
 
 /** For a store whose right result may equal the old value, so that its loss would go unseen. */
 async function insistOn(setting: Setting, value: number): Promise<void> {
@@ -59,7 +58,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
         await given({ level: level(0.6) });
         const before = await snapshot();
         before.delete(NAMES[setting]);
-        await storeSurely(setting, valueFor(setting));
+        await gear.storeAndCheck(setting, valueFor(setting));
         await expectUnchanged(before, `STORE ${NAMES[setting]}`);
       },
     );
@@ -80,7 +79,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
     'still dims after MASK is stored as SYSTEM FAILURE LEVEL',
     { id: 'system-failure-level-mask-dims' },
     async () => {
-      await storeSurely('systemFailureLevel', MASK);
+      await gear.storeAndCheck('systemFailureLevel', MASK);
       await gear.setLevel(level(0.5));
       await expectLevel(level(0.5));
     },
@@ -90,7 +89,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
     'stays lit at its minimum after 0 is stored as SYSTEM FAILURE LEVEL',
     { id: 'system-failure-level-zero-lit' },
     async () => {
-      await storeSurely('systemFailureLevel', 0);
+      await gear.storeAndCheck('systemFailureLevel', 0);
       await gear.send('recallMinLevel');
       await expectLevel(bench.physicalMinLevel);
     },

@@ -1,5 +1,6 @@
 /** One measurement of the twin under load, in a process of its own so that its memory can be read: `load.js SLAVES ROUNDS`. */
 import { Gear } from '../../drivers/dali/gear.ts';
+import { connect } from '../../rig/bench/connect.ts';
 import { Recorder } from '../../rig/recording/recorder.ts';
 import { manualImage, twinBench } from '../twin-job.ts';
 
@@ -17,7 +18,7 @@ const { bench } = await twinBench({
   slaves: Array.from({ length: slaves }, (_, address) => ({ image, address })),
 });
 const recorder = new Recorder(bench);
-const gear = new Gear(await bench.connect(), 0);
+const gear = new Gear(await connect(bench), 0);
 
 async function traffic(count: number): Promise<void> {
   for (let round = 0; round < count; round++) {

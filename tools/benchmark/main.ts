@@ -6,7 +6,8 @@ import { packageFile } from '../../common/package.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { verdictOf } from '../../reports/summary.ts';
 import type { RunRecord } from '../../reports/record.ts';
-import { KnownDeviations } from '../../rig/runner/known.ts';
+import { connect } from '../../rig/bench/connect.ts';
+import { KnownDeviations } from '../../rig/recording/known.ts';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { manualImage, NO_REFERENCE, runSuites, twinBench } from '../twin-job.ts';
 import { avr8jsMips, bestOf, seconds, shc08Mips, twinMips } from './core.ts';
@@ -109,7 +110,7 @@ const SECTIONS: Record<string, () => unknown> = {
 
   async link() {
     const { bench } = await twinBench({ adapter: { latencyMs: 1 } });
-    const bus = await bench.connect();
+    const bus = await connect(bench);
     for (const [what, frame, atMost] of [
       ['An answered query', frames.query(0, 'actualLevel'), 40],
       ['A plain frame', frames.level(0, 200), 28],

@@ -62,7 +62,9 @@ function rowOf(gear: FoundGear): string[] {
 }
 
 export async function scan(session: Session, args: BenchArguments): Promise<undefined> {
-  const found = await withBench(session, args, {}, ({ bench }) => scanBus(bench, session.progress));
+  const found = await withBench(session, args, { use: 'reads' }, ({ bench }) =>
+    scanBus(bench, session.progress),
+  );
   const headings = [
     'address',
     'level',

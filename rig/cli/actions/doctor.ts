@@ -15,7 +15,7 @@ export async function doctor(session: Session, args: BenchArguments): Promise<nu
     terminal.print(visible(`${MARKS[finding.status]}  ${finding.part}: ${finding.message}`));
   };
   try {
-    await withBench(session, args, {}, ({ bench }) => {
+    await withBench(session, args, { use: 'reads' }, ({ bench }) => {
       report({
         part: 'ports',
         status: 'ok',

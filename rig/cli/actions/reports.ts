@@ -19,7 +19,7 @@ export function concludeRun(terminal: Terminal, record: RunRecord, outDir: strin
   const files = Object.fromEntries(
     Object.entries(REPORT_FILES).map(([kind, file]) => [kind, join(outDir, file)]),
   );
-  const { benchSeconds, benches, units, notes } = record;
+  const { benchSeconds, benches, units, notes, events = [] } = record;
   const cases = record.cases.map(({ unit, id, outcome, message, known }) => ({
     unit,
     id,
@@ -38,6 +38,7 @@ export function concludeRun(terminal: Terminal, record: RunRecord, outDir: strin
     units,
     problems: problemsOf(record),
     notes,
+    events,
     files,
     cases,
   });

@@ -4,11 +4,11 @@ import { columns, counted, visible } from '../../../common/format.ts';
 import { readImage } from '../../../drivers/images/read-image.ts';
 import { ConsoleView } from '../../../reports/console.ts';
 import type { RunRecord } from '../../../reports/record.ts';
-import { writeReports } from '../../../reports/write-reports.ts';
+import { interimReports, writeReports } from '../../../reports/write-reports.ts';
 import { builtInBench } from '../../bench/open.ts';
 import type { NamedImage } from '../../bench/parts.ts';
 import { type Job, runJob } from '../../job/run-job.ts';
-import { KnownDeviations } from '../../runner/known.ts';
+import { KnownDeviations } from '../../recording/known.ts';
 import { type Definition, loadSuites } from '../../runner/load-suites.ts';
 import { causeOf } from '../../recording/outcome.ts';
 import { emptyRecord } from '../../recording/recorder.ts';
@@ -34,6 +34,8 @@ interface TestArguments extends BenchArguments {
   shuffle?: number;
   shard?: string;
   bail?: boolean;
+  strict?: boolean;
+  repeat?: number;
   out?: string;
   list?: boolean;
 }
@@ -88,20 +90,37 @@ async function execute(
   try {
     const addresses = args.address?.map((text) => wholeNumber('address', text, 0, 63));
     const units = args.unit ?? (addresses ? [] : [DEFAULT_UNIT]);
-    const { slow, bail, shuffle } = args;
+    const { slow, bail, strict, repeat, shuffle } = args;
     const shard = args.shard === undefined ? undefined : parseShard(args.shard);
     const [prepare, known, definitions] = [
       preparation?.(),
       KnownDeviations.read(args.known),
       await selected(args),
     ];
-    const setup = { builtIn: builtInBench(prepare ? 'blank' : 'ready', units), outDir, reportsNotes: true };
+    const setup = {
+      builtIn: builtInBench(prepare ? 'blank' : 'ready', units),
+      outDir,
+      use: 'judges' as const,
+    };
     record = await withBench(session, args, setup, ({ bench, twin }) =>
       runJob(bench, {
-        ...{ definitions, units, addresses, prepare, known, slow, bail, shuffle, shard, progress },
+        ...{
+          definitions,
+          units,
+          addresses,
+          prepare,
+          known,
+          slow,
+          bail,
+          strict,
+          repeat,
+          shuffle,
+          shard,
+          progress,
+        },
         rerun: rerunArguments(args, twin !== undefined, prepare !== undefined),
         onCase: (finished) => terminal.print(view.linesFor(finished)),
-        onCheckpoint: (partial) => writeReports(partial, outDir),
+        onCheckpoint: interimReports(outDir),
       }),
     );
     if (args.writeKnown !== undefined) writeWhole(args.writeKnown, known.updatedWith(record));

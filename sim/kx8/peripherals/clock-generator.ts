@@ -1,4 +1,5 @@
-import type { Chip, Peripheral, RegisterMap } from '../peripheral.ts';
+import type { Chip } from '../peripheral.ts';
+import type { Peripheral, RegisterMap } from '../register.ts';
 
 const BASE_HZ = 307_200;
 const MONITOR_OSCILLATOR_HZ = 9_830_400;

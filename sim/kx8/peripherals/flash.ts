@@ -1,7 +1,8 @@
 import { hexAddress } from '../../../common/format.ts';
 import type { Random } from '../../../common/random.ts';
 import { EXECUTABLE, READABLE } from '../../cpu/cpu.ts';
-import type { Chip, Peripheral, RegisterMap } from '../peripheral.ts';
+import type { Chip } from '../peripheral.ts';
+import type { Peripheral, RegisterMap } from '../register.ts';
 
 export const FLCR = 0xfe08;
 export const FLBPR = 0xff7e;
@@ -80,7 +81,11 @@ export class Flash implements Peripheral {
   write(address: number, value: number): void {
     const time = this.chip.timeline.time;
     if (!this.busy)
-      return this.chip.report(`a write to flash at ${hexAddress(address)} with FLCR idle did nothing`);
+      return this.chip.report(
+        `a write to flash at ${hexAddress(address)} with FLCR idle did nothing`,
+        'wild-write',
+        address,
+      );
     if (!(this.control & HVEN)) {
       if (this.protectionRead) this.selected = { address, time };
     } else if (this.control & PGM && this.selected) {
@@ -157,7 +162,10 @@ export class Flash implements Peripheral {
 
   private program(address: number, value: number, ms: number): void {
     if (ms > MS.longestProgram)
-      this.chip.report('flash bytes are programmed for longer than the 40 us that sibling parts allow');
+      this.chip.report(
+        'flash bytes are programmed for longer than the 40 us that sibling parts allow',
+        'flash-timing',
+      );
     if (!this.deadCells.has(address))
       this.memory[address] &= ms >= MS.program ? value : value | this.random.byte();
   }

@@ -1,4 +1,5 @@
-import { type Chip, type Peripheral, type Register, type RegisterMap, VECTOR } from '../peripheral.ts';
+import { type Chip, VECTOR } from '../peripheral.ts';
+import type { Peripheral, Register, RegisterMap } from '../register.ts';
 import { IRQ } from '../pins.ts';
 
 const [FLAG, ACK, IMASK, LEVEL_MODE] = [0x08, 0x04, 0x02, 0x01];

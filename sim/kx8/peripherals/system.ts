@@ -1,4 +1,5 @@
-import type { Chip, Peripheral, Register, RegisterMap } from '../peripheral.ts';
+import type { Chip } from '../peripheral.ts';
+import type { Peripheral, Register, RegisterMap } from '../register.ts';
 import type { Watchdog } from './watchdog.ts';
 
 /** Bits of SRSR. */

@@ -1,4 +1,5 @@
-import type { Chip, Register, RegisterMap } from '../peripheral.ts';
+import type { Chip } from '../peripheral.ts';
+import type { Register, RegisterMap } from '../register.ts';
 import type { Alarm } from '../timeline.ts';
 
 const [FLAG, INTERRUPT_ENABLE] = [0x80, 0x40];

@@ -1,4 +1,5 @@
-import { type Chip, type Peripheral, type RegisterMap, VECTOR } from '../peripheral.ts';
+import { type Chip, VECTOR } from '../peripheral.ts';
+import type { Peripheral, RegisterMap } from '../register.ts';
 import { PTA } from '../pins.ts';
 import type { Alarm } from '../timeline.ts';
 import { TimerChannel, type TimerCounter, TimerStatus } from './timer-channel.ts';

@@ -3,7 +3,7 @@ import { standingOf, verdictOf } from '../../reports/summary.ts';
 import { benchFile, cli, file } from '../../testing/cli.ts';
 import { reference } from '../../testing/outside.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
-import { KnownDeviations } from './known.ts';
+import { KnownDeviations } from '../recording/known.ts';
 
 const IMPORTS = "import { bench, bus, expect, frames, gear, it, measure } from 'dali-rig';\n";
 const TWO_SLAVES = { slaves: [{ address: 0 }, { address: 1 }] };

@@ -1,0 +1,44 @@
+import { counted, hexAddress } from '../common/format.ts';
+import type { RecordedEvent } from './record.ts';
+
+/** A pointer that sweeps the memory must not fill the report. */
+const MOST_OF_A_KIND = 20;
+
+export function describeEvent({
+  unit,
+  text,
+  address,
+  count,
+  firstAtMs,
+  lastAtMs,
+}: Omit<RecordedEvent, 'fails'>): string {
+  const [first, last] = [firstAtMs, lastAtMs].map((ms) => `${(ms / 1000).toFixed(3)} s`);
+  const when = count === 1 ? `once, at ${first}` : `${counted(count, 'time')}, from ${first} to ${last}`;
+  const where =
+    address === undefined || text.includes(hexAddress(address)) ? '' : `, at ${hexAddress(address)}`;
+  return `On ${unit}, ${text} (${when}${where}).`;
+}
+
+export const labelOf = ({ fails }: RecordedEvent): string => (fails ? 'Firmware fault' : 'Warning');
+
+/** One event for each thing that happened, with its repeats counted. */
+export function combined(events: RecordedEvent[]): RecordedEvent[] {
+  const all: RecordedEvent[] = [];
+  for (const event of events) {
+    const kin = all.filter(
+      ({ unit, kind, fails }) => unit === event.unit && kind === event.kind && fails === event.fails,
+    );
+    const text =
+      kin.length < MOST_OF_A_KIND || kin.some((each) => each.text === event.text)
+        ? event.text
+        : 'more of the same kind, in other places';
+    const same = kin.find((each) => each.text === text);
+    if (!same) all.push({ ...event, text });
+    else {
+      same.count += event.count;
+      same.firstAtMs = Math.min(same.firstAtMs, event.firstAtMs);
+      same.lastAtMs = Math.max(same.lastAtMs, event.lastAtMs);
+    }
+  }
+  return all;
+}

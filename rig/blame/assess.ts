@@ -1,0 +1,149 @@
+import { Anomaly } from '../../drivers/anomaly.ts';
+import { targetOf } from '../../drivers/dali/frames.ts';
+import type { LogEntry, RecordedEvent } from '../../reports/record.ts';
+import type { Bench } from '../bench/bench.ts';
+import { AnswersCollide, bringInStep } from '../bench/connect.ts';
+import { type Ending, endingOf } from '../recording/outcome.ts';
+import type { Audit } from './bus-audit.ts';
+import type { Observation, Trial, Work } from './trial.ts';
+import { failureByAnomaly, failureByEvents, failureOf } from './wording.ts';
+
+/** What one run shows by itself. The rules are those of docs/blame.md, in its order. */
+
+export interface Evidence extends Observation {
+  log: LogEntry[];
+  /** Those of any unit that are faults of its firmware. */
+  events: RecordedEvent[];
+  audit(): Audit | undefined;
+}
+
+export interface Assessment extends Pick<Trial, 'finding' | 'evidence' | 'failure' | 'place' | 'anomaly'> {
+  ending: Ending;
+  /** Another unit's failure, which got in the way of this work. */
+  charge?: { unit: string; failure: Ending };
+}
+
+export const EXACT = 'The link is exact, so nothing was lost or changed on the way.';
+export const SEEN = 'The twin saw it happen.';
+
+/** Polling takes more or fewer frames from run to run, so a frame that is repeated counts once. */
+function placeOf({ symptom }: Ending, log: LogEntry[]): string | undefined {
+  const own = log.filter(({ probe }) => !probe);
+  const count = own.filter(({ frame }, index) => frame !== own[index - 1]?.frame).length;
+  return `${count} ${own.at(-1)?.frame} ${symptom}`;
+}
+
+/** The unit that an anomaly came from, where its frame was for other gear than the work's. */
+function otherGearIn(bench: Bench, { unit }: Work, anomaly: Anomaly | undefined): string | undefined {
+  const target = anomaly?.frame === undefined ? undefined : targetOf(anomaly.frame);
+  return bench.slaves.find((slave) => slave !== unit && slave.address === target)?.name;
+}
+
+function failureIn(bench: Bench, unit: string, { ending, fault, log }: Evidence): Ending {
+  const own = ending.outcome === 'failed' ? ending : undefined;
+  const isOnBench = bench.parts.units.some(({ name }) => name === unit);
+  const whereabouts = isOnBench ? bench.parts.probe?.whereabouts(unit) : undefined;
+  return fault instanceof Anomaly ? failureByAnomaly(fault, unit, log, whereabouts, own) : ending;
+}
+
+function onExactLink(bench: Bench, work: Work, seen: Evidence, anomaly: Anomaly | undefined): Assessment {
+  const { name } = work.unit;
+  const owner = work.about ?? name;
+  const audit = seen.audit();
+  if (audit === 'collision') return { finding: 'decisive', ending: endingOf(new AnswersCollide(), 'bench') };
+  const crashed = seen.events.find(({ unit }) => unit === name || bench.unit(unit).role === 'master');
+  const culprit =
+    crashed?.unit ?? audit?.unit ?? (anomaly ? (otherGearIn(bench, work, anomaly) ?? name) : owner);
+
+  const isOnBench = bench.parts.units.some((unit) => unit.name === culprit);
+  if (
+    bench.parts.probe &&
+    (!isOnBench ? anomaly && anomaly.kind !== 'inconsistent' : !bench.parts.probe.whereabouts(culprit))
+  ) {
+    const message = isOnBench
+      ? `${culprit} is blank, so it cannot answer. Flash it first.`
+      : (anomaly?.message ?? '');
+    return {
+      finding: 'decisive',
+      ending: { outcome: 'error', cause: isOnBench ? 'input' : 'bench', message },
+    };
+  }
+  const failure = crashed
+    ? failureByEvents([crashed])
+    : audit
+      ? failureOf(audit.seen)
+      : failureIn(bench, culprit, seen);
+  if (culprit === owner) return { finding: 'decisive', ending: failure, evidence: EXACT, anomaly };
+  return {
+    finding: 'disturbed',
+    ending: {
+      outcome: 'error',
+      cause: 'device',
+      message: `No verdict, because ${culprit} failed meanwhile. ${failure.message}`,
+    },
+    charge: crashed ? undefined : { unit: culprit, failure },
+    anomaly,
+  };
+}
+
+/** Whether the bench was seen to misbehave. */
+async function benchShowsItself(bench: Bench, work: Work, anomaly: Anomaly): Promise<boolean> {
+  const { unit } = work;
+  if (anomaly.kind === 'stray' || anomaly.kind === 'no-effect' || otherGearIn(bench, work, anomaly))
+    return true;
+  if (anomaly.kind === 'gone') return false;
+  const isSilence = anomaly.kind === 'silence';
+  const others = bench
+    .witnesses()
+    .addresses.filter((address) => unit.role !== 'slave' || address !== unit.address);
+  if (isSilence && others.length > 0) return true;
+  if (bench.untrimmed.length > 0 || bench.state.name === 'off') return true;
+  await bench.bus().settle();
+  const framing = await bringInStep(bench);
+  return framing === 'was out of step' || (framing === undefined && others.length > 0);
+}
+
+async function onRealLink(
+  bench: Bench,
+  work: Work,
+  seen: Evidence,
+  anomaly: Anomaly | undefined,
+): Promise<Assessment> {
+  const failure = failureIn(bench, work.unit.name, seen);
+  const place = placeOf(failure, seen.log);
+  if (!anomaly) return { finding: 'unexplained', ending: failure, failure, place };
+  if (work.runs !== 'once' && !(await benchShowsItself(bench, work, anomaly)))
+    return { finding: 'unexplained', ending: failure, failure, place, anomaly };
+  // Gear that jams the bus, or answers out of turn, does so at the same frame each time. So does a switch that is noisy.
+  const followsFrame = seen.log.some(({ answer }) => typeof answer === 'number') || work.runs === 'test';
+  const mayBeGear =
+    anomaly.kind !== 'no-effect' &&
+    followsFrame &&
+    seen.log.findLast(({ probe }) => !probe)?.frame !== undefined &&
+    !otherGearIn(bench, work, anomaly);
+  return {
+    finding: 'disturbed',
+    ending: endingOf(anomaly, 'bench'),
+    anomaly,
+    ...(mayBeGear && { failure, place }),
+  };
+}
+
+export async function assess(bench: Bench, work: Work, seen: Evidence): Promise<Assessment> {
+  const { ending, fault } = seen;
+  const anomaly = fault instanceof Anomaly ? fault : undefined;
+  if (ending.outcome === 'not-run') return { finding: 'decisive', ending };
+
+  const own = seen.events.filter(({ unit }) => unit === (work.about ?? work.unit.name));
+  if (own.length > 0 && work.runs !== 'chore') {
+    const also = anomaly || ending.outcome === 'failed' ? failureIn(bench, work.unit.name, seen) : undefined;
+    return { finding: 'decisive', ending: failureByEvents(own, also), evidence: SEEN, anomaly };
+  }
+  if (fault && !anomaly) return { finding: 'disturbed', ending: endingOf(fault, 'bench') };
+  if (!anomaly && ending.outcome !== 'failed')
+    return { finding: ending.outcome === 'passed' ? 'passed' : 'decisive', ending };
+  if (bench.isExact) return onExactLink(bench, work, seen, anomaly);
+  // A flash or a trim checks its own evidence before it says that the part failed.
+  if (work.runs === 'once' && !anomaly) return { finding: 'decisive', ending };
+  return onRealLink(bench, work, seen, anomaly);
+}

@@ -1,0 +1,93 @@
+import { hex } from '../../common/format.ts';
+import { targetOf } from '../../drivers/dali/frames.ts';
+import { type Exchange, TE_MS } from '../../drivers/dali/link.ts';
+import { describeFrame } from '../../drivers/dali/names.ts';
+import type { Burst, BusCapture } from '../../drivers/seam.ts';
+import type { Bench } from '../bench/bench.ts';
+
+/** From the host's write until the first copy begins, at the most, and from there to the next. */
+const START_MS = 12;
+const COPY_MS = 26;
+/** From the last edge of a frame: its stop bits, and then the time in which every master must take an answer. */
+const ANSWER_MS = { earliest: (4 + 7) * TE_MS, latest: (4 + 22) * TE_MS };
+/** From the first edge of an answer to its last, at 10 % either way. */
+const ANSWER_LENGTH_MS = { shortest: 0.9 * 17 * TE_MS, longest: 1.1 * 18 * TE_MS };
+
+export type Audit = { unit: string; seen: string } | 'collision';
+
+/** Holds what the host wrote and read against what was on the bus, where a bench has an analyser. */
+export class BusAudit {
+  private readonly exchanges: Exchange[] = [];
+  private readonly capture: BusCapture | undefined;
+
+  constructor(private readonly bench: Bench) {
+    this.capture = bench.parts.analyser?.capture();
+    if (this.capture) bench.activity.on('exchange', this.note);
+  }
+
+  stop(): void {
+    this.capture?.stop();
+    this.bench.activity.off('exchange', this.note);
+  }
+
+  /** What kept frames from the gear or answers from the host, if anything did. */
+  result(): Audit | undefined {
+    const { bench } = this;
+    const bursts = this.capture?.bursts() ?? [];
+    const master = bench.parts.units.find(({ role }) => role === 'master');
+    const [holder] = bench.parts.analyser?.pullingLow() ?? [];
+    if (holder && bench.clock.now() - (bursts.at(-1)?.endedAt ?? -Infinity) > COPY_MS)
+      return { unit: holder, seen: `${holder} holds the bus low.` };
+    for (const exchange of master ? this.exchanges : []) {
+      const seen = this.masterFaultIn(exchange, bursts);
+      if (seen) return { unit: master?.name ?? '', seen };
+    }
+    const collided = ({ frame, sentAt, answer }: Exchange): boolean =>
+      answer === null &&
+      targetOf(frame) === 'broadcast' &&
+      bursts.some(
+        ({ bits, startedAt }) => bits === 0 && startedAt > sentAt && startedAt < sentAt + START_MS + COPY_MS,
+      );
+    return bench.slaves.length > 1 &&
+      bench.witnesses().addresses.length === 0 &&
+      this.exchanges.some(collided)
+      ? 'collision'
+      : undefined;
+  }
+
+  private masterFaultIn(
+    { frame, copies, sentAt, listened, answer }: Exchange,
+    bursts: Burst[],
+  ): string | undefined {
+    const slackMs = this.bench.parts.serial?.timing.jitterMs ?? 0;
+    const endsAt = sentAt + START_MS + slackMs + (copies - 1) * COPY_MS;
+    const during = bursts.filter(({ startedAt, endedAt }) => endedAt > sentAt && startedAt < endsAt);
+    // Gear that talks out of turn spoils a frame, and is the one at fault then.
+    if (endsAt + COPY_MS > this.bench.clock.now() + START_MS || during.some(({ bits }) => bits !== 16))
+      return undefined;
+    const sent = during.filter(({ value }) => value === frame);
+    if (sent.length < copies)
+      return `The master did not put "${describeFrame(frame)}" on the bus${copies > 1 ? ' twice' : ''}.`;
+    const last = sent[sent.length - 1];
+    const reply = bursts.at(bursts.indexOf(last) + 1);
+    if (!listened || reply?.bits !== 8 || reply.value === answer) return undefined;
+    const [delayMs, lengthMs] = [reply.startedAt - last.endedAt, reply.endedAt - reply.startedAt];
+    const isProper =
+      delayMs >= ANSWER_MS.earliest &&
+      delayMs <= ANSWER_MS.latest &&
+      lengthMs >= ANSWER_LENGTH_MS.shortest &&
+      lengthMs <= ANSWER_LENGTH_MS.longest;
+    return isProper
+      ? `The master did not pass on the answer ${hex(reply.value)} to "${describeFrame(frame)}".`
+      : undefined;
+  }
+
+  private readonly note = (exchange: Exchange): void => {
+    const { route, switches, poweredAt, parts } = this.bench;
+    const isLive =
+      !switches.isMoved('power') &&
+      !switches.isMoved('busShort') &&
+      exchange.sentAt >= poweredAt + parts.powerOnMs;
+    if (route === 'bus' && isLive) this.exchanges.push(exchange);
+  };
+}

@@ -1,0 +1,56 @@
+import type { Anomaly } from '../../drivers/anomaly.ts';
+import type { Attempt, Case, LogEntry } from '../../reports/record.ts';
+import type { Unit } from '../bench/parts.ts';
+import type { Ending } from '../recording/outcome.ts';
+
+export type Details = Partial<Pick<Case, 'measurements' | 'plots' | 'events'>>;
+
+/** What one run of some work saw, with no word on whose fault it was. */
+export interface Observation {
+  ending: Ending;
+  /** A BenchFault or an Anomaly, from the work or from a check after it. */
+  fault?: Error;
+  details?: Details;
+}
+
+/** A test, a step of the preparation, or the rig's own work between tests. */
+export interface Work {
+  /** The unit that it talks to. */
+  unit: Unit;
+  /** The unit whose rule it checks, if that is another. */
+  about?: string;
+  /**
+   * A `test` is repeated to see whether a failure comes back, a `step` or a `chore` only until it is done, and `once`
+   * never. A chore has no case of its own.
+   */
+  runs: 'test' | 'step' | 'chore' | 'once';
+  /** The id under which a known deviation may list it. */
+  id?: string;
+  /** The frames go to `log`. A throw counts as the observation. */
+  run(log: LogEntry[]): Promise<Observation>;
+}
+
+export type Finding =
+  | 'passed'
+  /** The outcome stands as it is, with no need of another run. */
+  | 'decisive'
+  /** Something other than the unit was seen to misbehave. */
+  | 'disturbed'
+  /** It went wrong, and nothing shows whose fault that was. */
+  | 'unexplained';
+
+/** One run of some work, and what it shows by itself. */
+export interface Trial {
+  finding: Finding;
+  attempt: Attempt;
+  details?: Details;
+  /** Why a decisive failure is the device's. */
+  evidence?: string;
+  /** How it would read as the device's failure. Left out where it cannot be one. */
+  failure?: Ending;
+  /** The same for failures that came in the same way at the same frame. */
+  place?: string;
+  anomaly?: Anomaly;
+  stores: number;
+  benchMs: number;
+}

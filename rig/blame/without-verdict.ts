@@ -1,0 +1,38 @@
+import { DeviceFailure, isKind } from '../../common/errors.ts';
+import { Anomaly } from '../../drivers/anomaly.ts';
+import type { Bench } from '../bench/bench.ts';
+import { bringInStep } from '../bench/connect.ts';
+
+/** For commands that judge nothing, such as scan and doctor. */
+
+const MOST_TRIES = 3;
+
+/** Starts work that is safe to repeat again after a fault, which `onFault` must tell of. */
+export async function retried<T>(
+  bench: Bench,
+  job: () => Promise<T>,
+  onFault: (fault: Error) => void,
+): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await job();
+    } catch (error) {
+      if (!isKind(error, 'BenchFault') || tries === MOST_TRIES) throw error;
+      onFault(error);
+      await bench.bus().settle();
+      if (!(await bringInStep(bench))) throw error;
+    }
+  }
+}
+
+/** On an exact link no cable is loose, so silence from units that all have a program is the firmware's. */
+export function attributed(bench: Bench, error: unknown): unknown {
+  const { probe, units } = bench.parts;
+  if (!(error instanceof Anomaly) || error.kind !== 'silence' || !bench.isExact || !probe) return error;
+  const states = units.map(({ name }) => [name, probe.whereabouts(name)]);
+  if (bench.slaves.length === 0 || states.some(([, state]) => !state)) return error;
+  const shown = states.slice(0, 5).map(([name, state]) => `On ${name}, ${state}.`);
+  return new DeviceFailure(
+    [error.seen, 'The link is exact, so the cause is in the firmware.', ...shown].join(' '),
+  );
+}

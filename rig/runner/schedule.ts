@@ -1,0 +1,102 @@
+import type { Progress } from '../../drivers/seam.ts';
+import type { Case } from '../../reports/record.ts';
+import { standingOf } from '../../reports/summary.ts';
+import type { Bench } from '../bench/bench.ts';
+import type { Slave } from '../bench/parts.ts';
+import type { Blame } from '../blame/blame.ts';
+import type { Recorder } from '../recording/recorder.ts';
+import { attempt } from './attempt.ts';
+import { GearUnderTest } from './gear-under-test.ts';
+import type { Definition } from './load-suites.ts';
+import { whyUnmet } from './needs.ts';
+
+export interface Entry {
+  definition: Definition;
+  unit: Slave;
+  planned: Case;
+}
+
+export interface ScheduleOptions {
+  runsSlow: boolean;
+  /** Stops at the first failure. */
+  bail?: boolean;
+  /** How many times all the tests are run. */
+  repeat?: number;
+  progress: Progress;
+}
+
+/** Runs the planned tests in their order, each on its gear. */
+export class Schedule {
+  private current: GearUnderTest | undefined;
+  private readonly lost = new Set<Slave>();
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly recorder: Recorder,
+    private readonly blame: Blame,
+    private readonly options: ScheduleOptions,
+  ) {}
+
+  /** `present` are the addresses of all gear. */
+  async run(entries: Entry[], present: number[]): Promise<void> {
+    const { progress, bail, repeat = 1 } = this.options;
+    for (let round = 0; round < repeat; round++) {
+      for (const [index, entry] of entries.entries()) {
+        const { unit, planned } = entry;
+        progress.signal.throwIfAborted();
+        if (this.lost.has(unit)) continue;
+        const ofRounds = repeat > 1 ? `, round ${round + 1} of ${repeat}` : '';
+        progress.update(`testing ${unit.name}${ofRounds}`, index / entries.length);
+        await this.runOne(entry, await this.gearFor(unit, present));
+        if (bail && this.recorder.record.cases.some((each) => standingOf(each) === 'failed')) return;
+        if (planned.outcome !== 'passed' && this.current?.isLost) this.lost.add(unit);
+      }
+    }
+    progress.signal.throwIfAborted();
+  }
+
+  /** Undoes what the last test did to the bench. */
+  async finish(): Promise<void> {
+    const { current } = this;
+    if (current && !current.isLost) await this.blame.chore(current.unit, () => current.tidy());
+  }
+
+  private async gearFor(unit: Slave, present: number[]): Promise<GearUnderTest> {
+    const { blame, current: previous } = this;
+    if (previous?.unit === unit) return previous;
+    // This also takes the last one out of any group that a test on the next might use.
+    if (previous && !previous.isLost) await blame.chore(previous.unit, () => previous.prepare());
+    const gear = new GearUnderTest(
+      this.bench,
+      unit,
+      present.filter((address) => address !== unit.address),
+    );
+    await blame.chore(unit, () => gear.identify());
+    this.recorder.unit(unit.name).edition = gear.edition;
+    return (this.current = gear);
+  }
+
+  private reasonToSkip({ editions, needs = [], tags }: Definition, gear: GearUnderTest): string | undefined {
+    if (editions && !editions.includes(gear.edition))
+      return `holds for edition ${editions.join(' and ')}, and the gear reports edition ${gear.edition}`;
+    if (tags.includes('slow') && !this.options.runsSlow)
+      return 'takes many minutes of bench time; run it with --slow';
+    return needs.map((need) => whyUnmet(need, this.bench, gear.unit, gear.others.length > 0)).find(Boolean);
+  }
+
+  private async runOne({ definition, unit, planned }: Entry, gear: GearUnderTest): Promise<void> {
+    const { bench, recorder, blame } = this;
+    const message = this.reasonToSkip(definition, gear);
+    if (message) return recorder.finish(planned, { outcome: 'skipped', message });
+    const { result, stop } = await blame.judge({
+      unit,
+      id: definition.id,
+      about: definition.about,
+      runs: 'test',
+      run: (log) => attempt(definition, { bench, recorder, gear, log, signal: this.options.progress.signal }),
+    });
+    if (result.outcome !== 'passed' || result.otherAttempts?.length) gear.distrust();
+    recorder.finish(planned, result);
+    if (stop) throw stop;
+  }
+}
