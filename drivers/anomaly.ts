@@ -21,7 +21,7 @@ export class Anomaly extends BenchFault {
   constructor(
     readonly kind: AnomalyKind,
     readonly seen: string,
-    advice = '',
+    readonly advice = '',
     readonly frame?: number,
   ) {
     super(`${seen} ${advice}`.trim());

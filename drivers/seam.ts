@@ -85,7 +85,7 @@ export interface FirmwareEvent {
 export interface DebugProbe {
   /** What has happened since the last call. */
   takeEvents(): FirmwareEvent[];
-  /** What a unit's program is doing now, as in "it is at $E004 with interrupts masked". Undefined for a blank part. */
+  /** What a unit's program is doing now, as in "loops at $E004 with interrupts masked". Undefined for a blank part. */
   whereabouts(unit: string): string | undefined;
 }
 

@@ -72,7 +72,12 @@ export class Bus {
     if (await tookEffect()) return true;
     await act();
     if (await tookEffect())
-      this.report(new Anomaly('inconsistent', `${what} was ignored, and obeyed when it was sent again.`));
+      this.report(
+        new Anomaly(
+          'inconsistent',
+          `${what} did not show when it was read back, and did when it was sent again.`,
+        ),
+      );
     return false;
   }
 

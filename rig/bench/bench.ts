@@ -28,8 +28,12 @@ export class Bench {
   readonly clock: Clock;
   readonly switches: Switchboard;
   readonly slaves: Slave[];
-  /** Every frame that is sent, and in words whatever else is done. */
-  readonly activity = new EventEmitter<{ exchange: [Exchange, isProbe: boolean]; action: [string] }>();
+  /** Every frame that is sent, in words whatever else is done, and each byte that is written to turn the pair framing. */
+  readonly activity = new EventEmitter<{
+    exchange: [Exchange, isProbe: boolean];
+    action: [string];
+    reframe: [];
+  }>();
 
   private readonly links: Links;
   private offSince = 0;

@@ -37,6 +37,7 @@ export async function inEitherFraming(
     link.discard();
     if (await hearsGear()) return turns % 2 === 0 || link.hasFraming ? 'was in step' : 'was out of step';
     if (turns > 0 && turns % 2 === 0 && bench.clock.now() >= deadline) return undefined;
+    bench.activity.emit('reframe');
     await link.resynchronise();
   }
 }

@@ -27,7 +27,7 @@ export const EXACT = 'The link is exact, so nothing was lost or changed on the w
 export const SEEN = 'The twin saw it happen.';
 
 /** Polling takes more or fewer frames from run to run, so a frame that is repeated counts once. */
-function placeOf({ symptom }: Ending, log: LogEntry[]): string | undefined {
+function placeOf({ symptom }: Ending, log: LogEntry[]): string {
   const own = log.filter(({ probe }) => !probe);
   const count = own.filter(({ frame }, index) => frame !== own[index - 1]?.frame).length;
   return `${count} ${own.at(-1)?.frame} ${symptom}`;
@@ -39,11 +39,29 @@ function otherGearIn(bench: Bench, { unit }: Work, anomaly: Anomaly | undefined)
   return bench.slaves.find((slave) => slave !== unit && slave.address === target)?.name;
 }
 
-function failureIn(bench: Bench, unit: string, { ending, fault, log }: Evidence): Ending {
-  const own = ending.outcome === 'failed' ? ending : undefined;
-  const isOnBench = bench.parts.units.some(({ name }) => name === unit);
-  const whereabouts = isOnBench ? bench.parts.probe?.whereabouts(unit) : undefined;
-  return fault instanceof Anomaly ? failureByAnomaly(fault, unit, log, whereabouts, own) : ending;
+function failureIn(bench: Bench, { unit, runs }: Work, { ending, fault, log }: Evidence): Ending {
+  if (!(fault instanceof Anomaly)) return ending;
+  return failureByAnomaly(fault, {
+    unit,
+    log: runs === 'test' ? log : undefined,
+    whereabouts: bench.parts.units.includes(unit) ? bench.parts.probe?.whereabouts(unit.name) : undefined,
+    also: ending.outcome === 'failed' ? ending : undefined,
+  });
+}
+
+/** A unit that is not there, or has no program, is the user's mistake and not the firmware's. */
+function absenceOf(bench: Bench, name: string, anomaly: Anomaly | undefined): Ending | undefined {
+  const { units, probe } = bench.parts;
+  if (!probe) return undefined;
+  if (units.some((unit) => unit.name === name))
+    return probe.whereabouts(name)
+      ? undefined
+      : {
+          outcome: 'error',
+          cause: 'input',
+          message: `${name} is blank, so it cannot answer. Flash it first.`,
+        };
+  return anomaly?.kind === 'silence' ? endingOf(anomaly, 'bench') : undefined;
 }
 
 function onExactLink(bench: Bench, work: Work, seen: Evidence, anomaly: Anomaly | undefined): Assessment {
@@ -51,29 +69,19 @@ function onExactLink(bench: Bench, work: Work, seen: Evidence, anomaly: Anomaly 
   const owner = work.about ?? name;
   const audit = seen.audit();
   if (audit === 'collision') return { finding: 'decisive', ending: endingOf(new AnswersCollide(), 'bench') };
-  const crashed = seen.events.find(({ unit }) => unit === name || bench.unit(unit).role === 'master');
+  const crash = seen.events.find(({ unit }) => unit === name || bench.unit(unit).role === 'master');
   const culprit =
-    crashed?.unit ?? audit?.unit ?? (anomaly ? (otherGearIn(bench, work, anomaly) ?? name) : owner);
+    crash?.unit ?? audit?.unit ?? (anomaly ? (otherGearIn(bench, work, anomaly) ?? name) : owner);
+  const absence = absenceOf(bench, culprit, anomaly);
+  if (absence) return { finding: 'decisive', ending: absence };
 
-  const isOnBench = bench.parts.units.some((unit) => unit.name === culprit);
-  if (
-    bench.parts.probe &&
-    (!isOnBench ? anomaly && anomaly.kind !== 'inconsistent' : !bench.parts.probe.whereabouts(culprit))
-  ) {
-    const message = isOnBench
-      ? `${culprit} is blank, so it cannot answer. Flash it first.`
-      : (anomaly?.message ?? '');
-    return {
-      finding: 'decisive',
-      ending: { outcome: 'error', cause: isOnBench ? 'input' : 'bench', message },
-    };
-  }
-  const failure = crashed
-    ? failureByEvents([crashed])
+  const failure = crash
+    ? failureByEvents([crash])
     : audit
       ? failureOf(audit.seen)
-      : failureIn(bench, culprit, seen);
-  if (culprit === owner) return { finding: 'decisive', ending: failure, evidence: EXACT, anomaly };
+      : failureIn(bench, work, seen);
+  if (culprit === owner)
+    return { finding: 'decisive', ending: failure, evidence: crash ? SEEN : EXACT, anomaly };
   return {
     finding: 'disturbed',
     ending: {
@@ -81,7 +89,8 @@ function onExactLink(bench: Bench, work: Work, seen: Evidence, anomaly: Anomaly 
       cause: 'device',
       message: `No verdict, because ${culprit} failed meanwhile. ${failure.message}`,
     },
-    charge: crashed ? undefined : { unit: culprit, failure },
+    // An event has been charged already.
+    charge: crash ? undefined : { unit: culprit, failure },
     anomaly,
   };
 }
@@ -109,7 +118,7 @@ async function onRealLink(
   seen: Evidence,
   anomaly: Anomaly | undefined,
 ): Promise<Assessment> {
-  const failure = failureIn(bench, work.unit.name, seen);
+  const failure = failureIn(bench, work, seen);
   const place = placeOf(failure, seen.log);
   if (!anomaly) return { finding: 'unexplained', ending: failure, failure, place };
   if (work.runs !== 'once' && !(await benchShowsItself(bench, work, anomaly)))
@@ -136,7 +145,7 @@ export async function assess(bench: Bench, work: Work, seen: Evidence): Promise<
 
   const own = seen.events.filter(({ unit }) => unit === (work.about ?? work.unit.name));
   if (own.length > 0 && work.runs !== 'chore') {
-    const also = anomaly || ending.outcome === 'failed' ? failureIn(bench, work.unit.name, seen) : undefined;
+    const also = anomaly || ending.outcome === 'failed' ? failureIn(bench, work, seen) : undefined;
     return { finding: 'decisive', ending: failureByEvents(own, also), evidence: SEEN, anomaly };
   }
   if (fault && !anomaly) return { finding: 'disturbed', ending: endingOf(fault, 'bench') };

@@ -1,6 +1,7 @@
 import { BenchFault, DeviceFailure, InputError, isKind, messageOf } from '../../common/errors.ts';
 import { counted, rounded } from '../../common/format.ts';
 import { Anomaly } from '../../drivers/anomaly.ts';
+import { type Frame, mayBeAnswered, opcodeIn } from '../../drivers/dali/frames.ts';
 import type { FirmwareEventKind, Progress } from '../../drivers/seam.ts';
 import type { Attempt, Case, LogEntry, RecordedEvent } from '../../reports/record.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
@@ -212,7 +213,7 @@ export class Blame {
     await this.recover({ unit });
     // Thousands of frames that went well would only bury the others.
     const comparison = await this.recorder.during(unit.name, [], () =>
-      compareWithControl(bench, unit.address, first.anomaly?.frame, progress.signal),
+      compareWithControl(bench, unit.address, doubtedQuery(first), progress.signal),
     );
     const passes = trials.filter(({ finding }) => finding === 'passed').length;
     const evidence = `It went wrong in ${doubts.length} of ${counted(doubts.length + passes, 'run')}. ${describeComparison(comparison)}`;
@@ -230,7 +231,7 @@ export class Blame {
     this.cleared.set(unit.name, cleared);
     if (cleared > MOST_CLEARED_PER_GEAR)
       return undecided(first, `${evidence} But ${cleared} such events in one run are too many to pass over.`);
-    return { ...last, evidence: `${evidence} That excludes a defect of 1 in 200.` };
+    return { ...last, evidence: `${evidence} That excludes a defect of 1 in 200 such frames.` };
   }
 
   private get canCyclePower(): boolean {
@@ -269,6 +270,13 @@ const ERRORS: Partial<Record<string, new (message: string) => Error>> = {
   input: InputError,
   device: DeviceFailure,
 };
+
+/** The query that gave two answers, unless it was a special command, which only gear in a certain state answers. */
+function doubtedQuery({ anomaly }: Trial): Frame | undefined {
+  return anomaly?.frame !== undefined && opcodeIn(anomaly.frame) !== undefined && mayBeAnswered(anomaly.frame)
+    ? anomaly.frame
+    : undefined;
+}
 
 function asFailure({ attempt, failure, details }: Trial, evidence: string): Conclusion {
   return { attempt: { ...(failure ?? attempt), log: attempt.log }, details, evidence };

@@ -22,12 +22,13 @@ export class BusAudit {
 
   constructor(private readonly bench: Bench) {
     this.capture = bench.parts.analyser?.capture();
-    if (this.capture) bench.activity.on('exchange', this.note);
+    // Once the framing has been turned, even a sound master sends other frames than were written.
+    if (this.capture) bench.activity.on('exchange', this.note).once('reframe', this.stopNoting);
   }
 
   stop(): void {
     this.capture?.stop();
-    this.bench.activity.off('exchange', this.note);
+    this.stopNoting();
   }
 
   /** What kept frames from the gear or answers from the host, if anything did. */
@@ -81,6 +82,10 @@ export class BusAudit {
       ? `The master did not pass on the answer ${hex(reply.value)} to "${describeFrame(frame)}".`
       : undefined;
   }
+
+  private readonly stopNoting = (): void => {
+    this.bench.activity.off('exchange', this.note).off('reframe', this.stopNoting);
+  };
 
   private readonly note = (exchange: Exchange): void => {
     const { route, switches, poweredAt, parts } = this.bench;

@@ -1,11 +1,9 @@
 import { isKind } from '../../common/errors.ts';
-import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
-import { COMMANDS, MASK } from '../../drivers/dali/commands.ts';
-import { type Frame, frames, opcodeIn, targetOf } from '../../drivers/dali/frames.ts';
-import { Gear } from '../../drivers/dali/gear.ts';
+import type { Frame } from '../../drivers/dali/frames.ts';
 import type { Bench } from '../bench/bench.ts';
 import { connect, reconnect } from '../bench/connect.ts';
+import { Exercise } from './exercise.ts';
 
 /** The same traffic to the gear in doubt and to other gear, to tell an intermittent defect from a noisy link. It stores nothing. */
 
@@ -21,6 +19,8 @@ export const SIGNIFICANCE = 0.01;
 
 export interface Comparison {
   finding: 'clean' | 'intermittent' | 'unclear';
+  /** What each round held. */
+  round: string;
   rounds: number;
   errors: number;
   /** Left out where no other gear answers. It joins in at the first error. */
@@ -37,68 +37,13 @@ export function chanceOfImbalance(more: number, fewer: number): number {
   return total / 2 ** (more + fewer);
 }
 
-/** One gear's side of the traffic. */
-class Watch {
-  private steady: number | null | undefined;
-  private wasReset: boolean | undefined;
-
-  constructor(
-    private readonly bus: Bus,
-    readonly address: number,
-    /** The query that went wrong, which is asked in every round too. */
-    private readonly doubtedOpcode: number | undefined,
-  ) {}
-
-  async isRight(dtr: number, checksForReset: boolean): Promise<boolean> {
-    try {
-      const { answer } = await this.bus.sample(frames.query(this.address, 'dtr'));
-      return answer === dtr && (await this.isSteady()) && !(checksForReset && (await this.hasBeenReset()));
-    } catch (error) {
-      if (error instanceof Anomaly && error.kind === 'inconsistent') return false;
-      if (isKind(error, 'DeviceFailure')) return false;
-      throw error;
-    }
-  }
-
-  /** The rig's own power cycles are no resets of the gear's. */
-  forgetResets(): void {
-    this.wasReset = undefined;
-  }
-
-  private async isSteady(): Promise<boolean> {
-    if (this.doubtedOpcode === undefined) return true;
-    const frame = frames.opcode(this.address, this.doubtedOpcode);
-    const { answer } = await this.bus.send(frame);
-    if (answer === this.steady) return true;
-    const [before, again] = [this.steady, (await this.bus.send(frame)).answer];
-    this.steady = again;
-    return before === undefined || again !== before;
-  }
-
-  private async hasBeenReset(): Promise<boolean> {
-    const gear = new Gear(this.bus, this.address);
-    const [before, now] = [this.wasReset, await gear.query('powerFailure')];
-    // MASK is a level command, which clears the flag, and it moves no lamp.
-    if (now) await gear.setLevel(MASK);
-    this.wasReset = now && (await gear.query('powerFailure'));
-    return before === false && now;
-  }
-}
-
 async function findControl(bench: Bench, bus: Bus, address: number): Promise<number | undefined> {
   for (const other of bench.witnesses().addresses)
     if (other !== address && (await bus.listenFor(other)) === 'answer') return other;
   return undefined;
 }
 
-function queryIn(frame: Frame | undefined, address: number): number | undefined {
-  if (frame === undefined || targetOf(frame) !== address || frame === frames.query(address, 'dtr'))
-    return undefined;
-  const opcode = opcodeIn(frame) ?? 0;
-  return opcode > COMMANDS.storeShortAddress ? opcode : undefined;
-}
-
-/** Each round is a command and the answer that shows it. `doubted` is the frame that went wrong, if that is known. */
+/** `doubted` is the query that went wrong. Without one, it may have been any command. */
 export async function compareWithControl(
   bench: Bench,
   address: number,
@@ -108,36 +53,39 @@ export async function compareWithControl(
   await connect(bench);
   const bus = bench.bus({ underTest: address });
   const other = await findControl(bench, bus, address);
-  const [gear, second] = [address, other].map((each) =>
-    each === undefined ? undefined : new Watch(bus, each, queryIn(doubted, address)),
-  ) as [Watch, Watch?];
+  const gear = new Exercise(bus, address, doubted);
+  const second = other === undefined ? undefined : new Exercise(bus, other, doubted);
   const control = second && { address: second.address, rounds: 0, errors: 0 };
-  const result: Comparison = { finding: 'unclear', rounds: 0, errors: 0, control };
-  for (let [clean, benchFaults] = [0, 0]; result.rounds < MOST_ROUNDS;) {
+  const result: Comparison = { finding: 'unclear', round: '', rounds: 0, errors: 0, control };
+  for (let [clean, benchFaults] = [0, 0]; result.rounds < MOST_ROUNDS && result.finding === 'unclear';) {
     signal.throwIfAborted();
-    const dtr = (++result.rounds * 73) & 0xff;
     const checksForReset = clean % ROUNDS_PER_RESET_CHECK === 0 || clean === CLEAN_ROUNDS - 1;
     try {
-      await bus.send(frames.special('setDtr', dtr));
-      const isRight = await gear.isRight(dtr, checksForReset);
+      const isRight = await gear.round(checksForReset);
       if (second && control && result.errors > 0) {
+        if (!(await second.round(checksForReset))) control.errors++;
         control.rounds++;
-        if (!(await second.isRight(dtr, checksForReset))) control.errors++;
       }
+      result.rounds++;
       clean = isRight ? clean + 1 : 0;
       if (!isRight) result.errors++;
     } catch (error) {
       if (!isKind(error, 'BenchFault')) throw error;
       if (++benchFaults === MOST_BENCH_FAULTS) break;
       await reconnect(bench);
-      for (const watch of [gear, second]) watch?.forgetResets();
+      for (const each of [gear, second]) each?.forgetResets();
       clean = 0;
     }
-    if (clean >= CLEAN_ROUNDS && result.errors <= MOST_STRAY_ERRORS) return { ...result, finding: 'clean' };
+    if (clean >= CLEAN_ROUNDS && result.errors <= MOST_STRAY_ERRORS) result.finding = 'clean';
     // The first error came before the control had its chance.
-    if (control && result.errors > 0 && chanceOfImbalance(result.errors - 1, control.errors) < SIGNIFICANCE)
-      return { ...result, finding: 'intermittent' };
-    if (Math.min(result.errors, control?.errors ?? Infinity) > MOST_STRAY_ERRORS) break;
+    else if (
+      control &&
+      result.errors > 0 &&
+      chanceOfImbalance(result.errors - 1, control.errors) < SIGNIFICANCE
+    )
+      result.finding = 'intermittent';
+    else if (Math.min(result.errors, control?.errors ?? Infinity) > MOST_STRAY_ERRORS) break;
   }
-  return result;
+  for (const each of [gear, second]) await each?.restoreLevel();
+  return { ...result, round: gear.description };
 }

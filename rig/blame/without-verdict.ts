@@ -31,8 +31,8 @@ export function attributed(bench: Bench, error: unknown): unknown {
   if (!(error instanceof Anomaly) || error.kind !== 'silence' || !bench.isExact || !probe) return error;
   const states = units.map(({ name }) => [name, probe.whereabouts(name)]);
   if (bench.slaves.length === 0 || states.some(([, state]) => !state)) return error;
-  const shown = states.slice(0, 5).map(([name, state]) => `On ${name}, ${state}.`);
+  const shown = states.slice(0, 5).map(([name, state]) => `${name} ${state}`);
   return new DeviceFailure(
-    [error.seen, 'The link is exact, so the cause is in the firmware.', ...shown].join(' '),
+    `${error.seen} The link is exact, so the cause is in the firmware: ${shown.join(', ')}.`,
   );
 }

@@ -1,8 +1,10 @@
 import { counted } from '../../common/format.ts';
 import type { Anomaly } from '../../drivers/anomaly.ts';
+import { mayBeAnswered, targetOf } from '../../drivers/dali/frames.ts';
 import { describeCommand } from '../../drivers/dali/names.ts';
 import { describeEvent } from '../../reports/events.ts';
 import type { LogEntry, RecordedEvent } from '../../reports/record.ts';
+import type { Unit } from '../bench/parts.ts';
 import type { Ending } from '../recording/outcome.ts';
 import type { Comparison } from './control-traffic.ts';
 
@@ -26,41 +28,53 @@ export function failureByEvents(events: RecordedEvent[], also?: Ending): Ending 
   );
 }
 
-/** The commands that followed the last answer, or else that last query. Undefined if nothing was ever answered or sent. */
-function lastWordsIn(log: LogEntry[]): string | undefined {
-  const own = log.filter(({ probe }) => !probe);
+/** What was done between the gear's last answer and the first query that it then missed, or else that last query. */
+function lastWordsIn(log: LogEntry[], address: number): string | undefined {
+  const frameOf = ({ frame = '' }: LogEntry): number => parseInt(frame, 16);
+  const own = log.filter((entry) => !entry.probe || entry.direct || targetOf(frameOf(entry)) === address);
   const answered = own.findLastIndex(({ answer }) => typeof answer === 'number');
-  const silent = own.findIndex(({ answer }, index) => index > answered && answer === null);
-  const between = own.slice(answered + 1, silent < 0 ? undefined : silent).slice(-MOST_COMMANDS);
-  const words = between.length > 0 ? between : own.slice(Math.max(0, answered), answered + 1);
-  return (
-    words.map(({ frame, text }) => (frame ? describeCommand(parseInt(frame, 16)) : text)).join(', ') ||
-    undefined
+  const missed = own.findIndex(
+    (entry, index) => index > answered && entry.answer === null && mayBeAnswered(frameOf(entry)),
   );
+  const between = own.slice(answered + 1, missed < 0 ? undefined : missed);
+  const entries = between.length > 0 ? between : own.slice(Math.max(0, answered), answered + 1);
+  const words = [
+    ...new Set(entries.map((entry) => (entry.frame ? describeCommand(frameOf(entry)) : entry.text))),
+  ];
+  return words.length > MOST_COMMANDS
+    ? `one of ${words.length} commands, from ${words[0]} to ${words.at(-1)}`
+    : words.join(', ') || undefined;
 }
 
-/** `whereabouts` is a debug probe's word on the program. `also` is the work's own failure, which keeps its symptom. */
+interface Circumstances {
+  unit: Unit;
+  /** Of a test, where the last frames tell what silenced the gear. */
+  log?: LogEntry[];
+  /** A debug probe's word on the program. */
+  whereabouts?: string;
+  /** The work's own failure, which keeps its symptom. */
+  also?: Ending;
+}
+
 export function failureByAnomaly(
   { kind, seen }: Anomaly,
-  unit: string,
-  log: LogEntry[],
-  whereabouts?: string,
-  also?: Ending,
+  { unit, log, whereabouts, also }: Circumstances,
 ): Ending {
   if (kind === 'inconsistent' || kind === 'stray') return also ?? failureOf(seen);
-  const lastWords = kind === 'no-effect' || !log.some(({ frame }) => frame) ? undefined : lastWordsIn(log);
-  const symptom = lastWords ? `the gear stopped answering after ${lastWords}` : seen;
+  const lastWords =
+    log && kind !== 'no-effect' && unit.role === 'slave' ? lastWordsIn(log, unit.address) : undefined;
   const sentences = [
-    lastWords ? `${unit} stopped answering after ${lastWords}.` : seen,
-    whereabouts && `The twin shows that ${whereabouts}.`,
+    lastWords ? `${unit.name} stopped answering after ${lastWords}.` : seen,
+    whereabouts && `The twin shows that ${unit.name} ${whereabouts}.`,
     also && `Meanwhile: ${also.message}`,
   ];
-  return { ...also, ...failureOf(sentences.filter(Boolean).join(' '), also?.symptom ?? symptom) };
+  const symptom = also?.symptom ?? (lastWords ? `the gear stopped answering after ${lastWords}` : seen);
+  return { ...also, ...failureOf(sentences.filter(Boolean).join(' '), symptom) };
 }
 
-export function describeComparison({ rounds, errors, control }: Comparison): string {
+export function describeComparison({ round, rounds, errors, control }: Comparison): string {
   const rate = errors > 1 ? `, about 1 in ${Math.round(rounds / errors)}` : '';
-  const own = `In ${counted(rounds, 'round')} of a command and its answer, the gear got ${errors || 'none'} wrong${rate}`;
+  const own = `In ${counted(rounds, 'round')} (${round}), the gear got ${errors || 'none'} wrong${rate}`;
   if (errors === 0) return `${own}.`;
   return control
     ? `${own}, and gear ${control.address} got ${control.errors || 'none'} wrong in ${control.rounds.toLocaleString('en')}.`

@@ -90,11 +90,10 @@ function planEntries(bench: Bench, recorder: Recorder, units: Unit[], job: Job, 
 }
 
 /** Whatever is tested is recorded with the image that it is known to hold. A flash then replaces that. */
-function recordImages(bench: Bench, recorder: Recorder): void {
-  const { store, probe, units } = bench.parts;
-  for (const { name } of units.filter((unit) =>
-    recorder.record.cases.some((each) => each.unit === unit.name),
-  )) {
+function recordImages(bench: Bench, recorder: Recorder, entries: Entry[]): void {
+  const { store, probe } = bench.parts;
+  for (const { name, address } of entries.map(({ unit }) => unit)) recorder.unit(name, address);
+  for (const name of new Set(entries.map(({ planned }) => planned.unit))) {
     const { image } = store.notesOn(name);
     recorder.unit(name).image ??= image && { ...image, ...(!probe && { remembered: true }) };
   }
@@ -131,7 +130,7 @@ export async function runJob(bench: Bench, job: Job): Promise<RunRecord> {
   await orProblem(async () => {
     await putBackAfterCutOffRun(bench, progress);
     if (preparation && !(await preparation.run())) return;
-    recordImages(bench, recorder);
+    recordImages(bench, recorder, entries);
     if (entries.length === 0) return;
     hasSurveyed = true;
     const tested = [...new Set(entries.map(({ unit }) => unit))];

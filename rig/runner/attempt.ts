@@ -1,4 +1,5 @@
 import { DeviceFailure, isKind } from '../../common/errors.ts';
+import { Anomaly } from '../../drivers/anomaly.ts';
 import { isSentTwice, isSpecial, targetOf } from '../../drivers/dali/frames.ts';
 import { Gear, type Setting } from '../../drivers/dali/gear.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
@@ -74,7 +75,11 @@ export async function attempt(definition: Definition, surroundings: Surroundings
   const { bench, recorder, gear, log, signal } = surroundings;
   // Moving the cable costs two power cycles, or a person's time.
   const keepCable = definition.needs?.includes('singleFrames');
-  await gear.prepare({ keepCable, settings: definition.settings });
+  await gear.prepare({ keepCable, settings: definition.settings }).catch((error: unknown) => {
+    throw error instanceof Anomaly
+      ? new Anomaly(error.kind, `set-up: ${error.seen}`, error.advice, error.frame)
+      : error;
+  });
   recorder.file(log.splice(0));
   gear.distrust();
   await checkSettings(definition, new Gear(bench.bus(), gear.unit.address));

@@ -11,6 +11,7 @@ import {
   readSettings,
   resetValues,
 } from '../../drivers/dali/settings.ts';
+import { titleOf } from '../../drivers/dali/names.ts';
 import { sleep } from '../../drivers/time.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
 import type { Slave } from '../bench/parts.ts';
@@ -192,9 +193,9 @@ export class GearUnderTest {
 
     // Either costs the flash one erase, and RESET does any number of settings for that.
     const isOneStore = wrong().length === 1 && (found.groups?.length ?? 0) < 2;
-    if (isOneStore) await remedy(`Storing ${wrong()[0]}`, store);
+    if (isOneStore) await remedy(`A store of ${titleOf(wrong()[0])}`, store);
     if (wrong().length > 0) await remedy('RESET', () => gear.send('reset'), chosen);
-    if (wrong().length > 0) await remedy(`Storing ${wrong().join(', ')}`, store);
+    if (wrong().length > 0) await remedy(`A store of ${wrong().map(titleOf).join(', ')}`, store);
     if (wrong().length === 0) return;
     // A store that fails may have spoilt another setting.
     await gear.send('reset');

@@ -44,11 +44,11 @@ export class Schedule {
       for (const [index, entry] of entries.entries()) {
         const { unit, planned } = entry;
         progress.signal.throwIfAborted();
+        if (bail && this.recorder.record.cases.some((each) => standingOf(each) === 'failed')) return;
         if (this.lost.has(unit)) continue;
         const ofRounds = repeat > 1 ? `, round ${round + 1} of ${repeat}` : '';
         progress.update(`testing ${unit.name}${ofRounds}`, index / entries.length);
         await this.runOne(entry, await this.gearFor(unit, present));
-        if (bail && this.recorder.record.cases.some((each) => standingOf(each) === 'failed')) return;
         if (planned.outcome !== 'passed' && this.current?.isLost) this.lost.add(unit);
       }
     }

@@ -87,7 +87,7 @@ export class Survey {
 
   private async lendAddress(unit: Slave): Promise<void> {
     const { bench } = this;
-    const { name, address } = unit;
+    const { address } = unit;
     if (!bench.slaves.includes(unit))
       throw new BenchFault(
         `No gear answers at short address ${address}. Run "dali-rig scan" to see what is there.`,
@@ -101,7 +101,6 @@ export class Survey {
         lent: lent.some((loan) => loan.address === address) ? lent : [...lent, { address, before }],
       });
     };
-    this.recorder.unit(name, address);
     await this.blame.chore(unit, () => giveAddress(bench, unit, address, { beforeChange }));
     this.present.push(address);
     await this.save(unit, true);

@@ -127,10 +127,10 @@ export class Kx8 implements Chip {
 
   get whereabouts(): string {
     const { pc, interruptMask } = this.cpu;
-    if (this.state === State.Off) return 'it has no power';
-    if (this.state === State.Held) return 'it is in reset or in the ROM';
+    if (this.state === State.Off) return 'has no power';
+    if (this.state === State.Held) return 'is in reset or in its ROM';
     const doing = this.state === State.Waiting ? 'waits' : this.state === State.Idling ? 'loops' : 'runs';
-    return `it ${doing} at ${hexAddress(pc)} with interrupts ${interruptMask ? 'masked' : 'enabled'}`;
+    return `${doing} at ${hexAddress(pc)} with interrupts ${interruptMask ? 'masked' : 'enabled'}`;
   }
 
   /** `drained` is false when the supply never fell far enough for a power-on reset. */

@@ -49,8 +49,10 @@ function narrowBySlope(bracket: Bracket, start: Exchange, sample: Sample): void 
   const [least, most] = elapsed(start, sample);
   const steps = 254 - sample.value;
   if (sample.value === level(0)) return narrowByEnd(bracket, start, sample);
-  bracket.shortestMs = ((least - TICK_MS) * range()) / (steps + 1);
+  bracket.shortestMs = Math.max(least, ((least - TICK_MS) * range()) / (steps + 1));
   bracket.longestMs = steps > 1 ? ((most + TICK_MS) * range()) / (steps - 1) : Infinity;
+  // A fade that hardly moves has no upper bound, and is too slow already.
+  if (steps <= 1 && bracket.shortestMs > bracket.nominalMs * LONGEST) bracket.longestMs = bracket.shortestMs;
 }
 
 async function follow(
@@ -96,9 +98,7 @@ async function timeByEnd(setting: number, bracket: Bracket): Promise<void> {
   plotFade(setting, start, samples, Infinity);
   for (const sample of samples) narrowByEnd(bracket, start, sample);
   const last = samples[samples.length - 1];
-  // It is too slow in any case, and its slope says by how much.
-  if (last.value !== level(0))
-    bracket.longestMs = (bracket.shortestMs * range()) / Math.max(1, Math.min(range(), 254 - last.value));
+  if (last.value !== level(0)) narrowBySlope(bracket, start, last);
 
   // Readings in a row are a whole query apart. One reading a fade can be put anywhere, and halves the doubt.
   for (
@@ -121,8 +121,6 @@ async function timeBySlope(setting: number, bracket: Bracket): Promise<void> {
   const isOver = (samples: Sample[]): boolean => {
     const last = samples[samples.length - 1];
     narrowBySlope(bracket, start, last);
-    const isStill = bracket.longestMs === Infinity && bracket.shortestMs > nominalMs * LONGEST;
-    if (isStill) bracket.longestMs = bracket.shortestMs;
     return (
       last.at - start.heardAt >= leastMs &&
       (bracket.isDecided || last.at - start.heardAt > nominalMs * LONGEST)

@@ -45,7 +45,7 @@ const ask = async (name: ValueQuery): Promise<number | null> =>
 async function watchPowerFailureFlag(): Promise<() => Promise<void>> {
   expect(await gear.query('powerFailure'), 'set-up: power failure').to.equal(false);
   return async () => {
-    expect(await gear.query('powerFailure'), 'the gear was reset meanwhile: power failure').to.equal(false);
+    expect(await gear.query('powerFailure'), 'the gear was reset: power failure').to.equal(false);
   };
 }
 
@@ -54,9 +54,7 @@ async function watchInitialisation(): Promise<() => Promise<void>> {
   await bus.send(frames.special('initialise', encodeAddress(bench.address)));
   expect(await isInitialised(), 'set-up: is in the initialisation state').to.equal(true);
   return async () => {
-    expect(await isInitialised(), 'the gear was reset meanwhile: is in the initialisation state').to.equal(
-      true,
-    );
+    expect(await isInitialised(), 'the gear was reset: is in the initialisation state').to.equal(true);
   };
 }
 
