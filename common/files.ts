@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import {
   closeSync,
   existsSync,
@@ -8,8 +9,11 @@ import {
   rmSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { homedir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from './errors.ts';
+
+type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32' | 'windows-1252';
 
 const MEGABYTE = 1024 * 1024;
 
@@ -24,6 +28,11 @@ const CAUSES: Record<string, string> = {
 
 function causeOf(error: unknown): string {
   return CAUSES[codeOf(error) ?? ''] ?? messageOf(error);
+}
+
+/** A shell does this only for a bare word, so not in `--out=~/x` or in a file, and on Windows never. */
+export function expandHome(path: string): string {
+  return /^~($|[\\/])/.test(path) ? join(homedir(), path.slice(1).replaceAll('\\', '/')) : path;
 }
 
 /** Counts as it reads, because a pipe or a device has no size to ask for. */
@@ -59,7 +68,7 @@ export function readBytes(path: string, what: string, maxMegabytes: number): Buf
 }
 
 /** Goes by the byte-order mark or, with none, by where the zero bytes of the first ASCII character fall. */
-function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32' {
+function encodingOf(bytes: Uint8Array): Encoding {
   const [first, second, third, fourth] = bytes;
   if ((third === 0 && fourth === 0) || (first === 0 && second === 0)) return 'utf-32';
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
@@ -67,11 +76,25 @@ function encodingOf(bytes: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf
   return 'utf-8';
 }
 
-/** Text with LF line ends and no byte-order mark or closing Ctrl-Z. Undecodable bytes become U+FFFD. */
-export function decodeText(bytes: Uint8Array, name: string): string {
+/** A guess at the code page can garble a test's title, where in a bench file it would name another path. */
+export function scriptEncodingOf(bytes: Uint8Array): Encoding {
   const encoding = encodingOf(bytes);
+  return encoding === 'utf-8' && !isUtf8(bytes) ? 'windows-1252' : encoding;
+}
+
+/** In pieces, because one replacement over millions of lines takes many times the text's memory. */
+function withLineFeeds(text: string): string {
+  if (!text.includes('\r')) return text;
+  return text.replace(/[^]{1,65536}(?:\r?\n)?/g, (piece) => piece.split(/\r\r?\n|\r/).join('\n'));
+}
+
+/** Text with LF line ends and no byte-order mark or closing Ctrl-Z. Undecodable bytes become U+FFFD. */
+export function decodeText(bytes: Uint8Array, name: string, encoding: Encoding = encodingOf(bytes)): string {
   if (encoding === 'utf-32') throw new InputError(`${name} is binary or UTF-32. Save it as UTF-8 text.`);
-  const text = new TextDecoder(encoding).decode(bytes).replace(/\r\r?\n|\r/g, '\n');
+  // Unless it is streaming, Node 20 takes Windows-1252 for Latin-1.
+  const text = withLineFeeds(
+    new TextDecoder(encoding).decode(bytes, { stream: encoding === 'windows-1252' }),
+  );
   let end = text.length;
   for (let index = end - 1; index >= 0 && '\x1a\0\n '.includes(text[index]); index--) {
     if (text[index] === '\x1a' || text[index] === '\0') end = index;

@@ -1,4 +1,5 @@
 import { EXIT_STATUS, Interrupted, kindOf, messageOf } from '../../common/errors.ts';
+import { onInputNote } from '../../common/input-notes.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import { Terminal } from './terminal.ts';
 
@@ -67,6 +68,7 @@ export async function runCommand(
       said.add(message);
     },
   };
+  onInputNote((note) => progress.note(note));
   try {
     process.exitCode = (await command({ terminal, progress, interrupt, lastResorts })) ?? 0;
   } catch (error) {
