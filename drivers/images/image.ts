@@ -5,8 +5,8 @@ export interface Segment {
   data: Uint8Array;
 }
 
-/** Segments sorted by address, none touching another. */
-export type Image = readonly Segment[];
+/** Segments sorted by address, none touching another. `mayBeCut` when nothing in its file shows that the file is whole. */
+export type Image = readonly Segment[] & { readonly mayBeCut?: boolean };
 
 export function sizeOf(image: Image): number {
   return image.reduce((total, { data }) => total + data.length, 0);

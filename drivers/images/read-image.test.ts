@@ -3,10 +3,11 @@ import fc from 'fast-check';
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
-import { file } from '../../testing/cli.ts';
+import { cli, file } from '../../testing/cli.ts';
 import { reference, tool } from '../../testing/outside.ts';
 import { hashOf } from './image.ts';
 import { parseImage, readImage } from './read-image.ts';
+import { sumOf } from './records.ts';
 import { formatSRecords } from './s-records.ts';
 
 const asHex = (image) => image.map(({ address, data }) => [address, Buffer.from(data).toString('hex')]);
@@ -72,6 +73,7 @@ describe('reading images', () => {
     CR: text.replaceAll('\n', '\r'),
     'lower case': text.toLowerCase(),
     'blank lines and stray spaces': `\n${text.replaceAll('\n', ' \t\n\n')}`,
+    comments: `; build 12\n# a\n// b\n* c\n${text.replaceAll('\n', ' ; d\n')}`,
     'a BOM': `\uFEFF${text}`,
     'UTF-16': Buffer.from(`\uFEFF${text}`, 'utf16le'),
     'UTF-16 with no BOM': Buffer.from(text, 'utf16le'),
@@ -107,11 +109,51 @@ describe('reading images', () => {
       /x:2: conflicting overlap: it puts CC at \$0011 and line 1 puts BB/,
     ],
     ['Intel HEX with no end record', ':020010000102EB', /cut off/],
+    ['a semicolon for a colon', ':020010000102EB\n;020012000102E9\n:00000001FF', /x:2: .* does not start/],
     ['an empty file', '\n', /holds no data/],
     ['another kind of file', 'int main(void) {}', /x:1: "int main\(voi" does not start an S-record/],
   ];
   for (const [flaw, contents, message] of refusals)
     it(`refuses ${flaw}`, () => expect(() => parseImage(contents, 'x')).to.throw(message));
+
+  it('reads Intel HEX with comments', () =>
+    expect(asHex(parseImage('; build 12\n:020010000102EB # two\n:00000001FF', 'x'))).to.deep.equal([
+      [16, '0102'],
+    ]));
+
+  it('knows when nothing shows that a file is whole', () => {
+    const files = [
+      lines,
+      lines.slice(0, -1),
+      lines.toSpliced(-2, 1),
+      lines.toReversed(),
+      lines.slice(0, -2),
+      [...lines, ...lines.slice(0, 9)],
+    ];
+    expect(files.map((each) => parseImage(each.join('\n'), 'x').mayBeCut ?? false)).to.deep.equal([
+      false,
+      false,
+      false,
+      false,
+      true,
+      true,
+    ]);
+  });
+
+  it('needs no more than a small heap for blank lines and one-byte records', async () => {
+    const records = Array.from({ length: 900_000 }, (_, at) => {
+      const bytes = Buffer.of(5, at >> 16, at >> 8, at, 0x42, 0);
+      return `S2${bytes.fill(~sumOf(bytes), 5).toString('hex')}\n`;
+    });
+    const env = { NODE_OPTIONS: '--max-old-space-size=64' };
+    for (const [contents, size] of [
+      [records.join(''), '900,000 bytes'],
+      [`${'\r'.repeat(16_000_000)}S1040012CC1D`, '1 byte'],
+    ])
+      expect((await cli(['image', file('big.s19', contents)], { env })).stdout).to.include(
+        `${size} in 1 segment`,
+      );
+  });
 
   it('refuses a file over the limit', () =>
     expect(() => readImage(file('big', Buffer.alloc(17 << 20, 'S')))).to.throw(/limit of 16 MB/));

@@ -12,6 +12,19 @@ export interface DataRecord extends Segment {
   line: number;
 }
 
+/** A semicolon before nothing but a record's digits is a spoilt colon, and to skip that line would lose data. */
+const COMMENT = /^(?!;[\da-f]{10,}$)(?:[;#*]|\/[/*]).*|\s(?:[;#]|\/[/*]).*/is;
+
+/** One at a time, without blank lines and comments. */
+export function* recordLines(text: string): Generator<Line, void> {
+  for (let start = 0, number = 1; start < text.length; number++) {
+    const end = text.indexOf('\n', start) + 1 || text.length + 1;
+    const record = end > start + 1 && text.slice(start, end).trim().replace(COMMENT, '').trimEnd();
+    if (record) yield { number, text: record };
+    start = end;
+  }
+}
+
 export class RecordError extends Error {
   constructor(
     readonly line: number,

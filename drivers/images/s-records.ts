@@ -15,10 +15,12 @@ const ADDRESS_BYTES: Record<string, number | undefined> = {
 };
 const BYTES_PER_LINE = 32;
 
-export function parseSRecords(lines: Line[]): DataRecord[] {
-  const records: DataRecord[] = [];
+export function parseSRecords(
+  lines: Iterable<Line>,
+  add: (record: DataRecord) => void,
+): { isClosed: boolean } {
   const counts: { line: number; claimed: number; sinceLast: number }[] = [];
-  let sectionStart = 0;
+  let [records, sectionStart, isClosed] = [0, 0, false];
   for (const line of lines) {
     const type = line.text[1];
     const addressBytes = ADDRESS_BYTES[type];
@@ -31,23 +33,25 @@ export function parseSRecords(lines: Line[]): DataRecord[] {
       throw new RecordError(line.number, `too short for an S${type} record`);
     checkSum(line, bytes, 0xff);
     const address = bytes.readUIntBE(1, addressBytes);
+    isClosed = type >= '5';
     if ('123'.includes(type)) {
-      records.push({ line: line.number, address, data: bytes.subarray(1 + addressBytes, -1) });
+      records++;
+      add({ line: line.number, address, data: bytes.subarray(1 + addressBytes, -1) });
       continue;
     }
     if ('56'.includes(type))
-      counts.push({ line: line.number, claimed: address, sinceLast: records.length - sectionStart });
-    sectionStart = records.length;
+      counts.push({ line: line.number, claimed: address, sinceLast: records - sectionStart });
+    sectionStart = records;
   }
   // Files joined end to end count their own records; a file with sorted lines counts them all.
-  const wrong = counts.find(({ claimed, sinceLast }) => claimed !== sinceLast && claimed !== records.length);
+  const wrong = counts.find(({ claimed, sinceLast }) => claimed !== sinceLast && claimed !== records);
   if (wrong) {
     throw new RecordError(
       wrong.line,
       `the record count is ${wrong.claimed} and the file has ${wrong.sinceLast} data records`,
     );
   }
-  return records;
+  return { isClosed: isClosed || counts.some(({ claimed }) => claimed === records) };
 }
 
 function formatRecord(type: number, address: number, data: Uint8Array): string {

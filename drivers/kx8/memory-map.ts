@@ -1,5 +1,6 @@
 import { hexAddress } from '../../common/format.ts';
 import { bytesAt, type Image } from '../images/image.ts';
+import { missingCode } from './missing-code.ts';
 
 export interface Range {
   address: number;
@@ -22,7 +23,7 @@ export const PARAMETERS: Range = { address: 0xfd80, length: PAGE_SIZE };
 /** In FLBPR: protects the vectors, which a page erase would otherwise take with it. */
 export const PROTECT_VECTORS = 0xfe;
 
-export const VECTOR_NAMES: Record<number, string> = {
+const VECTOR_NAMES: Record<number, string> = {
   0xffdc: 'timebase',
   0xffde: 'ADC',
   0xffe0: 'keyboard',
@@ -81,9 +82,38 @@ export function rangesOutside(image: Image, part: PartName): Range[] {
   });
 }
 
+export function vectorsOf(image: Image): { name: string; address: number; target: number }[] {
+  return Object.entries(VECTOR_NAMES).flatMap(([at, name]) => {
+    const bytes = rangeOf(image, { address: Number(at), length: 2 });
+    return isBlank(bytes) ? [] : [{ name, address: Number(at), target: (bytes[0] << 8) | bytes[1] }];
+  });
+}
+
+const holds = (image: Image, at: number): boolean =>
+  image.some(({ address, data }) => at >= address && at < address + data.length);
+
+/** Only for a file that may be cut, since a whole one may well lead to code that is flashed by other means. */
+export function signOfCut(image: Image): string | undefined {
+  if (!image.mayBeCut) return undefined;
+  const isFlash = (address: number): boolean => address >= PARTS.kx8 && address < endOf(flashArrayOf('kx8'));
+  const vectors = vectorsOf(image);
+  const lost = vectors.find(({ target }) => isFlash(target) && !holds(image, target));
+  const gap = missingCode(
+    image,
+    vectors.map(({ target }) => target),
+    isFlash,
+  );
+  if (gap === undefined) return undefined;
+  const sign = lost
+    ? `its ${lost.name} vector points to ${hexAddress(lost.target)}`
+    : `its code runs on to ${hexAddress(gap)}`;
+  return `it is cut off, as it has no end record and ${sign}, where it has nothing`;
+}
+
 /** Why an image cannot run on a part. Empty if it can. */
 export function problemsWith(image: Image, part: PartName): string[] {
-  const problems: string[] = [];
+  const cut = signOfCut(image);
+  const problems = cut ? [cut] : [];
   const outside = rangesOutside(image, part).map(describeRange);
   if (outside.length > 0) {
     const listed =
@@ -97,7 +127,7 @@ export function problemsWith(image: Image, part: PartName): string[] {
   const reset = rangeOf(image, RESET_VECTOR);
   const start = (reset[0] << 8) | reset[1];
   if (isBlank(reset)) problems.push(`it has no reset vector at ${describeRange(RESET_VECTOR)}`);
-  else if (!image.some(({ address, data }) => start >= address && start < address + data.length)) {
+  else if (!cut && !holds(image, start)) {
     problems.push(`its reset vector points to ${hexAddress(start)}, where it has no code`);
   }
   return problems;

@@ -5,13 +5,12 @@ import {
   describeRange,
   endOf,
   flashArrayOf,
-  isBlank,
   KEY,
   type PartName,
   problemsWith,
   rangeOf,
   rangesOutside,
-  VECTOR_NAMES,
+  vectorsOf,
 } from '../../../drivers/kx8/memory-map.ts';
 import type { Session } from '../session.ts';
 
@@ -26,16 +25,15 @@ export function image(
   const inArray = ({ address, data }: (typeof contents)[number]): number =>
     Math.max(0, Math.min(endOf(array), address + data.length) - Math.max(array.address, address));
   const freeBytes = contents.reduce((free, segment) => free - inArray(segment), array.length);
-  const vectors = Object.entries(VECTOR_NAMES).flatMap(([at, name]) => {
-    const bytes = rangeOf(contents, { address: Number(at), length: 2 });
-    return isBlank(bytes) ? [] : [{ name, address: Number(at), target: (bytes[0] << 8) | bytes[1] }];
-  });
+  const vectors = vectorsOf(contents);
   const [problems, key, sha256] = [
     problemsWith(contents, part),
     hexBytes(rangeOf(contents, KEY), ''),
     hashOf(contents),
   ];
-  const segments = contents.map(({ address, data }) => ({ address, hex: Buffer.from(data).toString('hex') }));
+  const segments =
+    terminal.json &&
+    contents.map(({ address, data }) => ({ address, hex: Buffer.from(data).toString('hex') }));
   const map = contents
     .slice(0, MOST_ROWS)
     .map((segment) => [
@@ -66,6 +64,7 @@ export function image(
       segments,
       fits: rangesOutside(contents, part).length === 0,
       flashable: problems.length === 0,
+      mayBeCut: contents.mayBeCut ?? false,
       problems,
       part,
       bytes: sizeOf(contents),
