@@ -1,5 +1,7 @@
 import { join } from 'node:path';
+import { InputError } from '../../common/errors.ts';
 import { readImage } from '../../drivers/images/read-image.ts';
+import { signOfCut } from '../../drivers/kx8/memory-map.ts';
 import type { Part } from '../../sim/board/part.ts';
 import { bundledImagePath, type Role } from '../../sim/firmware/bundled.ts';
 import { Twin, type TwinSpec } from '../../sim/twin.ts';
@@ -37,6 +39,8 @@ export function openTwin(
   const imageOf = ({ image }: UnitSection, role: Role): NamedImage => {
     const path = image ? pathFrom(bench, image) : bundledImagePath(role);
     const named = images.get(path) ?? { path, image: readImage(path) };
+    const cut = signOfCut(named.image);
+    if (cut) throw new InputError(`${path} cannot be used: ${cut}. Build or copy it again.`);
     images.set(path, named);
     return named;
   };
