@@ -49,7 +49,7 @@ export function checkFits({ path, image }: NamedImage, unit: Pick<Unit, 'part'>)
   const problems = problemsWith(image, unit.part);
   if (problems.length > 0)
     throw new InputError(
-      `${path} cannot be flashed: ${problems.join('; ')}. Link it for the ${unit.part.toUpperCase()}.`,
+      `${path} cannot be flashed: ${problems.join('; ')}. ${image.mayBeCut ? 'Build or copy it again' : `Link it for the ${unit.part.toUpperCase()}`}.`,
     );
 }
 
