@@ -45,6 +45,39 @@ describe('bench files', () => {
     ).to.deep.equal({ serial: 'COM3' });
   });
 
+  const read = (contents) => readBenchFile(file('b.yaml', contents)).contents;
+
+  it('keep the arguments of a command as they were typed', () => {
+    const { power } = read(
+      'serial: COM3\npowerOnMs: &n 010\npower: { on: [x, 007, 1.50, 0x1F, True, ~, "\\r"], off: [x, *n] }',
+    );
+    expect(power).to.deep.equal({ on: ['x', '007', '1.50', '0x1F', 'True', '~', '\r'], off: ['x', '010'] });
+  });
+
+  it('take each value as the type that belongs there', () => {
+    expect(
+      read('name: 1.10\ntwin:\n  slaves:\n    - { address: "3", trimmed: no, clockError: -8 % }'),
+    ).to.deep.equal({
+      name: '1.10',
+      twin: { slaves: [{ address: 3, trimmed: false, clockError: -0.08 }] },
+    });
+    expect(
+      read(
+        'serial: { port: COM3, jitterMs: "2,5", break: Off }\npower: Operator\nmaster: { part: KX8 }\nmeter: { scpi: a, model: Keysight_Scope }',
+      ),
+    ).to.deep.equal({
+      serial: { port: 'COM3', jitterMs: 2.5, break: false },
+      power: 'operator',
+      master: { part: 'kx8' },
+      meter: { scpi: 'a', model: 'keysight-scope' },
+    });
+  });
+
+  it('may have any brackets in comments and text', () => {
+    const brackets = '[{'.repeat(40);
+    expect(read(`# ${brackets}\nserial: COM3\nname: "${brackets}"`).name).to.equal(brackets);
+  });
+
   const mistakes = [
     [Buffer.from(text, 'latin1'), /b.yaml:4: .*legacy code page.*Save the file as UTF-8/],
     ['serial: COM3\nmoniter: COM4', /b.yaml:2: unknown key "moniter". Did you mean "monitor"\?/],
@@ -56,8 +89,17 @@ describe('bench files', () => {
       'twin:\n  slaves:\n    - { address: 64 }',
       /b.yaml:3: twin.slaves\[0\].address must be at most 63, not 64/,
     ],
-    ['twin:\n  slaves:\n    - clockError: 8%', /b.yaml:3: .*clockError must be a number, not "8%"/],
-    ['twin:\n  master: { trimmed: no }', /b.yaml:2: .*must be true or false, not "no"/],
+    ['twin:\n  slaves:\n    - clockError: 80%', /b.yaml:3: .*clockError must be at most 0.5/],
+    ['serial: COM3\npowerOnMs: 8%', /powerOnMs must be a number, not "8%"/],
+    ['serial: COM3\npowerOnMs: 1,000', /powerOnMs must be a number, not "1,000"/],
+    ['serial: COM3\nmonitor: false', /monitor must be text, not false/],
+    ['twin:\n  master: { trimmed: maybe }', /b.yaml:2: .*must be true or false, not "maybe"/],
+    ['twin:\n  master: { image: "out\\test.s19" }', /b.yaml:2: .*image has a control character.*backslash/],
+    ['serial: COM3\nmeter: { command: ["bin\\read"] }', /command\[0\] has a control character/],
+    ['serial: “COM4”', /serial is in curly quotes/],
+    ['serial: COM3\nmaster: { part: ‘kx2’ }', /part is in curly quotes/],
+    [Array.from({ length: 95_000 }, (_, index) => `k${index}: 1`).join('\n'), /more than 40,000 keys/],
+    ['- '.repeat(1000), /is nested more than 32 deep/],
     ['serial: COM3\npower: { lcus: COM5, channel: 0 }', /count from 1/],
     ['serial: COM3\npower: { on: "relay on", off: [x] }', /power.on must be a list/],
     ['serial: COM3\npower: operater', /power must be operator, not "operater"/],
@@ -69,6 +111,7 @@ describe('bench files', () => {
     ['name: x', /needs one of serial, daliserver or twin/],
     ['serial: COM3\nserial: COM4', /b.yaml:2: not valid YAML/],
     ['serial: "C:\\dev"', /single quotes/],
+    ['```yaml\nserial: COM3\n```', /b.yaml:1: .*Markdown/],
     ['', /is empty/],
     ['['.repeat(100_000), /nested more than 32 deep/],
     [`#${'x'.repeat(2_000_000)}`, /over the limit of 1 MB/],

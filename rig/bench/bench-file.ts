@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { readDocument } from '../../common/documents.ts';
+import { expandHome } from '../../common/files.ts';
+import { noteOnInput } from '../../common/input-notes.ts';
 import { type BenchFile, benchSchema } from './schema.ts';
 
 export interface LoadedBench {
@@ -19,7 +21,11 @@ export function folderOf({ file }: LoadedBench): string {
 
 /** A path from a bench file, which may have been written on a system with other slashes or another form of accents. */
 export function pathFrom(bench: LoadedBench, path: string): string {
-  const spellings = [path, path.replaceAll('\\', '/')].flatMap((each) => [
+  const [named, literal] = [expandHome(path), resolve(folderOf(bench), path)];
+  // Version 0.1.0 kept keys and backups in such a folder.
+  if (named !== path && existsSync(literal))
+    noteOnInput(`${path} means ${named}. There is also ${literal}, which is not used: move what it holds.`);
+  const spellings = [named, named.replaceAll('\\', '/')].flatMap((each) => [
     each,
     each.normalize('NFC'),
     each.normalize('NFD'),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { keys } from '../../common/documents.ts';
+import { CURLY_QUOTES, keys } from '../../common/documents.ts';
+import { numberIn } from '../../common/spelling.ts';
 import { SCPI_DIALECTS, type ScpiModel } from '../../drivers/instruments/meters.ts';
 import { remoteEndpointOf } from '../../drivers/lines/open-line.ts';
 import { parseEndpoint } from '../../drivers/lines/tcp.ts';
@@ -8,11 +9,26 @@ import { FAULT_KINDS } from '../../sim/faults.ts';
 /** The bench file. `npm run generate` writes bench.schema.json from this, descriptions included. */
 
 const text = z.string().min(1);
+/** A path, port or host, which would otherwise only fail to be found. */
+const place = text
+  .refine((name) => !CURLY_QUOTES.pattern.test(name), { error: CURLY_QUOTES.complaint, abort: true })
+  .refine((name) => !/[\p{Cc}\u2028\u2029]/u.test(name), {
+    error:
+      'has a control character: in double quotes a backslash makes one, as in "\\n". Use single quotes, or forward slashes.',
+    abort: true,
+  });
 const milliseconds = (most: number): z.ZodNumber => z.number().min(0).max(most);
 const shortAddress = z.int().min(0).max(63).describe('The short address.');
 const argv = z
-  .array(z.union([z.string(), z.number()]))
+  // Whatever an argument looks like to an editor, it is read as the text that was typed.
+  .array(z.string().meta({ type: ['string', 'number', 'boolean'] }))
   .min(1)
+  .superRefine((words, context) => {
+    for (const { message } of words
+      .slice(0, 1)
+      .flatMap((program) => place.safeParse(program).error?.issues ?? []))
+      context.addIssue({ code: 'custom', path: [0], message });
+  })
   .describe('A program and its arguments. No shell is used.');
 const timeoutSeconds = z
   .number()
@@ -21,13 +37,13 @@ const timeoutSeconds = z
   .optional()
   .describe('How long the command may take. Default 30.');
 
-const portName = text
+const portName = place
   .refine(
     (name) => !name.includes('://') || remoteEndpointOf(name),
     'must be a device, a COM port or rfc2217://host:port.',
   )
   .describe('A device such as /dev/ttyUSB0 or COM3, or rfc2217://host:port.');
-const hostAndPort = text.refine((name) => parseEndpoint(name, 1), 'must be a host, or host:port.');
+const hostAndPort = place.refine((name) => parseEndpoint(name, 1), 'must be a host, or host:port.');
 
 const linkKeys = {
   latencyMs: milliseconds(1000)
@@ -81,7 +97,7 @@ const meter = z.union([
 ]);
 
 const unitKeys = {
-  image: text
+  image: place
     .optional()
     .describe('The image that belongs on this unit. "run" flashes it, and its key is tried.'),
   part: z.enum(['kx8', 'kx2']).optional().describe('Default kx8.'),
@@ -97,14 +113,18 @@ const slave = keys({
     .describe('A command that prints a number proportional to the light.'),
 });
 
+function fromPercent(value: unknown): unknown {
+  const percent = typeof value === 'string' && value.endsWith('%') ? numberIn(value.slice(0, -1)) : undefined;
+  return percent === undefined ? value : percent / 100;
+}
+
 const twinUnitKeys = {
-  image: text.nullable().optional().describe('Left out: the bundled firmware. Null: a blank part.'),
+  image: place.nullable().optional().describe('Left out: the bundled firmware. Null: a blank part.'),
   clockError: z
-    .number()
-    .min(-0.5)
-    .max(0.5)
+    .preprocess(fromPercent, z.number().min(-0.5).max(0.5))
+    .meta({ type: ['number', 'string'], pattern: '%$' })
     .optional()
-    .describe('0.08 is 8 % fast. Left out: drawn from the seed, within 25 %.'),
+    .describe('0.08 or 8% is 8 % fast. Left out: drawn from the seed, within 25 %.'),
   trimmed: z.boolean().optional().describe('Default true.'),
 };
 const fault = keys({
@@ -157,7 +177,7 @@ export const benchSchema = keys({
   meter: meter.optional().describe('What measures the trim frequency. Default uart.'),
   master: keys(unitKeys).optional(),
   slaves: z.array(slave).min(1).max(64).optional().describe('Default: four, at addresses 0-3.'),
-  stateDir: text.optional().describe('Where keys, backups and unfinished flashes are kept.'),
+  stateDir: place.optional().describe('Where keys, backups and unfinished flashes are kept.'),
   simulated: z
     .boolean()
     .optional()
