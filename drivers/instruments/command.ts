@@ -1,36 +1,67 @@
-import { execFile } from 'node:child_process';
-import { BenchFault } from '../../common/errors.ts';
+import spawn from 'cross-spawn';
+import { existsSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { BenchFault, codeOf } from '../../common/errors.ts';
+import { expandHome } from '../../common/files.ts';
 import { visible } from '../../common/format.ts';
+import { numberIn } from '../../common/spelling.ts';
 import type { LightSensor, Switch } from '../seam.ts';
 
-/** A program and its arguments. No shell sees them. */
+/** A program and its arguments. No shell sees them, but for a Windows batch file's, for which cross-spawn escapes them. */
 export interface Command {
   argv: string[];
   cwd: string;
   timeoutSeconds: number;
 }
 
-const MOST_OUTPUT_BYTES = 1024 * 1024;
+const MOST_OUTPUT = 1024 * 1024;
+/** A child that the command leaves running keeps the pipes open, so their end is awaited only this long. */
+const LAST_OUTPUT_MS = 100;
+
+const CAUSES: Record<string, string | undefined> = {
+  ENOENT: 'was not found. Install it, or give its path',
+  EACCES: 'may not be run. Make it executable',
+};
+
+/** An argument is known to be a path here only if there is such a file. It may be one for the far end of ssh. */
+function withHomeIfPath(argument: string): string {
+  return argument.length > 1 && existsSync(expandHome(argument)) ? expandHome(argument) : argument;
+}
 
 export function runCommand({ argv, cwd, timeoutSeconds }: Command): Promise<string> {
-  const options = {
-    cwd,
-    timeout: timeoutSeconds * 1000,
-    killSignal: 'SIGKILL' as const,
-    maxBuffer: MOST_OUTPUT_BYTES,
-  };
   return new Promise((resolve, reject) => {
-    const child = execFile(argv[0], argv.slice(1), options, (error, stdout, stderr) => {
-      if (!error) return resolve(stdout);
-      const lastWords = visible(stderr.trim().split('\n').at(-1) ?? '').slice(0, 300);
-      let cause =
-        typeof error.code === 'number'
-          ? `ended with status ${error.code}${lastWords && `: ${lastWords}`}`
-          : `failed: ${error.message}`;
-      if (error.code === 'ENOENT') cause = 'was not found. Install it, or give its path';
-      else if (error.killed)
-        cause = `did not end within ${timeoutSeconds} s. Raise its timeoutSeconds if it needs longer`;
-      reject(new BenchFault(`The command "${argv.join(' ')}" ${cause}.`));
+    const child = spawn(expandHome(argv[0]), argv.slice(1).map(withHomeIfPath), { cwd });
+    const output = { stdout: '', stderr: '' };
+    let isOver = false;
+    const finish = (complaint?: string): void => {
+      if (isOver) return;
+      isOver = true;
+      clearTimeout(timer);
+      if (complaint === undefined) return resolve(output.stdout);
+      child.kill('SIGKILL');
+      reject(new BenchFault(`The command "${argv.join(' ')}" ${complaint}.`));
+    };
+    const ended = (status: number | null, signal: string | null): void => {
+      const lastWords = visible(output.stderr.trim().split('\n').at(-1) ?? '').slice(0, 300);
+      const how = signal ?? `status ${status}`;
+      finish(status === 0 ? undefined : `ended with ${how}${lastWords && `: ${lastWords}`}`);
+    };
+    let timer = setTimeout(
+      () => finish(`did not end within ${timeoutSeconds} s. Raise its timeoutSeconds if it needs longer`),
+      timeoutSeconds * 1000,
+    );
+    for (const name of ['stdout', 'stderr'] as const) {
+      // The pipes stay open, or a child left running would die of its next write, but they keep nobody waiting.
+      const pipe = (child[name] as Socket).setEncoding('utf8').unref();
+      pipe.on('data', (text: string) => {
+        if (!isOver && (output[name] += text).length > MOST_OUTPUT) finish('printed more than 1 MB');
+      });
+    }
+    child.on('error', (error) => finish(CAUSES[codeOf(error) ?? ''] ?? `failed: ${error.message}`));
+    child.on('close', ended).on('exit', (status, signal) => {
+      clearTimeout(timer);
+      // The immediate comes after a read of the pipes, however late the timer was.
+      if (!isOver) timer = setTimeout(() => setImmediate(ended, status, signal), LAST_OUTPUT_MS);
     });
     child.stdin?.end();
   });
@@ -44,9 +75,10 @@ export function commandLightSensor(command: Command): LightSensor {
   return {
     async read(): Promise<number> {
       const text = (await runCommand(command)).trim();
-      if (text !== '' && Number.isFinite(Number(text))) return Number(text);
+      const light = numberIn(text);
+      if (light !== undefined) return light;
       throw new BenchFault(
-        `The light sensor printed "${visible(text.slice(0, 60))}". It must print one number, such as 412.5.`,
+        `The light sensor printed "${visible(text.slice(0, 60))}". It must print one number, such as 412.5, with no thousands separator.`,
       );
     },
   };

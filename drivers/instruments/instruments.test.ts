@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { rejection, scratch } from '../../testing/outside.ts';
+import { file } from '../../testing/cli.ts';
+import { rejection, scratch, skip } from '../../testing/outside.ts';
 import { mockServer } from '../../testing/tcp.ts';
 import { fakeLine } from '../../testing/wire.ts';
 import { systemClock } from '../time.ts';
@@ -50,6 +51,19 @@ describe('commands', () => {
     expect(readFileSync(join(on.cwd, 'seen'), 'utf8')).to.equal('$HOME; `x` > y');
   });
 
+  it('get them as text in a batch file too', async function () {
+    if (process.platform !== 'win32') skip(this, 'only Windows has batch files');
+    const batch = file('relay on.cmd', `@"${process.execPath}" -p "process.argv.slice(1).join('+')" %1 %2`);
+    expect((await runCommand({ ...node(''), argv: [batch, 'a b', '01'] })).trim()).to.equal('a b+01');
+  });
+
+  it('are over when they exit, though a child of theirs runs on', async () => {
+    const script = `const child = child_process.spawn(process.execPath, ['-e', 'setTimeout(() => {}, 9e5)'], { stdio: 'inherit', detached: true });
+      child.unref(); console.log(child.pid)`;
+    // This throws if the child has ended.
+    process.kill(parseInt(await runCommand(node(script))));
+  });
+
   it('fail with their status and last words', async () => {
     expect(
       (await rejection(runCommand(node('console.error("no such place"); process.exit(4)')))).message,
@@ -67,7 +81,8 @@ describe('commands', () => {
 
   it('serve as a meter and as a light sensor, and must print a number', async () => {
     expect((await commandMeter(node('console.log("2.4012 kHz")')).measure(1)).hz).to.equal(2401.2);
-    expect(await commandLightSensor(node('console.log(12.5)')).read()).to.equal(12.5);
+    expect((await commandMeter(node('console.log("2400,5")')).measure(1)).hz).to.equal(2400.5);
+    expect(await commandLightSensor(node('console.log("12,5")')).read()).to.equal(12.5);
     expect((await rejection(commandMeter(node('console.log("2,400")')).measure(1))).message).to.match(
       /not a frequency/,
     );
@@ -99,6 +114,29 @@ describe('SCPI meters', () => {
     });
   }
 
+  /** A scope as a person left it. It gives `otherwise`, if anything, until it has had the commands that it needs. */
+  async function readingOfScope(model, needs, otherwise) {
+    let heard = '';
+    const server = await mockServer((bytes, socket) => {
+      heard += bytes;
+      if (/\?.*\n/.test(heard)) socket.write(needs.test(heard) ? '2.400004E+03\n' : otherwise);
+    });
+    return scpiMeter({ host: '127.0.0.1', port: server.port }, model, 1, impatient)
+      .measure(1)
+      .finally(server.close);
+  }
+
+  it('turn on the simple measurements of a siglent', async () => {
+    const needs = /^:MEAS(ure)? ON\n:MEAS(ure)?:MODE SIMP(le)?\n[^]*\?/;
+    expect(await readingOfScope('siglent', needs, '****\n')).to.include({ hz: 2400.004 });
+  });
+
+  it('take the counter off the screen of a keysight-scope', async () => {
+    expect(await readingOfScope('keysight-scope', /:MEAS(ure)?:CLE(ar)?\n[^]*\?/, '')).to.include({
+      hz: 2400.004,
+    });
+  });
+
   it('are no surer than the digits that they give', async () => {
     expect((await reading('siglent', 'FREQ', '2.40E+03')).uncertaintyHz).to.be.closeTo(5, 0.2);
   });
@@ -106,7 +144,8 @@ describe('SCPI meters', () => {
 
 describe('an operator reading a scope', () => {
   it('is asked again after nonsense', async () => {
-    const ask = async (_, complaintAbout) => ['2,4', '', '2412'].find((answer) => !complaintAbout(answer));
+    const ask = async (_, complaintAbout) =>
+      ['2,400', '', '2412,0'].find((answer) => !complaintAbout(answer));
     expect(await operatorMeter({ ask }).measure(1)).to.deep.equal({ hz: 2412, uncertaintyHz: 3 });
   });
 });

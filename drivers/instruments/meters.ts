@@ -1,5 +1,6 @@
 import { BenchFault } from '../../common/errors.ts';
 import { visible } from '../../common/format.ts';
+import { withDecimalPoint } from '../../common/spelling.ts';
 import { type Endpoint, TcpConnection } from '../lines/tcp.ts';
 import type { Clock, FrequencyMeter, FrequencyReading } from '../seam.ts';
 import { sleep } from '../time.ts';
@@ -24,12 +25,15 @@ function readingFrom(text: string, source: string): FrequencyReading | null {
   const reading = parseFrequency(text);
   if (reading || /^\*+(hz)?$|^[+-]?\d[\d.]*(e[+-]?\d+)?(hz)?$/i.test(text.trim())) return reading;
   throw new BenchFault(
-    `${source} gave "${visible(text.trim().slice(0, 60))}", which is not a frequency. Expected a number in Hz, such as 2400.5.`,
+    `${source} gave "${visible(text.trim().slice(0, 60))}", which is not a frequency. Expected a number in Hz, such as 2400.5, with no thousands separator.`,
   );
 }
 
 export function commandMeter(command: Command): FrequencyMeter {
-  return { measure: async () => readingFrom(await runCommand(command), 'The meter command') };
+  return {
+    measure: async () =>
+      readingFrom(withDecimalPoint((await runCommand(command)).trim()), 'The meter command'),
+  };
 }
 
 interface Dialect {
@@ -49,7 +53,8 @@ export const SCPI_DIALECTS = {
   },
   siglent: {
     port: 5025,
-    setUp: (channel) => [`:MEAS:SIMP:SOUR C${channel}`],
+    // With measuring off, or in its advanced mode, the scope has no simple measurement to give.
+    setUp: (channel) => [':MEASure ON', ':MEASure:MODE SIMPle', `:MEAS:SIMP:SOUR C${channel}`],
     query: () => ':MEAS:SIMP:VAL? FREQ',
     settleMs: 500,
   },
@@ -67,7 +72,8 @@ export const SCPI_DIALECTS = {
   },
   'keysight-scope': {
     port: 5025,
-    setUp: () => [],
+    // The query gets no reply while the counter is on the screen.
+    setUp: () => [':MEASure:CLEar'],
     query: (channel) => `:MEAS:COUN? CHAN${channel}`,
     settleMs: 500,
   },

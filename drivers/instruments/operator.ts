@@ -1,4 +1,5 @@
-import type { FrequencyMeter, Switch } from '../seam.ts';
+import { withDecimalPoint } from '../../common/spelling.ts';
+import type { FrequencyMeter, FrequencyReading, Switch } from '../seam.ts';
 import { parseFrequency } from './meters.ts';
 
 /** The person at the bench. With nobody there, both calls fail at once with a BenchFault that quotes the request. */
@@ -19,6 +20,9 @@ export function operatorSwitch(operator: Operator, instructions: { on: string; o
 /** What a person can read off an oscilloscope. */
 const READING_ERROR_HZ = 3;
 
+const frequencyIn = (typed: string): FrequencyReading | null =>
+  parseFrequency(withDecimalPoint(typed.trim()));
+
 export function operatorMeter(operator: Operator): FrequencyMeter {
   return {
     manual: true,
@@ -26,11 +30,11 @@ export function operatorMeter(operator: Operator): FrequencyMeter {
       const answer = await operator.ask(
         'What frequency does the oscilloscope show on PTB5/TXD? Type it in Hz, or "none".',
         (text) =>
-          text.trim() === 'none' || parseFrequency(text)
+          /^none$/i.test(text.trim()) || frequencyIn(text)
             ? undefined
             : 'Type a number such as 2412.5, with no thousands separator.',
       );
-      const reading = parseFrequency(answer);
+      const reading = frequencyIn(answer);
       return reading && { hz: reading.hz, uncertaintyHz: Math.max(reading.uncertaintyHz, READING_ERROR_HZ) };
     },
   };
