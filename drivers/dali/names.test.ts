@@ -51,6 +51,12 @@ describe('frames by name', () => {
     ff90: 0xff90,
     '0x02 FE': 0x02fe,
     'FF20*': 0xff20,
+    'FF:90': 0xff90,
+    $FF90: 0xff90,
+    '0xFF, 0x90': 0xff90,
+    FF90h: 0xff90,
+    '10:off': 0x1500,
+    'Group-1: LEVEL = $C8': 0x82c8,
     off: 0xff00,
     '3:level=0xE6': 0x06e6,
     'g15:goToScene=2': 0x9f12,
@@ -65,7 +71,8 @@ describe('frames by name', () => {
     'go-to-scene': /needs a value/,
     'go-to-scene=16': /0 to 15/,
     '1:terminate': /takes no address/,
-    FF9: /four hex digits/,
+    FF9: /four hex digits or a known name. Write it as/,
+    '3:20': /four hex digits/,
   };
   for (const [text, message] of Object.entries(refusals))
     it(`refuses ${text}`, () => expect(() => parseFrame(text)).to.throw(message));

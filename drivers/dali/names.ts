@@ -1,6 +1,6 @@
-import { closest } from 'fastest-levenshtein';
 import { InputError } from '../../common/errors.ts';
 import { hex, visible } from '../../common/format.ts';
+import { didYouMean, nameAmong } from '../../common/spelling.ts';
 import {
   COMMANDS,
   NUMBERED_COMMANDS,
@@ -46,7 +46,6 @@ const WITHOUT_DATA = new Set([
 ]);
 
 const typedName = ({ title }: Entry): string => title.toLowerCase().replaceAll(' ', '-');
-const squeezed = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, '');
 
 export const FRAME_NAMES: string[] = ENTRIES.map(typedName);
 
@@ -84,18 +83,25 @@ export function describeFrame(frame: Frame): string {
 
 function parseTarget(text: string | undefined): Target {
   if (text === undefined || /^(all|broadcast)$/i.test(text)) return 'broadcast';
-  const match = /^(g|group)? ?(\d+)$/i.exec(text);
+  const match = /^(?:(g|group)[-_ ]?)?(\d+)$/i.exec(text);
   if (!match)
     throw new RangeError('the part before the colon must be a short address, a group such as g3, or "all"');
   return match[1] ? { group: Number(match[2]) } : Number(match[2]);
 }
 
-function parseNamed(targetText: string | undefined, name: string, argument: string | undefined): Frame {
-  const entry = ENTRIES.find(({ title }) => squeezed(title) === squeezed(name));
-  if (!entry)
-    throw new RangeError(
-      `it is not four hex digits or a known name. Did you mean "${closest(name.toLowerCase(), FRAME_NAMES)}"?`,
-    );
+function parseNamed(
+  targetText: string | undefined,
+  name: string,
+  argument: string | undefined,
+  otherWords: readonly string[],
+): Frame {
+  const meant = nameAmong(name, FRAME_NAMES);
+  const entry = ENTRIES.find((each) => typedName(each) === meant);
+  if (!entry) {
+    const advice =
+      didYouMean(name, [...FRAME_NAMES, ...otherWords]) ?? 'Write it as FF90, off or 3:level=200';
+    throw new RangeError(`it is not four hex digits or a known name. ${advice}`);
+  }
   const takesValue = entry.kind !== 'plain' && !WITHOUT_DATA.has(entry.title);
   if (takesValue !== (argument !== undefined)) {
     throw new RangeError(
@@ -112,14 +118,31 @@ function parseNamed(targetText: string | undefined, name: string, argument: stri
   return (entry.code << 8) | value;
 }
 
-/** Takes "FF90", or a name as in "off", "3:level=200" and "g1:go-to-scene=2". A name with no address is broadcast. */
-export function parseFrame(text: string): Frame {
-  const digits = /^(?:0x)?([\da-f]{2}) ?([\da-f]{2})\*?$/i.exec(text.trim());
+const BYTE = String.raw`(?:0x|\$)?([\da-f]{2})h?`;
+const ONE_BYTE = new RegExp(`^${BYTE},?$`, 'i');
+const TWO_BYTES = new RegExp(String.raw`^${BYTE}[\s:,_-]*${BYTE}\*?$`, 'i');
+
+/** Puts together the frames that a shell has split, as "FF 90". A byte left over stays alone, to be refused. */
+export function joinBytes(words: string[]): string[] {
+  const joined: string[] = [];
+  for (let index = 0; index < words.length; index++) {
+    const isPair = [words[index], words[index + 1] ?? ''].every((word) => ONE_BYTE.test(word));
+    joined.push(isPair ? `${words[index]} ${words[++index]}` : words[index]);
+  }
+  return joined;
+}
+
+/**
+ * Takes "FF90", or a name as in "off", "3:level=200" and "g1:go-to-scene=2". A name with no address is broadcast.
+ * `otherWords` are what else the caller takes, for suggestions.
+ */
+export function parseFrame(text: string, otherWords: readonly string[] = []): Frame {
+  const digits = TWO_BYTES.exec(text.trim());
   if (digits) return parseInt(digits[1] + digits[2], 16);
   const [, target, name, argument] =
     /^(?:([^:]*):)?([^=]*)(?:=(.*))?$/s.exec(text.trim().slice(0, 100)) ?? [];
   try {
-    return parseNamed(target, name, argument);
+    return parseNamed(target?.trim(), name, argument?.trim().replace(/^\$/, '0x'), otherWords);
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new InputError(

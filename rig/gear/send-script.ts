@@ -1,5 +1,6 @@
 import { InputError } from '../../common/errors.ts';
 import { hex } from '../../common/format.ts';
+import { nameAmong, withDecimalPoint } from '../../common/spelling.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { type Frame, mayBeAnswered } from '../../drivers/dali/frames.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
@@ -19,10 +20,10 @@ const LONGEST_PAUSE_MS = 3_600_000;
 const SLOWEST_ANSWER_MS = 150;
 
 export function parseStep(text: string): ScriptStep {
-  const action = ACTIONS.find((each) => each === text);
+  const action = nameAmong(text, ACTIONS);
   if (action) return { action };
-  const pause = /^(\d+(?:\.\d+)?) ?(ms|s)$/.exec(text);
-  if (!pause) return { frame: parseFrame(text) };
+  const pause = /^(\d+(?:\.\d+)?) ?(ms|s)$/.exec(withDecimalPoint(text.trim().toLowerCase()));
+  if (!pause) return { frame: parseFrame(text, ACTIONS) };
   const pauseMs = Number(pause[1]) * (pause[2] === 's' ? 1000 : 1);
   if (pauseMs > LONGEST_PAUSE_MS) throw new InputError(`The pause ${text} is over the limit of an hour.`);
   return { pauseMs };
