@@ -1,5 +1,6 @@
 import { columns, counted, duration, hex, rounded } from '../../../common/format.ts';
 import { MASK } from '../../../drivers/dali/commands.ts';
+import { joinBytes } from '../../../drivers/dali/names.ts';
 import { describeAnswer, describeEntry } from '../../../reports/details.ts';
 import type { LogEntry } from '../../../reports/record.ts';
 import { logEntryOf } from '../../recording/log-entry.ts';
@@ -14,7 +15,7 @@ export async function send(
   args: BenchArguments & { frames: string[]; unit?: string; check: boolean },
 ): Promise<undefined> {
   const { terminal, progress } = session;
-  const steps = args.frames.map(parseStep);
+  const steps = joinBytes(args.frames).map(parseStep);
   const entries: LogEntry[] = [];
   await withBench(session, args, {}, ({ bench }) =>
     runScript(bench, steps, {
