@@ -1,12 +1,16 @@
 import Mocha from 'mocha';
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { register } from 'node:module';
+import Module from 'node:module';
 import { basename, dirname, extname, join, relative, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { closest } from 'fastest-levenshtein';
 import { InputError, messageOf } from '../../common/errors.ts';
+import { readBytes, scriptEncodingOf } from '../../common/files.ts';
+import { noteOnInput } from '../../common/input-notes.ts';
+import { didYouMean, nameAmong } from '../../common/spelling.ts';
+import { installLoopGuard } from './loop-guard.ts';
 import { NEED_MEANINGS } from './needs.ts';
 import { OPTIONS, type TestOptions, type WithOptions } from './options.ts';
+import { IS_SCRIPT, suitesIn } from './suite-files.ts';
 
 /** A test as it was written, with what it inherits from the `describe` blocks around it. */
 export interface Definition extends TestOptions {
@@ -24,13 +28,32 @@ export interface Definition extends TestOptions {
 const THIS_FILE = fileURLToPath(import.meta.url);
 const OWN_EXTENSION = extname(THIS_FILE);
 const BUILT_IN_FOLDER = join(dirname(THIS_FILE), '..', '..', 'suites', 'topics');
-const IS_SUITE = /(?<!\.d)\.[cm]?[jt]s$/;
+const MAX_MEGABYTES = 256;
 
 export function builtInSuites(): string[] {
   return readdirSync(BUILT_IN_FOLDER)
-    .filter((name) => IS_SUITE.test(name))
+    .filter((name) => IS_SCRIPT.test(name))
     .map((name) => basename(name, OWN_EXTENSION))
     .sort();
+}
+
+/** By major version, the first release whose `registerHooks` can load CommonJS. tsx uses it from the same ones. */
+const SOUND_HOOKS_FROM = ['22.22.3', '24.11.1', '25.1.0'];
+
+function hasSoundHooks(): boolean {
+  const version = process.versions.node;
+  const first = SOUND_HOOKS_FROM.find((each) => parseInt(each) === parseInt(version));
+  return first ? version.localeCompare(first, 'en', { numeric: true }) >= 0 : parseInt(version) > 25;
+}
+
+/** These hooks must wrap those of tsx, and so be of the same kind. */
+async function hookImport(apiUrl: string): Promise<void> {
+  const { registerHooks } = Module as { registerHooks?: (hooks: object) => void };
+  if (!registerHooks || !hasSoundHooks())
+    return Module.register(`./import-hooks${OWN_EXTENSION}`, { parentURL: import.meta.url, data: apiUrl });
+  const { initialize, ...hooks } = await import('./import-hooks.ts');
+  await initialize(apiUrl);
+  registerHooks(hooks);
 }
 
 let loadersRegistered = false;
@@ -42,8 +65,9 @@ async function registerLoaders(): Promise<void> {
   const api = join(dirname(THIS_FILE), '..', `api${OWN_EXTENSION}`);
   (await import('tsx/esm/api')).register();
   (await import('tsx/cjs/api')).register();
-  register(`./resolve-hook${OWN_EXTENSION}`, { parentURL: import.meta.url, data: pathToFileURL(api).href });
-  (await import('./require-hook.ts')).serveToRequire(await import('../api.ts'));
+  await hookImport(pathToFileURL(api).href);
+  (await import('./require-hook.ts')).hookRequire(await import('../api.ts'));
+  installLoopGuard();
 }
 
 const slug = (text: string): string =>
@@ -88,6 +112,10 @@ async function loadFile(path: string, suite: string, builtIn: boolean): Promise<
   const cached = loaded.get(path);
   if (cached) return cached;
   if (!builtIn) await registerLoaders();
+  if (!builtIn && scriptEncodingOf(readBytes(path, 'suite', MAX_MEGABYTES)) === 'windows-1252')
+    noteOnInput(
+      `${suite} is not UTF-8, and is read as Windows-1252. If its letters look wrong, save it as UTF-8.`,
+    );
   // The runner keeps its own limit, in bench time.
   const mocha = new Mocha({ timeout: 0, forbidOnly: true }).addFile(path);
   try {
@@ -104,21 +132,20 @@ function filesOf(name: string): string[] {
   if (!existsSync(name)) {
     const topics = builtInSuites();
     throw new InputError(
-      `"${name}" is neither a file nor a built-in suite. Did you mean "${closest(name, topics)}"? The built-in suites are ${topics.join(', ')}.`,
+      `"${name}" is neither a file nor a built-in suite. ${didYouMean(name, topics) ?? `The built-in suites are ${topics.join(', ')}.`}`,
     );
   }
-  if (!statSync(name).isDirectory()) return [resolve(name)];
-  return readdirSync(name)
-    .filter((file) => IS_SUITE.test(file))
-    .sort()
-    .map((file) => resolve(name, file));
+  return statSync(name).isDirectory() ? suitesIn(name) : [resolve(name)];
 }
 
 /** Each name is a built-in suite, "all" for all of those, a file, or a folder of files. */
 export async function loadSuites(names: string[]): Promise<Definition[]> {
   const topics = builtInSuites();
   const definitions = new Set<Definition>();
-  for (const name of (names.length > 0 ? names : ['all']).flatMap((each) =>
+  const meant = names.map((name) =>
+    existsSync(name) ? name : (nameAmong(name, ['all', ...topics]) ?? name),
+  );
+  for (const name of (meant.length > 0 ? meant : ['all']).flatMap((each) =>
     each === 'all' ? topics : each,
   )) {
     const builtIn = topics.includes(name);

@@ -2,12 +2,13 @@ import Mocha from 'mocha';
 import { codeOf } from '../../common/errors.ts';
 import { type Lease, Skip } from './lease.ts';
 import type { Definition } from './load-suites.ts';
+import { watchLoops } from './loop-guard.ts';
 
 const MISSING_AWAIT = 'The test ended while it was still using the bench. An "await" is missing.';
 const { EVENT_TEST_PASS, EVENT_TEST_FAIL, EVENT_TEST_PENDING } = Mocha.Runner.constants;
 
 /** Has Mocha run one test, with all the hooks around it, so that no hook can hide another test. Returns what went wrong. */
-export async function runInMocha({ root, test }: Definition, lease: Lease): Promise<unknown> {
+export async function runInMocha({ root, test, timeoutSeconds }: Definition, lease: Lease): Promise<unknown> {
   (root as Mocha.Suite & { reset(): void }).reset();
   const runner = new Mocha.Runner(root, { cleanReferencesAfterRun: false });
   runner.grep(new RegExp(`^${test.fullTitle().replace(/[^\w\s]/g, '\\$&')}$`), false);
@@ -29,8 +30,10 @@ export async function runInMocha({ root, test }: Definition, lease: Lease): Prom
       if (lease.isBusy) lease.end(new Error(MISSING_AWAIT));
     };
   }
+  const stopWatching = watchLoops(timeoutSeconds, (error) => lease.end(error));
   const finished = new Promise<undefined>((resolve) => runner.run(() => resolve(undefined)));
   const reason = await Promise.race([finished, lease.cutShort]);
+  stopWatching();
   test.fn = body;
   runner.abort().dispose();
   if (reason ?? errors.length > 0) return reason ?? errors[0];

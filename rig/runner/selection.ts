@@ -1,9 +1,9 @@
-import { closest } from 'fastest-levenshtein';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { InputError, messageOf } from '../../common/errors.ts';
 import { packageFile } from '../../common/package.ts';
 import { Random } from '../../common/random.ts';
+import { didYouMean, nameAmong } from '../../common/spelling.ts';
 import type { RunRecord } from '../../reports/record.ts';
 import type { Definition } from './load-suites.ts';
 
@@ -29,12 +29,14 @@ export interface Planned {
 export const DURATIONS_PATH = packageFile('suites', 'durations.json');
 const USUAL_SECONDS = 2;
 
-function refuseUnknown(what: string, wanted: string[], known: string[]): void {
-  const unknown = wanted.find((each) => !known.includes(each));
-  if (unknown === undefined) return;
-  throw new InputError(
-    `No test has the ${what} "${unknown}". ${known.length > 0 ? `Did you mean "${closest(unknown, known)}"?` : 'See "dali-rig test --list".'}`,
-  );
+function namesMeant(what: string, typed: string[], known: string[]): string[] {
+  return typed.map((each) => {
+    const name = nameAmong(each, known);
+    if (name !== undefined) return name;
+    throw new InputError(
+      `No test has the ${what} "${each}". ${didYouMean(each, known) ?? 'See "dali-rig test --list".'}`,
+    );
+  });
 }
 
 function patternOf(grep: string): RegExp {
@@ -45,21 +47,16 @@ function patternOf(grep: string): RegExp {
   }
 }
 
-export function select(
-  definitions: Definition[],
-  { ids = [], tags = [], skipTags = [], grep = '' }: Filters,
-): Definition[] {
-  refuseUnknown(
+export function select(definitions: Definition[], filters: Filters): Definition[] {
+  const knownTags = definitions.flatMap((definition) => definition.tags);
+  const ids = namesMeant(
     'id',
-    ids,
+    filters.ids ?? [],
     definitions.map(({ id }) => id),
   );
-  refuseUnknown(
-    'tag',
-    tags,
-    definitions.flatMap((definition) => definition.tags),
-  );
-  const pattern = patternOf(grep);
+  const tags = namesMeant('tag', filters.tags ?? [], knownTags);
+  const skipTags = (filters.skipTags ?? []).map((tag) => nameAmong(tag, knownTags) ?? tag);
+  const pattern = patternOf(filters.grep ?? '');
   const selected = definitions.filter(
     (definition) =>
       (ids.length === 0 || ids.includes(definition.id)) &&
