@@ -1,7 +1,9 @@
 import { expect } from 'chai';
+import { readdirSync, readFileSync } from 'node:fs';
 import { packageFile } from '../../common/package.ts';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { benchFile, cli, file } from '../../testing/cli.ts';
+import { scratch } from '../../testing/outside.ts';
 import { readBenchFile } from '../bench/bench-file.ts';
 
 const slave = bundledImagePath('slave');
@@ -87,10 +89,60 @@ describe('the command line', () => {
       expect((await cli([command, '--help'])).stdout, command).to.include(`Examples:\n  dali-rig ${command}`);
   });
 
+  it('takes names in any case and with any separators', async () => {
+    const sent = await cli(['send', 'POWER_CYCLE', '0,7S', 'FE:E6', '01', 'A0', '--json']);
+    expect(sent.json().map(({ frame }) => frame)).to.deep.equal(['FEE6', '01A0']);
+    const ids = async (...args) =>
+      (await cli(['test', ...args, '--list', '--json'])).json().map(({ id }) => id);
+    expect(await ids('ALL', '--id', 'MAX_BELOW_MIN, Level-Zero')).to.have.members([
+      'max-below-min',
+      'level-zero',
+    ]);
+    expect(await ids('Levels', '--tag', 'SMOKE')).to.deep.equal(await ids('levels', '--tag', 'smoke'));
+    expect(await ids('--skip-tag', 'Slow')).to.deep.equal(await ids('--skip-tag', 'slow'));
+    expect((await cli(['image', slave, '--part', 'KX2', '--json'])).json().part).to.equal('kx2');
+  });
+
+  it('takes ~ for the home folder, in flags, arguments and bench files', async () => {
+    const home = scratch();
+    const env = { HOME: home, USERPROFILE: home };
+    file('a.s19', readFileSync(slave), home);
+    file('b.yaml', { twin: { slaves: [{ image: '~/a.s19', address: 0 }, { address: 1 }] } }, home);
+    for (const args of [
+      ['test', '--bench=~/b.yaml', '--id=level-zero', '--out=~/x', '--vcd=~/v', '--write-known=~/k'],
+      ['report', 'merge', '~/x', '--out=~/y'],
+      ['image', '~/a.s19'],
+    ]) {
+      const { status, stderr, cwd } = await cli(args, { env });
+      expect([status, readdirSync(cwd)], stderr).to.deep.equal([0, []]);
+    }
+    expect(readdirSync(home)).to.include.members(['x', 'y', 'v', 'k']);
+  });
+
+  it("replaces an earlier run's reports after a mistake in the flags of a run, and of nothing else", async () => {
+    const { cwd, read } = await cli(['test', '--id', 'level-zero', '--out', 'o']);
+    for (const args of [
+      ['test', '--list'],
+      ['report', 'merge', 'o'],
+    ])
+      await cli([...args, '--out', 'o', '--bial'], { cwd });
+    expect(read('o/junit.xml')).to.include('errors="0"');
+    await cli(['test', '--bial', '--out', 'o'], { cwd });
+    expect(read('o/junit.xml')).to.include('errors="1"').and.include('Did you mean --bail?');
+    await cli(['run', '--seed', 'x', '--out=o'], { cwd });
+    expect(read('o/summary.md')).to.include('whole number');
+  });
+
   const mistakes = [
     [[], /Name a command/],
     [['flahs'], /Did you mean flash/],
     [['test', '--colour'], /Unknown argument: colour. See "dali-rig test --help"/],
+    [['test', '--skip-tga', 'slow', '--no-slwo'], /Did you mean --skip-tag and --no-slow\?/],
+    [['report', 'pdf', '--brwoser=x'], /Did you mean --browser\?/],
+    [['scan', '-json'], /Did you mean --json\?/],
+    [['test', '--id', 'zebra'], /"zebra". See/],
+    [['send', 'power-cycel'], /Did you mean "power-cycle"/],
+    [['send', 'FF', '90', '01'], /Cannot read the frame "01"/],
     [['test', 'level'], /Did you mean "levels"/],
     [['test', '--id', 'level-zer'], /Did you mean "level-zero"/],
     [['test', '--shard', '4/3'], /--shard takes/],

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
-import { InputError, isKind } from '../../common/errors.ts';
+import { messageOf } from '../../common/errors.ts';
 import { VERSION } from '../../common/package.ts';
 import { benchCommands } from './commands/bench.ts';
 import { busCommands } from './commands/bus.ts';
@@ -12,6 +12,7 @@ import { reportError } from './session.ts';
 import { Terminal } from './terminal.ts';
 
 const args = hideBin(process.argv);
+let knownFlags: string[] | undefined;
 const parser = yargs(args)
   .scriptName('dali-rig')
   .locale('en')
@@ -27,18 +28,9 @@ const parser = yargs(args)
     'Exit status: 0 passed, 1 the device failed, 2 bad usage or input, 3 a bench fault, 130 interrupted.',
   )
   .fail((message: string | null, error: Error | undefined) => {
-    if (isKind(error, 'InputError')) throw error;
-    const command =
-      args.at(0)?.match(/^[a-z]+$/) &&
-      !message?.startsWith('Did you mean') &&
-      !message?.includes(`: ${args[0]}`)
-        ? `${args[0]} `
-        : '';
-    const complaint = (message ?? error?.message ?? '').replace(
-      /^Did you mean/,
-      (asked) => `Unknown command "${args[0]}". ${asked}`,
-    );
-    throw new InputError(`${complaint.replace(/[^.?]$/, '$&.')} See "dali-rig ${command}--help".`);
+    // By the time the error is caught, yargs has forgotten the command's flags.
+    knownFlags ??= Object.keys((parser as unknown as { getOptions(): { key: object } }).getOptions().key);
+    throw new Error(message ?? error?.message);
   });
 parser.wrap(Math.min(110, parser.terminalWidth() || 110));
 
@@ -49,5 +41,8 @@ parser.completion('completion', 'Print a completion script for bash or zsh');
 try {
   await parser.parseAsync();
 } catch (error) {
-  process.exitCode = reportError(new Terminal(args.includes('--json')), error);
+  const terminal = new Terminal(args.includes('--json'));
+  process.exitCode = knownFlags
+    ? (await import('./usage-errors.ts')).reportUsageError(terminal, args, messageOf(error), knownFlags)
+    : reportError(terminal, error);
 }

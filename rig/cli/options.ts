@@ -1,5 +1,7 @@
 import type { InferredOptionTypes } from 'yargs';
 import { InputError } from '../../common/errors.ts';
+import { expandHome } from '../../common/files.ts';
+import { nameAmong } from '../../common/spelling.ts';
 
 /** The options that commands share. This file loads nothing heavy, so that --help stays quick. */
 
@@ -28,9 +30,24 @@ export function textOption(name: string, describe: string): Valued<string> {
   };
 }
 
+export function pathOption(name: string, describe: string): Valued<string> {
+  return {
+    ...textOption(name, describe),
+    coerce: (value: unknown): string => expandHome(single(name, value)),
+  };
+}
+
+export const pathArgument = { type: 'string', coerce: expandHome } as const;
+export const pathArguments = {
+  type: 'string',
+  array: true,
+  coerce: (paths: string[]): string[] => paths.map(expandHome),
+} as const;
+
 /** Takes the option again and again, or values with commas between them. */
 export function listOption(describe: string): Valued<string[]> {
-  const coerce = (value: string | string[]): string[] => [value].flat().flatMap((each) => each.split(','));
+  const coerce = (value: string | string[]): string[] =>
+    [value].flat().flatMap((each) => each.trim().split(/\s*,\s*/));
   return { type: 'string', requiresArg: true, describe, coerce };
 }
 
@@ -63,7 +80,7 @@ export function choiceOption<const Choice extends string>(
     choices,
     requiresArg: true,
     describe,
-    coerce: (value: unknown): Choice => single(name, value) as Choice,
+    coerce: (value: unknown): Choice => nameAmong(single(name, value), choices) ?? (value as Choice),
   };
 }
 
@@ -76,10 +93,10 @@ export const HIGHEST_SEED = 2 ** 32 - 1;
 export const jsonOption = { json: flag('Print one JSON value, and nothing else, on standard output') };
 
 export const benchOptions = {
-  bench: textOption('bench', 'The bench file. Without it, the built-in twin of the demo board'),
+  bench: pathOption('bench', 'The bench file. Without it, the built-in twin of the demo board'),
   wait: numberOption('wait', 0, 86_400, 'Seconds to wait for a bench that is in use'),
   seed: numberOption('seed', 0, HIGHEST_SEED, "The twin's seed"),
-  vcd: textOption('vcd', "Write the twin's bus and serial lines to this VCD file"),
+  vcd: pathOption('vcd', "Write the twin's bus and serial lines to this VCD file"),
   ...jsonOption,
 };
 export type BenchArguments = Partial<InferredOptionTypes<typeof benchOptions>>;
@@ -91,7 +108,7 @@ export const unitOption = {
 
 export const monitorOptions = {
   key: textOption('key', 'The security key that is on the part, as 16 hex digits'),
-  previous: textOption('previous', 'The image that is on the part, for its key'),
+  previous: pathOption('previous', 'The image that is on the part, for its key'),
   plain: flag('Use only the monitor commands and ROM routines, and not the fast loader'),
 };
 export const eraseLockedOption = {
@@ -118,7 +135,7 @@ export const trimOptions = {
 };
 
 export const outOption = {
-  out: { ...textOption('out', 'The folder for the reports'), defaultDescription: DEFAULT_OUT },
+  out: { ...pathOption('out', 'The folder for the reports'), defaultDescription: DEFAULT_OUT },
 };
 
 export const testOptions = {
@@ -127,8 +144,8 @@ export const testOptions = {
   tag: listOption('Only the tests with one of these tags, such as smoke'),
   'skip-tag': listOption('Leave out the tests with these tags'),
   grep: textOption('grep', 'Only the tests whose id or title matches this regular expression'),
-  known: textOption('known', 'Expected failures: a file, or drm004 for the manual’s firmware'),
-  'write-known': textOption('write-known', 'Write this run’s failures as a known-deviation file'),
+  known: pathOption('known', 'Expected failures: a file, or drm004 for the manual’s firmware'),
+  'write-known': pathOption('write-known', 'Write this run’s failures as a known-deviation file'),
   slow: flag('Run the 15-minute timer tests. The default is to do so only in virtual time'),
   shuffle: numberOption('shuffle', 0, HIGHEST_SEED, 'Run the tests in the order that this seed gives'),
   shard: textOption('shard', 'Run one share of the tests, such as 2/3'),

@@ -18,7 +18,7 @@ export function monitorSettings({
 }: MonitorArguments): Omit<MonitorOptions, 'progress'> {
   if (key !== undefined && previous !== undefined)
     throw new InputError('Give --key or --previous, and not both.');
-  const digits = key?.replace(/^0x|[\s:-]/gi, '');
+  const digits = key?.replace(/0x|[\s$:,_-]/gi, '');
   if (digits !== undefined && !/^[\da-f]{16}$/i.test(digits)) {
     throw new InputError(
       `--key must be 16 hex digits, the bytes at $FFF6-$FFFD, not "${key}". "dali-rig image" shows an image's key.`,

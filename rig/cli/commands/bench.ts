@@ -1,5 +1,13 @@
 import type { Argv } from 'yargs';
-import { benchOptions, flag, jsonOption, numberOption, textOption } from '../options.ts';
+import {
+  benchOptions,
+  flag,
+  jsonOption,
+  numberOption,
+  pathArgument,
+  pathOption,
+  textOption,
+} from '../options.ts';
 import { runCommand } from '../session.ts';
 
 export function benchCommands(parser: Argv): void {
@@ -8,7 +16,7 @@ export function benchCommands(parser: Argv): void {
     'Write a bench file from the serial ports of this machine',
     (command) =>
       command
-        .positional('file', { type: 'string', default: 'bench.yaml' })
+        .positional('file', { ...pathArgument, default: 'bench.yaml' })
         .options({
           serial: textOption('serial', 'The port on the master’s "Serial" connector'),
           monitor: textOption('monitor', 'The port on the master’s "Monitor" connector'),
@@ -42,7 +50,7 @@ export function benchCommands(parser: Argv): void {
                 ...benchOptions.bench,
                 describe: 'A bench file that describes the twin. Without it, the demo board',
               },
-              'write-bench': textOption(
+              'write-bench': pathOption(
                 'write-bench',
                 'Write the bench file for the served ports, once they are ready',
               ),

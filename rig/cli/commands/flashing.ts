@@ -7,13 +7,14 @@ import {
   keepOptions,
   monitorOptions,
   numberOption,
+  pathArgument,
   trimOptions,
   unitOption,
 } from '../options.ts';
 import { runCommand } from '../session.ts';
 
 const actions = () => import('../actions/flashing.ts');
-const image = { type: 'string', demandOption: true, describe: 'S-records or Intel HEX' } as const;
+const image = { ...pathArgument, demandOption: true, describe: 'S-records or Intel HEX' } as const;
 const onUnit = { ...benchOptions, ...unitOption, ...monitorOptions };
 
 export function flashingCommands(parser: Argv): void {
@@ -55,7 +56,7 @@ export function flashingCommands(parser: Argv): void {
     'Read a unit’s flash into an S19 file',
     (command) =>
       command
-        .positional('file', { type: 'string', defaultDescription: 'rig-out/UNIT.s19' })
+        .positional('file', { ...pathArgument, defaultDescription: 'rig-out/UNIT.s19' })
         .options(onUnit)
         .example('$0 dump master.s19 --bench bench.yaml --unit master', 'Keep a copy of the master'),
     (args) => runCommand(args, async (session) => (await actions()).dump(session, args)),

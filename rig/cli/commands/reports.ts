@@ -1,10 +1,10 @@
 import type { Argv } from 'yargs';
-import { jsonOption, outOption, textOption } from '../options.ts';
+import { jsonOption, outOption, pathArgument, pathArguments, pathOption } from '../options.ts';
 import { runCommand } from '../session.ts';
 
 const actions = () => import('../actions/reports.ts');
 const record = {
-  type: 'string',
+  ...pathArgument,
   demandOption: true,
   describe: 'A run.json, or the folder that holds one',
 } as const;
@@ -17,7 +17,7 @@ export function reportCommands(parser: Argv): void {
         'Make one run of several, and write its reports',
         (command) =>
           command
-            .positional('records', { ...record, array: true })
+            .positional('records', { ...record, ...pathArguments })
             .options({ ...outOption, ...jsonOption })
             .example(
               '$0 report merge shard-1 shard-2 shard-3 --out merged',
@@ -44,10 +44,10 @@ export function reportCommands(parser: Argv): void {
             .positional('record', { ...record, demandOption: false, default: 'rig-out' })
             .options({
               out: {
-                ...textOption('out', 'The PDF file'),
+                ...pathOption('out', 'The PDF file'),
                 defaultDescription: 'report.pdf beside the record',
               },
-              browser: textOption('browser', 'The path of Chromium, Chrome or Edge'),
+              browser: pathOption('browser', 'The path of Chromium, Chrome or Edge'),
               ...jsonOption,
             })
             .example(

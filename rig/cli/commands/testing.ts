@@ -6,16 +6,16 @@ import {
   keepOptions,
   listOption,
   monitorOptions,
+  pathArguments,
+  pathOption,
   testOptions,
-  textOption,
   trimOptions,
 } from '../options.ts';
 import { runCommand } from '../session.ts';
 
 const actions = () => import('../actions/testing.ts');
 const suites = {
-  type: 'string',
-  array: true,
+  ...pathArguments,
   describe: 'Built-in suites by name, "all", or your own files and folders',
 } as const;
 
@@ -27,8 +27,8 @@ export function testingCommands(parser: Argv): void {
       command
         .positional('suites', suites)
         .options({
-          image: textOption('image', 'The image for the slaves'),
-          'master-image': textOption('master-image', 'The image for the master, with --unit master or all'),
+          image: pathOption('image', 'The image for the slaves'),
+          'master-image': pathOption('master-image', 'The image for the master, with --unit master or all'),
         })
         .options({
           ...benchOptions,

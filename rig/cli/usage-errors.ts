@@ -1,0 +1,58 @@
+import { Parser } from 'yargs/helpers';
+import { InputError, messageOf } from '../../common/errors.ts';
+import { expandHome } from '../../common/files.ts';
+import { nearestName } from '../../common/spelling.ts';
+import { reportError } from './session.ts';
+import type { Terminal } from './terminal.ts';
+import { reportUnstartedRun } from './unstarted-run.ts';
+
+function flagAdvice(args: string[], complaint: string, flags: string[]): string {
+  const unknown = /^Unknown arguments?: (.*)/.exec(complaint)?.[1].split(', ') ?? [];
+  const meant = args.flatMap((arg) => {
+    const [, dashes = '', no = '', name = ''] = /^(--?)(no-)?([^=]+)/.exec(arg) ?? [];
+    // After a single dash, each letter is a flag of its own.
+    const isUnknown = unknown.includes(dashes === '-' ? name[0] : name);
+    const nearest = isUnknown && nearestName(name, flags);
+    return nearest ? [`--${no}${nearest}`] : [];
+  });
+  return meant.length > 0 ? ` Did you mean ${meant.join(' and ')}?` : '';
+}
+
+function usageError(args: string[], message: string, flags: string[]): InputError {
+  const command =
+    args.at(0)?.match(/^[a-z]+$/) && !message.startsWith('Did you mean') && !message.includes(`: ${args[0]}`)
+      ? `${args[0]} `
+      : '';
+  const complaint = message.replace(/^Did you mean/, (asked) => `Unknown command "${args[0]}". ${asked}`);
+  return new InputError(
+    `${complaint.replace(/[^.?]$/, '$&.')}${flagAdvice(args, message, flags)} See "dali-rig ${command}--help".`,
+  );
+}
+
+/** The line did not parse, so this reads it again for no more than where its reports would have gone. */
+function replaceStaleReports(args: string[], error: unknown): void {
+  const given = Parser(args, { string: ['out', 'bench'], boolean: ['json', 'list'] });
+  if (!['run', 'test'].includes(String(given._[0])) || given.list) return;
+  const [out, bench] = [given.out, given.bench].map((value: string | string[] | undefined) =>
+    [value ?? []].flat().filter(Boolean).map(expandHome),
+  );
+  for (const folder of out.length > 0 ? out : [undefined])
+    reportUnstartedRun({ bench: bench.at(0), out: folder }, error);
+}
+
+/** Takes the complaint of yargs and the flags of the command that it was reading, and returns the exit status. */
+export function reportUsageError(
+  terminal: Terminal,
+  args: string[],
+  message: string,
+  flags: string[],
+): number {
+  const error = usageError(args, message, flags);
+  const status = reportError(terminal, error);
+  try {
+    replaceStaleReports(args, error);
+  } catch (failure) {
+    terminal.say(messageOf(failure));
+  }
+  return status;
+}
