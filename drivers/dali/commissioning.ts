@@ -2,7 +2,7 @@ import { BenchFault, DeviceFailure, InputError } from '../../common/errors.ts';
 import type { Bus } from './bus.ts';
 import { encodeAddress, frames, type Target } from './frames.ts';
 import { Gear } from './gear.ts';
-import { answersCollide, SHORT_ADDRESSES } from './scan.ts';
+import { answersCollide, isPresent, SHORT_ADDRESSES } from './scan.ts';
 import { Search } from './search.ts';
 import { ifAnswered, SIXTEEN } from './settings.ts';
 
@@ -14,7 +14,7 @@ import { ifAnswered, SIXTEEN } from './settings.ts';
 /** Told of a spare group before gear is put in it, and again with none once all gear has left it. */
 type OnBorrow = (group: number | undefined) => void;
 
-const FRUITLESS_SEARCHES = 2;
+const FRUITLESS_SEARCHES = 3;
 const MOST_ROUNDS = 8;
 
 async function initialise(bus: Bus, addresses: number[], { randomise = false } = {}): Promise<void> {
@@ -91,19 +91,25 @@ async function unpark(
     await initialise(bus, [parking], { randomise });
     const selected = await new Search(bus).selectLowest();
     if (selected) await bus.send(frames.special('programShortAddress', encodeAddress(free[0])));
-    const moved = selected && (await new Gear(bus, free[0]).query('ballast'));
+    const moved = selected && (await isPresent(bus, free[0]));
     if (moved) onAssigned(free.splice(0, 1)[0]);
     fruitless = moved ? 0 : fruitless + 1;
     randomise = !moved;
   }
 }
 
+interface Commissioning {
+  /** Told which addresses will still answer, whenever other gear is about to be moved. */
+  onMoving: (staying: number[]) => void;
+  onAssigned: (address: number) => void;
+  onBorrow: OnBorrow;
+}
+
 /** Gives a free address to all gear that is not at one of the `kept` addresses. Returns the addresses given. */
 export async function commission(
   bus: Bus,
   kept: number[],
-  onAssigned: (address: number, count: number) => void,
-  onBorrow: OnBorrow,
+  { onMoving, onAssigned, onBorrow }: Commissioning,
 ): Promise<number[]> {
   const free = SHORT_ADDRESSES.filter((address) => !kept.includes(address));
   const parking = free.pop();
@@ -111,6 +117,7 @@ export async function commission(
     if (!(await new Gear(bus, 'broadcast').query('missingShortAddress'))) return [];
     throw new InputError('All 64 short addresses are taken and there is more gear. A bus holds at most 64.');
   }
+  onMoving(kept);
   await addressAllBut(bus, kept, parking, onBorrow);
   const assigned = new Set<number>();
   try {
@@ -118,13 +125,15 @@ export async function commission(
       const fresh: number[] = [];
       await unpark(bus, parking, free, (address) => {
         fresh.push(address);
-        onAssigned(address, assigned.add(address).size);
+        assigned.add(address);
+        onAssigned(address);
       });
-      const stillParked = await new Gear(bus, parking).query('ballast');
+      const stillParked = await isPresent(bus, parking);
       const shared = await findShared(bus, stillParked ? [...fresh, parking] : fresh);
       if (shared.length === 0) return [...assigned, ...(stillParked ? [parking] : [])].sort((a, b) => a - b);
       if (free.length === 0 && shared.join() === String(parking))
         throw new InputError('There is more gear than short addresses. A bus holds at most 64.');
+      onMoving([...kept, ...assigned].filter((address) => !shared.includes(address)));
       for (const address of shared.filter((each) => each !== parking)) {
         await new Gear(bus, address).storeShortAddress(parking);
         assigned.delete(address);

@@ -6,6 +6,11 @@ export const SHORT_ADDRESSES: readonly number[] = [...Array(64).keys()];
 /** So many silent addresses in a row, and the link has to prove that it still works. */
 const SILENCES_PER_PROOF = 8;
 
+/** Asked twice. */
+export async function isPresent(bus: Bus, address: number): Promise<boolean> {
+  return (await bus.query(frames.query(address, 'ballast'))) !== null;
+}
+
 /** The short addresses that answer. Each is asked once in each pass until it does. */
 export async function scanAddresses(
   bus: Bus,
@@ -18,8 +23,8 @@ export async function scanAddresses(
     for (const address of SHORT_ADDRESSES) {
       onAddress?.(pass * 64 + address, passes * 64);
       if (found.has(address)) continue;
-      const frame = frames.query(address, 'ballast');
-      if ((await bus.send(frame)).answer !== null && (await bus.query(frame)) !== null) found.add(address);
+      const isAnswered = (await bus.send(frames.query(address, 'ballast'))).answer !== null;
+      if (isAnswered && (await isPresent(bus, address))) found.add(address);
       else if (++silences % SILENCES_PER_PROOF === 0) await bus.proveAlive();
     }
     await bus.proveAlive();

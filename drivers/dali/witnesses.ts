@@ -25,6 +25,12 @@ export class Witnesses {
     if (typeof target !== 'object') this.answering.delete(target);
   }
 
+  /** For when all other gear is about to lose its address. */
+  keepOnly(addresses: number[]): void {
+    for (const target of this.answering)
+      if (target === 'broadcast' || !addresses.includes(target)) this.answering.delete(target);
+  }
+
   /** Out of step, an address byte is taken for a command, and from short address 16 up that is one that stores. */
   isSafe(target: Target): boolean {
     return typeof target !== 'number' || target < 16 || this.anyWillDo;

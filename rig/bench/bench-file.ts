@@ -21,10 +21,14 @@ export function folderOf({ file }: LoadedBench): string {
 
 /** A path from a bench file, which may have been written on a system with other slashes or another form of accents. */
 export function pathFrom(bench: LoadedBench, path: string): string {
-  const [named, literal] = [expandHome(path), resolve(folderOf(bench), path)];
-  // Version 0.1.0 kept keys and backups in such a folder.
-  if (named !== path && existsSync(literal))
-    noteOnInput(`${path} means ${named}. There is also ${literal}, which is not used: move what it holds.`);
+  const [home, literal] = [expandHome(path), resolve(folderOf(bench), path)];
+  // Version 0.1.0 kept keys and backups in a folder named "~", and they must not be lost from sight.
+  const isLeftOver = home !== path && existsSync(literal);
+  const named = isLeftOver && !existsSync(home) ? literal : home;
+  if (isLeftOver)
+    noteOnInput(
+      `${path} means ${home}, and there is ${named === home ? 'also' : 'only'} ${literal}, which is ${named === home ? 'not ' : ''}used. Move what it holds.`,
+    );
   const spellings = [named, named.replaceAll('\\', '/')].flatMap((each) => [
     each,
     each.normalize('NFC'),

@@ -70,10 +70,11 @@ export class Bench {
   }
 
   unit(name: string): Unit {
-    const unit = this.parts.units.find((each) => each.name === name);
+    const { units } = this.parts;
+    const unit = units.find((each) => each.name === name);
     if (!unit)
       throw new InputError(
-        `This bench has no unit "${name}". Its units are ${this.parts.units.map((each) => each.name).join(', ')}.`,
+        `This bench has no unit "${name}". Its units are ${units.map((each) => each.name).join(', ')}.`,
       );
     return unit;
   }

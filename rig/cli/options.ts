@@ -45,9 +45,12 @@ export const pathArguments = {
 } as const;
 
 /** Takes the option again and again, or values with commas between them. */
-export function listOption(describe: string): Valued<string[]> {
+export function listOption(describe: string, tidy = (each: string): string => each): Valued<string[]> {
   const coerce = (value: string | string[]): string[] =>
-    [value].flat().flatMap((each) => each.trim().split(/\s*,\s*/));
+    [value]
+      .flat()
+      .flatMap((each) => each.trim().split(/\s*,\s*/))
+      .map(tidy);
   return { type: 'string', requiresArg: true, describe, coerce };
 }
 
@@ -102,8 +105,14 @@ export const benchOptions = {
 export type BenchArguments = Partial<InferredOptionTypes<typeof benchOptions>>;
 
 export const DEFAULT_UNIT = 'slave0';
+/** Every unit's name is lower case with no separator. */
+const unitName = (typed: string): string => typed.toLowerCase().replace(/[\s_-]/g, '');
 export const unitOption = {
-  unit: { ...textOption('unit', 'master, slave0, slave1, ...'), defaultDescription: DEFAULT_UNIT },
+  unit: {
+    ...textOption('unit', 'master, slave0, slave1, ...'),
+    coerce: (value: unknown): string => unitName(single('unit', value)),
+    defaultDescription: DEFAULT_UNIT,
+  },
 };
 
 export const monitorOptions = {
@@ -139,16 +148,29 @@ export const outOption = {
 };
 
 export const testOptions = {
-  unit: { ...listOption('The units: slave0, slave1, ..., master, or all'), defaultDescription: DEFAULT_UNIT },
+  unit: {
+    ...listOption('The units: slave0, slave1, ..., master, or all', unitName),
+    defaultDescription: DEFAULT_UNIT,
+  },
   id: listOption('Only the tests with these ids'),
   tag: listOption('Only the tests with one of these tags, such as smoke'),
   'skip-tag': listOption('Leave out the tests with these tags'),
   grep: textOption('grep', 'Only the tests whose id or title matches this regular expression'),
   known: pathOption('known', 'Expected failures: a file, or drm004 for the manual’s firmware'),
-  'write-known': pathOption('write-known', 'Write this run’s failures as a known-deviation file'),
+  'write-known': pathOption(
+    'write-known',
+    'Write this run’s failures into a known-deviation file, and keep its other entries',
+  ),
   slow: flag('Run the 15-minute timer tests. The default is to do so only in virtual time'),
   shuffle: numberOption('shuffle', 0, HIGHEST_SEED, 'Run the tests in the order that this seed gives'),
   shard: textOption('shard', 'Run one share of the tests, such as 2/3'),
+  repeat: numberOption(
+    'repeat',
+    1,
+    100_000,
+    'Run the selection this many times. The worst outcome of each test stands',
+  ),
+  strict: flag('Give no verdict if any selected test is skipped or blocked'),
   bail: flag('Stop at the first failure'),
   ...outOption,
 };

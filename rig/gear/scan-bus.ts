@@ -1,11 +1,11 @@
 import type { Bus } from '../../drivers/dali/bus.ts';
-import { commission, findShared } from '../../drivers/dali/commissioning.ts';
+import { frames } from '../../drivers/dali/frames.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
-import { answersCollide, scanAddresses } from '../../drivers/dali/scan.ts';
+import { answersCollide, scanAddresses, SHORT_ADDRESSES } from '../../drivers/dali/scan.ts';
 import { type GearSettings, ifAnswered, readSettings } from '../../drivers/dali/settings.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Bench } from '../bench/bench.ts';
-import { connect } from '../bench/connect.ts';
+import { connect, isAnswered, TELLING_QUERIES } from '../bench/connect.ts';
 import { retried } from '../blame/without-verdict.ts';
 
 export interface FoundGear extends GearSettings {
@@ -18,7 +18,14 @@ export interface FoundGear extends GearSettings {
   physicalMinLevel?: number;
 }
 
-async function findAddresses(bus: Bus, progress: Progress): Promise<number[]> {
+export interface Scan {
+  gear: FoundGear[];
+  unaddressed: boolean;
+  /** The bench file's addresses at which nothing answers. */
+  silent: number[];
+}
+
+export function findAddresses(bus: Bus, progress: Progress): Promise<number[]> {
   return scanAddresses(bus, 2, (done, total) => {
     progress.signal.throwIfAborted();
     progress.update('scanning the short addresses', done / total);
@@ -35,11 +42,17 @@ async function readGear(bus: Bus, address: number): Promise<FoundGear> {
   return { ...entry, ...(await readSettings(gear)) };
 }
 
+/** The master drops answers that collide, so an address that two firmwares share may answer only where they differ. */
+async function isSharedInSilence(bench: Bench, bus: Bus, address: number): Promise<boolean> {
+  const isExpected = bench.slaves.some((slave) => slave.address === address);
+  // The others are slow to go unanswered.
+  for (const name of isExpected ? TELLING_QUERIES : TELLING_QUERIES.slice(0, 1))
+    if (await isAnswered(bus, frames.query(address, name))) return true;
+  return false;
+}
+
 /** Lists the gear and what it holds, and changes nothing. */
-export async function scanBus(
-  bench: Bench,
-  progress: Progress,
-): Promise<{ gear: FoundGear[]; unaddressed: boolean }> {
+export async function scanBus(bench: Bench, progress: Progress): Promise<Scan> {
   const bus = await connect(bench);
   const reread = <T>(read: () => Promise<T>): Promise<T> =>
     retried(bench, read, ({ message }) => progress.note(`Reading again. ${message}`));
@@ -50,35 +63,17 @@ export async function scanBus(
     progress.update('reading settings', found.length / addresses.length);
     found.push(await reread(() => readGear(bus, address)));
   }
+  for (const address of bench.link().hasFraming ? [] : SHORT_ADDRESSES) {
+    progress.signal.throwIfAborted();
+    progress.update('looking for answers that collide', address / SHORT_ADDRESSES.length);
+    if (!addresses.includes(address) && (await isSharedInSilence(bench, bus, address)))
+      found.push({ address, shared: true });
+  }
   return {
-    gear: found,
+    gear: found.sort((a, b) => a.address - b.address),
+    silent: [...new Set(bench.slaves.map(({ address }) => address))].filter(
+      (address) => !found.some((gear) => gear.address === address),
+    ),
     unaddressed: await reread(() => new Gear(bus, 'broadcast').query('missingShortAddress')),
   };
-}
-
-/** Gives an address to gear that has none or shares one, or with `all` to every gear afresh. */
-export async function addressBus(
-  bench: Bench,
-  all: boolean,
-  progress: Progress,
-): Promise<{ kept: number[]; assigned: number[] }> {
-  await connect(bench);
-  const bus = bench.bus({ around: (use) => (progress.signal.aborted && !isTidying ? interrupt() : use()) });
-  let isTidying = false;
-  // The frames that end the initialisation and free the spare group must still get through.
-  const interrupt = (): Promise<never> => {
-    isTidying = true;
-    return Promise.reject(progress.signal.reason as Error);
-  };
-  const present = all ? [] : await findAddresses(bus, progress);
-  const shared = present.length > 0 ? await findShared(bus, present) : [];
-  const kept = present.filter((address) => !shared.includes(address));
-  progress.update('searching');
-  const assigned = await commission(
-    bus,
-    kept,
-    (_, count) => progress.update(`searching: ${count} addressed`),
-    (borrowedGroup) => bench.parts.store.gear.update({ borrowedGroup }),
-  );
-  return { kept, assigned };
 }

@@ -16,6 +16,8 @@ export interface PreparationOptions extends FlashOptions, TrimOptions {
   masterImage?: NamedImage;
 }
 
+export const STEP_IDS = ['flash', 'trim', 'address'] as const;
+
 interface Step {
   unit: Unit;
   planned: Case;
@@ -73,7 +75,7 @@ export class Preparation {
     units: Unit[],
     private readonly options: PreparationOptions,
   ) {
-    const add = (unit: Unit, id: string, title: string, run: Step['run']): void =>
+    const add = (unit: Unit, id: (typeof STEP_IDS)[number], title: string, run: Step['run']): void =>
       void this.steps.push({
         unit,
         // A flash and a trim make their own retries.

@@ -32,6 +32,8 @@ export interface Job {
   shard?: Shard;
   /** The start of the command line that runs one test again on this bench. */
   rerun?: string[];
+  /** For the record, from before the job. */
+  notes?: string[];
   progress: Progress;
   onCase?(finished: Case): void;
   /** Called at the start and after each case, so that a run that is killed leaves a true report. */
@@ -106,6 +108,7 @@ export async function runJob(bench: Bench, job: Job): Promise<RunRecord> {
     job.onCase?.(finished);
   });
   const progress: Progress = { ...job.progress, note: (message) => recorder.note(message) };
+  for (const note of job.notes ?? []) recorder.note(note);
   const blame = new Blame(bench, recorder, job.known, progress);
   const units = unitsOf(bench, job);
   const runsSlow = job.slow ?? bench.parts.description.virtualTime;

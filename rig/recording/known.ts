@@ -1,11 +1,8 @@
-import { stringify } from 'yaml';
 import { z } from 'zod';
 import { keys, readDocument } from '../../common/documents.ts';
 import { InputError } from '../../common/errors.ts';
-import { rounded } from '../../common/format.ts';
 import { packageFile } from '../../common/package.ts';
-import type { Attempt, Case, RunRecord } from '../../reports/record.ts';
-import { groupBy } from '../../reports/summary.ts';
+import type { Attempt, Case } from '../../reports/record.ts';
 
 const text = z.string().min(1);
 
@@ -23,11 +20,9 @@ const knownSchema = keys({
   ),
 });
 
-type Deviation = z.output<typeof knownSchema>['deviations'][number];
+export type Deviation = z.output<typeof knownSchema>['deviations'][number];
 
 const SHIPPED = ['drm004'];
-/** How much worse than the value that was seen a written entry lets a measurement get. */
-const MARGIN = 0.25;
 const IN_SET_UP = /\bset-up\b/;
 
 /** A star stands for any text. */
@@ -41,20 +36,11 @@ function matches(pattern: string, symptom: string): boolean {
   return position <= symptom.length - last.length && symptom.endsWith(last);
 }
 
-function isWithin(
+export function isWithin(
   { min = -Infinity, max = Infinity }: Deviation['bounds'] = {},
   value: number | undefined,
 ): boolean {
   return value === undefined || (value >= min && value <= max);
-}
-
-/** Bounds that take in a measurement, open on the side of its limit. */
-function boundsFor({ measured, symptom = '' }: Case, earlier: Deviation['bounds']): Deviation['bounds'] {
-  if (measured === undefined || (earlier && isWithin(earlier, measured))) return earlier;
-  const margin = MARGIN * Math.abs(measured);
-  return symptom.includes(' above ')
-    ? { ...earlier, max: rounded(measured + margin) }
-    : { ...earlier, min: rounded(measured - margin) };
 }
 
 /** Failures that are expected, each with the way in which it fails. */
@@ -75,6 +61,10 @@ export class KnownDeviations {
     return known;
   }
 
+  entryFor(id: string): Deviation | undefined {
+    return this.byId.get(id);
+  }
+
   get ids(): string[] {
     return [...this.byId.keys()];
   }
@@ -88,39 +78,5 @@ export class KnownDeviations {
     if (!isWithin(bounds, measured) || ![seen].flat().some((pattern) => matches(pattern, symptom)))
       return { reason, state: 'different' };
     return { reason, state: 'as-listed', ...(IN_SET_UP.test(symptom) && { blocked: true }) };
-  }
-
-  /** These entries, and those of `other` for the tests that these do not list. */
-  and(other: KnownDeviations): KnownDeviations {
-    const both = new KnownDeviations();
-    for (const [id, deviation] of [...other.byId, ...this.byId]) both.byId.set(id, deviation);
-    return both;
-  }
-
-  /** A file that lists a run's failures, and keeps the entries of tests that the run did not judge, and every reason. */
-  updatedWith({ cases }: RunRecord): string {
-    const deviations = new Map(this.byId);
-    const judged = cases.filter(({ outcome }) => outcome === 'passed' || outcome === 'failed');
-    for (const [id, own] of groupBy(judged, (each) => each.id)) {
-      const failures = own.filter(({ symptom }) => symptom !== undefined);
-      const listed = this.byId.get(id);
-      if (failures.length === 0) {
-        deviations.delete(id);
-        continue;
-      }
-      const isListed = (each: Case): boolean => this.judge(id, each)?.state === 'as-listed';
-      const seen = [
-        ...new Set(
-          failures.flatMap((each) => (listed && isListed(each) ? listed.seen : (each.symptom ?? []))),
-        ),
-      ];
-      deviations.set(id, {
-        id,
-        reason: listed?.reason ?? `Does not hold: ${failures[0].title}`,
-        seen: seen.length === 1 ? seen[0] : seen,
-        bounds: failures.reduce((bounds, each) => boundsFor(each, bounds), listed?.bounds),
-      });
-    }
-    return stringify({ version: 1, deviations: [...deviations.values()] }, { lineWidth: 0 });
   }
 }

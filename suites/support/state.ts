@@ -12,11 +12,20 @@ export const NAMES: Record<Setting, string> = {
 };
 export const SETTINGS = Object.keys(NAMES) as Setting[];
 
+/** In so many steps, each tenth of the range has a level of its own. */
+const ROOMY = 10;
+
 /** The level a share of the way up this gear's own range, from its physical minimum (0) to 254 (1). */
 export const level = (share: number): number => bench.levelAt(share);
 
 /** The steps from this gear's physical minimum to 254. */
 export const range = (): number => 254 - bench.physicalMinLevel;
+
+/** A level below full, for a test that only needs to see a change. For gear that hardly dims, that is off. */
+export const lower = (share: number): number => (range() < ROOMY ? 0 : level(share));
+
+/** A value for a level that is stored unclamped, and that the test does not go to. */
+export const storable = (share: number): number => (range() < ROOMY ? Math.round(share * 254) : level(share));
 
 /** For a rule that cannot show in fewer steps. */
 export function needRange(steps: number): void {

@@ -8,13 +8,15 @@ import {
   givenAddress,
   givenNoAddress,
   level,
+  lower,
+  range,
   snapshot,
 } from '../support/state.ts';
 
 describe('Addressing', { source: SOURCE.addresses }, () => {
   it('obeys a broadcast level', { id: 'broadcast-level', tags: ['smoke'] }, async () => {
-    await bench.gearAt('broadcast').setLevel(level(0.5));
-    await expectLevel(level(0.5));
+    await bench.gearAt('broadcast').setLevel(lower(0.5));
+    await expectLevel(lower(0.5));
   });
 
   it('obeys a broadcast command', { id: 'broadcast-command', tags: ['smoke'] }, async () => {
@@ -24,7 +26,7 @@ describe('Addressing', { source: SOURCE.addresses }, () => {
 
   it('ignores levels sent to other short addresses', { id: 'other-address-level' }, async () => {
     for (let pass = 0; pass < 2; pass++) {
-      for (const address of bench.freeAddresses) await bus.send(frames.level(address, level(0.5)));
+      for (const address of bench.freeAddresses) await bus.send(frames.level(address, lower(0.5)));
       await expectLevel(254);
     }
   });
@@ -45,7 +47,7 @@ describe('Addressing', { source: SOURCE.addresses }, () => {
     // A fade from an earlier broadcast would look like a change.
     await other.insist('recallMaxLevel');
     const before = await snapshot(other);
-    await given({ maxLevel: level(0.9), level: level(0.3) });
+    await given({ maxLevel: range() < 10 ? undefined : level(0.9), level: lower(0.3) });
     await expectUnchanged(before, 'A frame for this gear', other);
   });
 });
@@ -64,8 +66,8 @@ describe('The short address', { source: SOURCE.manual }, () => {
 
   it('works at address 63, which is not broadcast', { id: 'address-63' }, async () => {
     const moved = await givenAddress(63);
-    await moved.setLevel(level(0.5));
-    expect(await moved.query('actualLevel'), 'ACTUAL LEVEL').to.equal(level(0.5));
+    await moved.setLevel(lower(0.5));
+    expect(await moved.query('actualLevel'), 'ACTUAL LEVEL').to.equal(lower(0.5));
   });
 
   it('is deleted by MASK, and is then reported missing', { id: 'address-delete' }, async () => {
@@ -79,8 +81,8 @@ describe('The short address', { source: SOURCE.manual }, () => {
     { id: 'address-none-broadcast', source: SOURCE.addresses },
     async () => {
       const tethered = await givenNoAddress();
-      await bench.gearAt('broadcast').setLevel(level(0.5));
-      expect(await tethered.query('actualLevel'), 'ACTUAL LEVEL').to.equal(level(0.5));
+      await bench.gearAt('broadcast').setLevel(lower(0.5));
+      expect(await tethered.query('actualLevel'), 'ACTUAL LEVEL').to.equal(lower(0.5));
     },
   );
 

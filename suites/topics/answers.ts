@@ -1,4 +1,16 @@
-import { bench, bus, describe, expect, type Frame, frames, gear, isDecided, it, measure } from 'dali-rig';
+import {
+  bench,
+  bus,
+  describe,
+  expect,
+  type Frame,
+  frames,
+  gear,
+  isDecided,
+  it,
+  type Limits,
+  measure,
+} from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
 import { givenSelected } from '../support/special.ts';
 import { expectLevel, given, level, needRange, range } from '../support/state.ts';
@@ -10,13 +22,22 @@ const WAY_BACK_MS = 22 * TE_MS + 1.1;
 const MASTER_DOUBT_MS = 1.5;
 
 const LIMIT_MS = 22 * TE_MS;
-const MOST_TRIES = 10;
+const MOST_TRIES = 40;
+
+function limitsFor(delayMs: number): Limits {
+  const mayBeLate = delayMs + MASTER_DOUBT_MS > LIMIT_MS;
+  return { unit: 'ms', max: LIMIT_MS, uncertainty: MASTER_DOUBT_MS + (mayBeLate ? bench.latenessMs : 0) };
+}
 
 /** The link can only make an answer seem later, so the quickest counts. The tries fall at different phases of USB's timer. */
 async function delayOf(frame: Frame): Promise<number> {
   let quickest = Infinity;
-  for (let tries = 0; tries < 2 || (tries < MOST_TRIES && quickest + MASTER_DOUBT_MS > LIMIT_MS); tries++) {
-    if (tries > 1) await bench.wait(8 + 1.7 * tries);
+  for (
+    let tries = 0;
+    tries < 2 || (tries < MOST_TRIES && !isDecided(quickest, limitsFor(quickest)));
+    tries++
+  ) {
+    if (tries > 1) await bench.wait(8 + ((1.7 * tries) % 17));
     const { answeredAt, heardAt } = await bus.sample(frame, 'patiently');
     expect(answeredAt !== undefined, 'it is answered').to.equal(true);
     quickest = Math.min(quickest, (answeredAt ?? Infinity) - heardAt - WAY_BACK_MS);
@@ -25,12 +46,7 @@ async function delayOf(frame: Frame): Promise<number> {
 }
 
 function expectInTime(what: string, delayMs: number): void {
-  const mayBeLate = delayMs + MASTER_DOUBT_MS > LIMIT_MS;
-  const limits = {
-    unit: 'ms',
-    max: LIMIT_MS,
-    uncertainty: MASTER_DOUBT_MS + (mayBeLate ? bench.latenessMs : 0),
-  };
+  const limits = limitsFor(delayMs);
   if (!isDecided(delayMs, limits))
     bench.skip('needs finer timing: the answer is within the link’s own delay of the limit');
   measure(`the delay of ${what}`, delayMs, limits);

@@ -1,6 +1,6 @@
 import { bench, describe, expect, gear, it, MASK } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, given, level } from '../support/state.ts';
+import { expectLevel, given, level, lower } from '../support/state.ts';
 
 /** The limit is 500 ms, with a grey zone of 10 % in DALI-2. */
 const [TOO_SHORT_MS, LONG_ENOUGH_MS] = [340, 650];
@@ -10,7 +10,7 @@ describe('A bus failure', { source: SOURCE.busFailure, needs: ['busShort'] }, ()
     'takes the lamp to SYSTEM FAILURE LEVEL after 500 ms, each time',
     { id: 'bus-failure-acts' },
     async () => {
-      for (const start of [level(0.3), 0]) {
+      for (const start of [lower(0.3), 0]) {
         await given({ level: start });
         await bench.shortBus(LONG_ENOUGH_MS);
         await expectLevel(254);
@@ -22,25 +22,25 @@ describe('A bus failure', { source: SOURCE.busFailure, needs: ['busShort'] }, ()
     'is not assumed from shorter breaks, however many',
     { id: 'bus-failure-short-breaks', needs: ['timedBusShort'] },
     async () => {
-      await given({ level: level(0.3) });
+      await given({ level: lower(0.3) });
       for (let count = 0; count < 3; count++) await bench.shortBus(TOO_SHORT_MS);
-      await expectLevel(level(0.3));
+      await expectLevel(lower(0.3));
     },
   );
 
   it('uses the stored SYSTEM FAILURE LEVEL', { id: 'bus-failure-stored-level' }, async () => {
-    await given({ systemFailureLevel: level(0.4) });
+    await given({ systemFailureLevel: lower(0.4) });
     await bench.shortBus(LONG_ENOUGH_MS);
-    await expectLevel(level(0.4));
+    await expectLevel(lower(0.4));
   });
 
   it(
     'changes nothing when SYSTEM FAILURE LEVEL is MASK',
     { id: 'bus-failure-mask', source: SOURCE.ranges },
     async () => {
-      await given({ systemFailureLevel: MASK, level: level(0.3) });
+      await given({ systemFailureLevel: MASK, level: lower(0.3) });
       await bench.shortBus(LONG_ENOUGH_MS);
-      await expectLevel(level(0.3));
+      await expectLevel(lower(0.3));
     },
   );
 

@@ -6,6 +6,7 @@ import {
   given,
   givenGroups,
   level,
+  lower,
   SIXTEEN,
   snapshot,
 } from '../support/state.ts';
@@ -50,9 +51,9 @@ describe('Groups', { source: SOURCE.manual }, () => {
       await givenGroups(HALF_OF_THE_GROUPS);
       for (const group of SIXTEEN) {
         await given({ level: 254 });
-        await bus.insist(frames.level({ group }, level(0.5)));
+        await bus.insist(frames.level({ group }, lower(0.5)));
         await expectLevel(
-          HALF_OF_THE_GROUPS.includes(group) ? level(0.5) : 254,
+          HALF_OF_THE_GROUPS.includes(group) ? lower(0.5) : 254,
           `ACTUAL LEVEL after a level to group ${group}`,
         );
       }

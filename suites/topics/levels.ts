@@ -1,6 +1,6 @@
 import { bench, bus, type Command, describe, expect, frames, gear, it, MASK } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, given, level, needRange, range } from '../support/state.ts';
+import { expectLevel, given, level, lower, needRange, range } from '../support/state.ts';
 
 const SLOW_FADE = 8;
 const DIM_MS = 350;
@@ -34,14 +34,15 @@ describe('Direct levels', { source: SOURCE.levels }, () => {
 
   it('lights the lamp with a level sent while off', { id: 'level-from-off' }, async () => {
     await given({ level: 0 });
-    await gear.setLevel(level(0.5));
-    await expectLevel(level(0.5));
+    const wanted = lower(0.5) || 254;
+    await gear.setLevel(wanted);
+    await expectLevel(wanted);
   });
 
   it('keeps its level when sent MASK', { id: 'level-mask', tags: ['smoke'] }, async () => {
-    await given({ level: level(0.5) });
+    await given({ level: lower(0.5) });
     await bus.insist(frames.level(bench.address, MASK));
-    await expectLevel(level(0.5));
+    await expectLevel(lower(0.5));
     expect(await gear.query('limitError'), 'limit error').to.equal(false);
   });
 

@@ -1,6 +1,6 @@
 import { bench, bus, describe, expect, frames, gear, it, measure } from 'dali-rig';
 import { awaitFade } from '../support/fading.ts';
-import { expectLevel, given, givenScene, level, needRange } from '../support/state.ts';
+import { expectLevel, given, givenScene, level, lower, needRange } from '../support/state.ts';
 
 describe("The manual's examples", { source: 'DRM004, table 2-1' }, () => {
   it('sets all lamps to E6 with FE E6', { id: 'example-broadcast-level', tags: ['smoke'] }, async () => {
@@ -9,7 +9,7 @@ describe("The manual's examples", { source: 'DRM004, table 2-1' }, () => {
   });
 
   it('sets one lamp to 100 % with its address and FE', { id: 'example-full-level' }, async () => {
-    await given({ level: level(0.5) });
+    await given({ level: lower(0.5) });
     await bus.send((bench.address << 9) | 0xfe);
     await expectLevel(254);
   });
@@ -61,13 +61,13 @@ describe("The manual's PC application", { source: 'DRM004, table 6-1' }, () => {
     'selects a scene and reads back the fade time and the level',
     { id: 'application-selects' },
     async () => {
-      await givenScene(6, level(0.6));
+      await givenScene(6, lower(0.6));
       await given({ fadeTime: 1 });
       await awaitFade(await gear.send('goToScene', 6), 1);
       expect(
         [await gear.query('fadeTime'), await gear.query('actualLevel')],
         'fade time and level',
-      ).to.deep.equal([1, level(0.6)]);
+      ).to.deep.equal([1, lower(0.6)]);
     },
   );
 });

@@ -1,6 +1,6 @@
 import { bench, bus, describe, encodeAddress, expect, frames, gear, it } from 'dali-rig';
 import { isInitialised } from '../support/special.ts';
-import { expectLevel, given, givenScene, level, needRange } from '../support/state.ts';
+import { expectLevel, given, givenScene, level, lower, needRange } from '../support/state.ts';
 
 const SCENE_MS = 3000;
 
@@ -26,10 +26,11 @@ describe(
       'repeats a configuration command by itself',
       { id: 'master-repeats-configuration', tags: ['smoke'] },
       async () => {
-        await given({ level: level(0.5) });
+        const start = lower(0.5) || 254;
+        await given({ level: start });
         await bus.insist(frames.special('setDtr', 0));
         await gear.send('storeActualLevelInDtr');
-        expect(await gear.query('dtr'), 'DTR').to.equal(level(0.5));
+        expect(await gear.query('dtr'), 'DTR').to.equal(start);
       },
     );
 

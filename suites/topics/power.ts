@@ -24,6 +24,9 @@ import {
   givenScene,
   healthyStatus,
   level,
+  lower,
+  storable,
+  range,
   snapshot,
 } from '../support/state.ts';
 
@@ -115,12 +118,12 @@ describe('Power-on', { source: 'DRM004, table 4-1', needs: ['power'] }, () => {
       if (bench.powerOnMs > 400) bench.skip('needs a supply that is up within 400 ms');
       const poweredAt = await bench.powerCycle({ waitForBoot: false });
       await bench.waitUntil(poweredAt + 450);
-      const { sentAt } = await gear.setLevel(level(0.5));
+      const { sentAt } = await gear.setLevel(lower(0.5));
       if (sentAt > poweredAt + 490) bench.slipped('the level was late');
       const { answer } = await bus.send(frames.query(bench.address, 'actualLevel'));
       await bench.waitUntil(poweredAt + 800);
-      if (answer !== level(0.5)) bench.skip('needs gear that takes a level 450 ms after power-on');
-      await expectLevel(level(0.5));
+      if (answer !== lower(0.5)) bench.skip('needs gear that takes a level 450 ms after power-on');
+      await expectLevel(lower(0.5));
     },
   );
 
@@ -146,7 +149,8 @@ describe('Persistence', { source: 'DRM004, section 5.5.4', needs: ['power'] }, (
     'keeps its limits, fade settings and groups through a power cycle',
     { id: 'persist-settings' },
     async () => {
-      await given({ maxLevel: level(0.8), minLevel: level(0.2), fadeRate: 11, fadeTime: 5 });
+      const limits = range() < 4 ? {} : { maxLevel: level(0.8), minLevel: level(0.2) };
+      await given({ ...limits, fadeRate: 11, fadeTime: 5 });
       await givenGroups([1, 14]);
       const before = await snapshot();
       before.delete('ACTUAL LEVEL');
@@ -158,7 +162,10 @@ describe('Persistence', { source: 'DRM004, section 5.5.4', needs: ['power'] }, (
   it('keeps its scenes', { id: 'persist-scenes' }, async () => {
     const levels = new Map<number, number>();
     for (const scene of [0, 15])
-      levels.set(scene, (await gear.query('sceneLevel', scene)) === level(0.7) ? level(0.6) : level(0.7));
+      levels.set(
+        scene,
+        (await gear.query('sceneLevel', scene)) === storable(0.7) ? storable(0.6) : storable(0.7),
+      );
     for (const [scene, value] of levels) await givenScene(scene, value);
     await bench.powerCycle();
     for (const [scene, value] of levels)
@@ -196,7 +203,7 @@ describe('The power failure flag', { source: SOURCE.levels, needs: ['power'] }, 
 
   it('is cleared by a direct level', { id: 'power-failure-level' }, async () => {
     await givenPowerFailure();
-    await gear.setLevel(level(0.5));
+    await gear.setLevel(lower(0.5));
     await expectPowerFailure(false, 'after a level');
     expect((await gear.status()).powerFailure, 'status bit 7').to.equal(false);
   });
@@ -205,7 +212,7 @@ describe('The power failure flag', { source: SOURCE.levels, needs: ['power'] }, 
     'is cleared by OFF, the recalls, the switching steps and a scene',
     { id: 'power-failure-commands' },
     async () => {
-      await givenScene(0, level(0.5));
+      await givenScene(0, lower(0.5));
       for (const opcode of [0x00, 0x05, 0x06, 0x07, 0x08, 0x10]) {
         await givenPowerFailure();
         await bus.send(frames.opcode(bench.address, opcode));

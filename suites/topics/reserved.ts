@@ -1,6 +1,6 @@
 import { bench, bus, describe, expect, type Frame, frames, gear, it } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, expectUnchanged, given, givenGroups, level, snapshot } from '../support/state.ts';
+import { expectLevel, expectUnchanged, given, givenGroups, lower, snapshot } from '../support/state.ts';
 
 function span(first: number, last: number, step = 1): number[] {
   return Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, index) => first + index * step);
@@ -10,7 +10,8 @@ const label = (frame: Frame): string => frame.toString(16).toUpperCase().padStar
 
 /** Two passes, so that no one lost frame can hide a reaction. */
 async function expectIgnored(reserved: Frame[], what: string): Promise<void> {
-  await given({ level: level(0.6) });
+  const start = lower(0.6) || 254;
+  await given({ level: start });
   await bus.send(frames.special('setDtr', 5));
   const before = await snapshot();
   for (let pass = 0; pass < 2; pass++) {
@@ -18,7 +19,7 @@ async function expectIgnored(reserved: Frame[], what: string): Promise<void> {
       expect((await bus.send(frame, { listen: true })).answer, `the answer to ${label(frame)}`).to.equal(
         null,
       );
-    await expectLevel(level(0.6));
+    await expectLevel(start);
   }
   await expectUnchanged(before, what);
   expect(await gear.query('dtr'), 'DTR').to.equal(5);
@@ -60,7 +61,7 @@ describe('Reserved frames', { source: SOURCE.reserved }, () => {
       // A0 is the first byte past the groups, and would count as group 0.
       await givenGroups([0]);
       await expectIgnored(
-        span(0xa0, 0xfc, 2).map((address) => (address << 8) | level(0.4)),
+        span(0xa0, 0xfc, 2).map((address) => (address << 8) | lower(0.4)),
         'A reserved address byte',
       );
     },

@@ -15,6 +15,8 @@ import {
   givenScene,
   healthyStatus,
   level,
+  lower,
+  storable,
   NAMES,
   range,
   SIXTEEN,
@@ -44,7 +46,7 @@ describe('RESET', { source: SOURCE.defaults }, () => {
     ['systemFailureLevel', 'reset-system-failure-level'],
   ] as [Setting, string][]) {
     it(`sets ${NAMES[setting]} to 254`, { id }, async () => {
-      await given({ [setting]: level(0.4) });
+      await given({ [setting]: storable(0.4) });
       await gear.send('reset');
       await expectSetting(setting, 254);
     });
@@ -57,14 +59,14 @@ describe('RESET', { source: SOURCE.defaults }, () => {
   });
 
   it('sets all scenes to MASK', { id: 'reset-scenes' }, async () => {
-    for (const scene of [0, 15]) await givenScene(scene, level(0.5));
+    for (const scene of [0, 15]) await givenScene(scene, storable(0.5));
     await gear.send('reset');
     for (const scene of SIXTEEN)
       expect(await gear.query('sceneLevel', scene), `scene ${scene}`).to.equal(MASK);
   });
 
   it('goes to level 254 at once, and ends a fade', { id: 'reset-level' }, async () => {
-    await given({ level: level(0.5), fadeTime: 6 });
+    await given({ level: lower(0.5), fadeTime: 6 });
     await gear.setLevel(level(0));
     await gear.send('reset');
     await bench.wait(500);

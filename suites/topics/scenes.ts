@@ -7,7 +7,8 @@ import {
   given,
   givenScene,
   level,
-  needRange,
+  lower,
+  storable,
   range,
   SIXTEEN,
   snapshot,
@@ -15,7 +16,9 @@ import {
 
 /** Where the range is too narrow for 16 levels, at least each scene differs from the next. */
 const levelOf = (scene: number): number =>
-  range() >= 18 ? level((scene + 1) / 18) : level(0) + (scene % (range() + 1));
+  range() >= 18
+    ? level((scene + 1) / 18)
+    : [0, ...SIXTEEN.map((step) => level(0) + step)][scene % Math.min(17, range() + 2)];
 
 async function givenAllScenes(): Promise<void> {
   for (const scene of SIXTEEN) await givenScene(scene, levelOf(scene));
@@ -25,7 +28,7 @@ describe('Scenes', { source: SOURCE.manual }, () => {
   it('stores a level of its own in each of the 16 scenes', { id: 'scene-store-all' }, async () => {
     for (const scene of SIXTEEN) {
       // A scene that holds the level already would prove nothing.
-      if ((await gear.query('sceneLevel', scene)) === levelOf(scene)) await givenScene(scene, 0);
+      if ((await gear.query('sceneLevel', scene)) === levelOf(scene)) await givenScene(scene, MASK);
       await gear.storeScene(scene, levelOf(scene));
     }
     for (const scene of SIXTEEN)
@@ -33,7 +36,6 @@ describe('Scenes', { source: SOURCE.manual }, () => {
   });
 
   it('goes to the level of each of the 16 scenes', { id: 'scene-recall-all' }, async () => {
-    needRange(1);
     await givenAllScenes();
     for (const scene of SIXTEEN) {
       await gear.send('goToScene', scene);
@@ -53,7 +55,8 @@ describe('Scenes', { source: SOURCE.manual }, () => {
   });
 
   it('stores and recalls a scene', { id: 'scene-store-and-recall', tags: ['smoke'] }, async () => {
-    const wanted = (await gear.query('sceneLevel', 9)) === level(0.3) ? level(0.4) : level(0.3);
+    const wanted = (await gear.query('sceneLevel', 9)) === lower(0.3) ? lower(0.4) || level(0) : lower(0.3);
+    await given({ level: wanted === 254 ? 0 : undefined });
     await gear.storeScene(9, wanted);
     await gear.send('goToScene', 9);
     await expectLevel(wanted);
@@ -61,16 +64,16 @@ describe('Scenes', { source: SOURCE.manual }, () => {
 
   it('changes nothing else when it stores or removes a scene', { id: 'scene-store-only' }, async () => {
     const before = await snapshot();
-    await givenScene(0, level(0.2));
+    await givenScene(0, storable(0.2));
     await givenScene(0, MASK);
     await expectUnchanged(before, 'A scene');
   });
 
   it('keeps its level in a scene that is MASK', { id: 'scene-mask', source: SOURCE.levels }, async () => {
     await givenScene(0, MASK);
-    await given({ level: level(0.5) });
+    await given({ level: lower(0.5) });
     await gear.insist('goToScene', 0);
-    await expectLevel(level(0.5));
+    await expectLevel(lower(0.5));
   });
 
   it(

@@ -22,6 +22,9 @@ import {
   givenGroups,
   givenScene,
   level,
+  lower,
+  storable,
+  range,
   snapshot,
 } from '../support/state.ts';
 
@@ -74,16 +77,16 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
   beforeEach(() => bench.useSingleFrames());
 
   it('ignores a configuration command that comes once', { id: 'once-configuration' }, async () => {
-    await given({ fadeRate: 9, level: level(0.5) });
+    await given({ fadeRate: 9, level: lower(0.5) });
     await givenGroups([1]);
-    await givenScene(0, level(0.6));
+    await givenScene(0, storable(0.6));
     const before = await snapshot();
     // As a level, a fade time or a fade rate, this differs from what is stored.
-    await bus.insist(frames.special('setDtr', level(0.3) === 9 ? 10 : level(0.3)));
+    await bus.insist(frames.special('setDtr', Math.min(0xfd, ((level(0) + 0.3 * range()) & 0xf0) + 0x13)));
     for (const opcode of [0x20, 0x2a, 0x2b, 0x2c, 0x2d, 0x2e, 0x2f, 0x40, 0x50, 0x60, 0x71])
       await sendAlone(frames.opcode(bench.address, opcode));
     await expectUnchanged(before, 'A single copy');
-    expect(await gear.query('sceneLevel', 0), 'scene 0').to.equal(level(0.6));
+    expect(await gear.query('sceneLevel', 0), 'scene 0').to.equal(storable(0.6));
   });
 
   it('ignores STORE SHORT ADDRESS when it comes once', { id: 'once-short-address' }, async () => {
@@ -136,7 +139,7 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
     });
 
     it('does not obey that frame either', { id: 'between-ignored' }, async () => {
-      await expectPairWith(frames.level(bench.address, level(0.5)), false);
+      await expectPairWith(frames.level(bench.address, lower(0.5)), false);
       await expectLevel(254);
     });
 

@@ -6,6 +6,8 @@ import {
   expectUnchanged,
   given,
   level,
+  lower,
+  storable,
   NAMES,
   SETTINGS,
   snapshot,
@@ -13,7 +15,8 @@ import {
 
 const idOf = (setting: Setting): string => NAMES[setting].toLowerCase().replaceAll(' ', '-');
 const valueFor = (setting: Setting): number =>
-  ({ fadeTime: 10, fadeRate: 12 })[setting as string] ?? level(setting === 'maxLevel' ? 0.8 : 0.39);
+  ({ fadeTime: 10, fadeRate: 12 })[setting as string] ??
+  (setting === 'maxLevel' ? level(0.8) : setting === 'minLevel' ? level(0.39) : storable(0.39));
 
 /** For a store whose right result may equal the old value, so that its loss would go unseen. */
 async function insistOn(setting: Setting, value: number): Promise<void> {
@@ -33,7 +36,7 @@ describe('The DTR', { source: SOURCE.manual }, () => {
     'takes the actual level on STORE ACTUAL LEVEL IN DTR',
     { id: 'dtr-actual-level', tags: ['smoke'] },
     async () => {
-      for (const start of [level(0.6), 0]) {
+      for (const start of [lower(0.6), 0]) {
         await given({ level: start });
         await gear.send('storeActualLevelInDtr');
         expect(await gear.query('dtr'), 'DTR').to.equal(start);
@@ -55,7 +58,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
       `changes nothing else when it stores ${NAMES[setting]}`,
       { id: `store-${idOf(setting)}-only` },
       async () => {
-        await given({ level: level(0.6) });
+        await given({ level: lower(0.6) });
         const before = await snapshot();
         before.delete(NAMES[setting]);
         await gear.storeAndCheck(setting, valueFor(setting));
@@ -80,8 +83,8 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
     { id: 'system-failure-level-mask-dims' },
     async () => {
       await gear.storeAndCheck('systemFailureLevel', MASK);
-      await gear.setLevel(level(0.5));
-      await expectLevel(level(0.5));
+      await gear.setLevel(lower(0.5));
+      await expectLevel(lower(0.5));
     },
   );
 

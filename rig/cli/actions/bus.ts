@@ -5,7 +5,8 @@ import { describeAnswer, describeEntry } from '../../../reports/details.ts';
 import type { LogEntry } from '../../../reports/record.ts';
 import { logEntryOf } from '../../recording/log-entry.ts';
 import { parseStep, runScript } from '../../gear/send-script.ts';
-import { addressBus, type FoundGear, scanBus } from '../../gear/scan-bus.ts';
+import { addressBus } from '../../gear/address-bus.ts';
+import { type FoundGear, scanBus } from '../../gear/scan-bus.ts';
 import { type BenchArguments, DEFAULT_UNIT } from '../options.ts';
 import type { Session } from '../session.ts';
 import { withBench } from '../with-bench.ts';
@@ -85,6 +86,11 @@ export async function scan(session: Session, args: BenchArguments): Promise<unde
     ...found.gear
       .filter(({ shared }) => shared)
       .map(({ address }) => `More than one gear has address ${address}. Run "dali-rig address".`),
+    ...(args.bench !== undefined && found.silent.length > 0
+      ? [
+          `Nothing answers at ${found.silent.join(', ')}, where the bench file has gear. It is absent, or several share the address and their answers collide. "dali-rig address" parts those.`,
+        ]
+      : []),
     ...(found.unaddressed ? ['Some gear has no short address. Run "dali-rig address".'] : []),
   ];
   session.terminal.result(found, lines.join('\n'));

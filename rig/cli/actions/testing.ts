@@ -1,21 +1,22 @@
-import { InputError, messageOf } from '../../../common/errors.ts';
-import { writeWhole } from '../../../common/files.ts';
+import { InputError } from '../../../common/errors.ts';
 import { columns, counted, visible } from '../../../common/format.ts';
+import { didYouMean } from '../../../common/spelling.ts';
 import { readImage } from '../../../drivers/images/read-image.ts';
 import { ConsoleView } from '../../../reports/console.ts';
 import type { RunRecord } from '../../../reports/record.ts';
-import { interimReports, writeReports } from '../../../reports/write-reports.ts';
+import { interimReports } from '../../../reports/write-reports.ts';
+import { OUTSIDE_TESTS } from '../../blame/blame.ts';
 import { builtInBench } from '../../bench/open.ts';
 import type { NamedImage } from '../../bench/parts.ts';
 import { type Job, runJob } from '../../job/run-job.ts';
 import { KnownDeviations } from '../../recording/known.ts';
+import { knownFileWriter } from '../../recording/write-known.ts';
 import { type Definition, loadSuites } from '../../runner/load-suites.ts';
-import { causeOf } from '../../recording/outcome.ts';
-import { emptyRecord } from '../../recording/recorder.ts';
 import { select, type Shard } from '../../runner/selection.ts';
-import type { PreparationOptions } from '../../job/preparation.ts';
+import { type PreparationOptions, STEP_IDS } from '../../job/preparation.ts';
 import { type BenchArguments, DEFAULT_OUT, DEFAULT_UNIT, wholeNumber } from '../options.ts';
 import type { Session } from '../session.ts';
+import { reportUnstartedRun } from '../unstarted-run.ts';
 import { withBench } from '../with-bench.ts';
 import { type MonitorArguments, monitorSettings } from './keys.ts';
 import { concludeRun } from './reports.ts';
@@ -49,6 +50,8 @@ interface RunArguments
   masterImage?: string;
 }
 
+const MOST_UNMATCHED = 10;
+
 function parseShard(text: string): Shard {
   const [index, count] = /^(\d{1,3})\/(\d{1,3})$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
   if (index >= 1 && index <= count) return { index, count };
@@ -59,6 +62,25 @@ function parseShard(text: string): Shard {
 
 async function selected({ suites = [], id, tag, skipTag, grep }: TestArguments): Promise<Definition[]> {
   return select(await loadSuites(suites), { ids: id, tags: tag, skipTags: skipTag, grep });
+}
+
+/** An entry whose id is mistyped excuses nothing, and would otherwise stay on the list for good. */
+async function unmatchedIn(known: KnownDeviations, { suites = [] }: TestArguments): Promise<string[]> {
+  if (known.ids.length === 0) return [];
+  const tests = [...(await loadSuites([])), ...(await loadSuites(suites))];
+  const ids = [...tests.map(({ id }) => id), ...STEP_IDS, OUTSIDE_TESTS.id];
+  const unmatched = known.ids.filter((id) => !ids.includes(id));
+  return [
+    ...unmatched
+      .slice(0, MOST_UNMATCHED)
+      .map(
+        (id) =>
+          `The known deviation "${id}" matches no test of the built-in or named suites. ${didYouMean(id, ids) ?? 'See "dali-rig test --list".'}`,
+      ),
+    ...(unmatched.length > MOST_UNMATCHED
+      ? [`${unmatched.length - MOST_UNMATCHED} more known deviations match no test.`]
+      : []),
+  ];
 }
 
 /** On a bench the image stays on the part. A twin starts afresh each time, so its rerun must flash again. */
@@ -87,6 +109,7 @@ async function execute(
   const outDir = args.out ?? DEFAULT_OUT;
   const view = new ConsoleView(terminal.useColor);
   let record: RunRecord;
+  let writeKnown: ((record: RunRecord) => void) | undefined;
   try {
     const addresses = args.address?.map((text) => wholeNumber('address', text, 0, 63));
     const units = args.unit ?? (addresses ? [] : [DEFAULT_UNIT]);
@@ -97,6 +120,8 @@ async function execute(
       KnownDeviations.read(args.known),
       await selected(args),
     ];
+    if (args.writeKnown !== undefined) writeKnown = knownFileWriter(args.writeKnown, known);
+    const notes = await unmatchedIn(known, args);
     const setup = {
       builtIn: builtInBench(prepare ? 'blank' : 'ready', units),
       outDir,
@@ -123,19 +148,13 @@ async function execute(
         onCheckpoint: interimReports(outDir),
       }),
     );
-    if (args.writeKnown !== undefined) writeWhole(args.writeKnown, known.updatedWith(record));
   } catch (error) {
-    // The reports of an earlier run must not be left to stand for this one.
-    const unstarted = emptyRecord({
-      kind: args.bench === undefined ? 'twin' : 'unknown',
-      name: args.bench ?? 'built-in twin',
-      virtualTime: false,
-    });
-    unstarted.problems.push({ cause: causeOf(error), message: messageOf(error) });
-    writeReports(unstarted, outDir);
+    reportUnstartedRun(args, error);
     throw error;
   }
-  return concludeRun(terminal, record, outDir);
+  const status = concludeRun(terminal, record, outDir);
+  writeKnown?.(record);
+  return status;
 }
 
 export async function test(session: Session, args: TestArguments): Promise<number> {
