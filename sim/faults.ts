@@ -9,6 +9,7 @@ export const FAULT_KINDS = [
   'lost-byte',
   'stray-byte',
   'corrupted-byte',
+  'late-byte',
   'cable-pulled',
   'master-reset',
   'stuck-bus',
@@ -26,7 +27,7 @@ export interface Fault {
   kind: (typeof FAULT_KINDS)[number];
   /** Bench time. The default is the start. */
   atSeconds?: number;
-  /** For a stall, a pulled cable, a stuck bus or a power cut. */
+  /** For a stall, a late byte, a pulled cable, a stuck bus or a power cut. */
   forSeconds?: number;
   port?: 'serial' | 'monitor';
   direction?: Direction;
@@ -65,6 +66,7 @@ export function inject(twin: Breakable, fault: Fault, random: Random): void {
     'lost-byte': () => tamperWithPair(() => []),
     'stray-byte': () => adapter.carry(direction, random.byte()),
     'corrupted-byte': () => tamperWithPair((byte) => [byte ^ (1 << random.integer(0, 7))]),
+    'late-byte': () => adapter.delayOnce(1000 * (fault.forSeconds ?? random.between(0.02, 0.3))),
     'cable-pulled': () => temporarily((active) => (adapter.unplugged = active)),
     'master-reset': () => board.glitch(board.master),
     'stuck-bus': () => temporarily((active) => board.shortBus(fault, active)),

@@ -101,6 +101,14 @@ export class Adapter implements SerialLine {
     this.tampers[direction].push(tamper);
   }
 
+  /** Holds the next byte for the host back, and with it any that follow. */
+  delayOnce(ms: number): void {
+    this.tamperOnce('to-host', (byte) => {
+      this.lastArrival['to-host'] = this.board.now + ms;
+      return [byte];
+    });
+  }
+
   /** Puts a byte on the line as if the other end had sent it. */
   carry(direction: Direction, byte: number): void {
     if (this.unplugged) return;

@@ -1,4 +1,4 @@
-import { bench, expect, gear, type Gear, MASK, type Setting, type Status } from 'dali-rig';
+import { bench, bus, expect, frames, gear, type Gear, MASK, type Setting, type Status } from 'dali-rig';
 
 export const SIXTEEN: readonly number[] = [...Array(16).keys()];
 
@@ -137,6 +137,16 @@ export async function givenNoAddress(): Promise<Gear> {
   await gear.storeShortAddress(null);
   expect(await gear.query('ballast'), 'set-up: answers at its deleted address').to.equal(false);
   return tethered;
+}
+
+/** Every query of edition 0. The two that make the manual's firmware test its lamp come last. */
+export const QUERIES: readonly number[] = [
+  0x91, 0x93, 0x94, 0x95, 0x96, 0x97, 0x98, 0x99, 0x9a, 0x9b, 0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5, 0xb0, 0xc0,
+  0xc1, 0xc2, 0xc3, 0xc4, 0x90, 0x92,
+];
+
+export async function askEach(opcodes: readonly number[]): Promise<void> {
+  for (const opcode of opcodes) await bus.send(frames.opcode(bench.address, opcode));
 }
 
 /** The status of gear that has no reason to report a failure. */

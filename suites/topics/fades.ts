@@ -12,7 +12,7 @@ import {
   tableLimits,
 } from '../support/fading.ts';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, given, level, needRange, range, SIXTEEN } from '../support/state.ts';
+import { askEach, expectLevel, given, level, needRange, QUERIES, range, SIXTEEN } from '../support/state.ts';
 
 /** 200 ms at a slow rate is a step or two, so the whole numbers on either side of the nominal value always pass. */
 async function measureDimming(command: 'up' | 'down', setting: number): Promise<void> {
@@ -47,7 +47,7 @@ async function measureHeldUp(setting: number, times: number): Promise<void> {
   const nominal = stepsPerSecond(setting);
   const mostTimes = Math.min(8 * times, Math.floor((10 * (range() - 2)) / (nominal * LONGEST)) - 2);
   if (nominal * (mostTimes / 10) < 8) bench.skip('needs gear that dims over a wider range');
-  if (setting !== 7) await given({ fadeRate: setting });
+  if ((await gear.query('fadeRate')) !== setting) await given({ fadeRate: setting });
   for (let held = Math.min(times, mostTimes); ; held = Math.min(2 * held, mostTimes)) {
     await given({ level: level(0) });
     const seconds = await holdUp(held);
@@ -70,6 +70,19 @@ describe('Fade times', { source: SOURCE.tables }, () => {
       { id: `fade-time-${setting}`, tags, settings: { fadeTime: setting }, timeoutSeconds: 150 },
       () => measureFadeTime(setting),
     );
+    // It comes where its fade time is stored already.
+    if (setting !== 4) continue;
+    it(
+      'is not disturbed by queries',
+      { id: 'fade-with-queries', settings: { fadeTime: 4 }, source: SOURCE.levels },
+      async () => {
+        needRange(1);
+        const start = await gear.setLevel(level(0));
+        await askEach(QUERIES.slice(0, -2));
+        await awaitFade(start, 4);
+        await expectLevel(level(0), 'ACTUAL LEVEL after the fade');
+      },
+    );
   }
 });
 
@@ -79,7 +92,14 @@ describe('Fade rates', { source: SOURCE.tables }, () => {
     it(title, { id: `fade-rate-${setting}`, settings: { fadeRate: setting } }, () =>
       measureDimming('up', setting),
     );
-    // Here the rate is stored already.
+    // These two come where their rate is stored already.
+    if (setting === 7)
+      it(
+        'dims on at the fade rate while UP is repeated',
+        { id: 'fade-rate-held', source: SOURCE.levels },
+        () => measureHeldUp(rateThatFits(7, 1.1), 10),
+      );
+
     if (setting !== 3) continue;
     it('dims down at the fade rate too', { id: 'fade-rate-down', settings: { fadeRate: 3 } }, async () => {
       const fitting = rateThatFits(3, 0.2);
@@ -88,13 +108,9 @@ describe('Fade rates', { source: SOURCE.tables }, () => {
     });
   }
 
-  it('dims on at the fade rate while UP is repeated', { id: 'fade-rate-held', source: SOURCE.levels }, () =>
-    measureHeldUp(rateThatFits(7, 1.1), 10),
-  );
-
   it(
     'dims on at the slowest rates while UP is repeated',
-    { id: 'fade-rate-held-slow', source: SOURCE.levels },
+    { id: 'fade-rate-held-slow', source: SOURCE.levels, settings: { fadeRate: 13 } },
     async () => {
       for (const setting of [13, 14, 15]) await measureHeldUp(setting, 30);
     },

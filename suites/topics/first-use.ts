@@ -12,7 +12,7 @@ import {
   type Setting,
 } from 'dali-rig';
 import { answersCompare, isInitialised } from '../support/special.ts';
-import { level, NAMES, needRange } from '../support/state.ts';
+import { level, NAMES, needRange, QUERIES } from '../support/state.ts';
 
 /*
  * A variable that power-on leaves unset often spoils just the first use of a command. Whether a command works at all is
@@ -44,10 +44,7 @@ describe('The first use after power-on', { source: 'DRM004, tables A-1 and A-2',
     await bench.powerCycle();
     // Past the moment at which slow gear lights its lamp, which changes some answers.
     await bench.wait(200);
-    for (const opcode of [
-      0x91, 0x93, 0x97, 0x98, 0x99, 0x9a, 0x9b, 0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5, 0xb0, 0xc0, 0xc1, 0xc2,
-      0x90,
-    ]) {
+    for (const opcode of QUERIES) {
       const ask = async (): Promise<number | null> =>
         (await bus.sample(frames.opcode(bench.address, opcode))).answer;
       expect(await ask(), `the first answer to ${opcode.toString(16).toUpperCase()} after power-on`).to.equal(

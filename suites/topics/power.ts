@@ -15,6 +15,7 @@ import {
 import { SOURCE } from '../support/sources.ts';
 import { givenSelected, initialise, readRandomAddress } from '../support/special.ts';
 import {
+  askEach,
   expectLevel,
   expectUnchanged,
   freeAddress,
@@ -27,6 +28,7 @@ import {
   lower,
   storable,
   range,
+  QUERIES,
   snapshot,
 } from '../support/state.ts';
 
@@ -198,6 +200,7 @@ describe('The power failure flag', { source: SOURCE.levels, needs: ['power'] }, 
   it('is set at power-on, in its query and in status bit 7', { id: 'power-failure-set' }, async () => {
     await bench.powerCycle();
     expect((await healthyStatus()).powerFailure, 'status bit 7').to.equal(true);
+    await askEach(QUERIES);
     await expectPowerFailure(true, 'after power-on and some queries');
   });
 

@@ -1,7 +1,20 @@
-import { bench, describe, expect, gear, it, measure } from 'dali-rig';
+import { bench, bus, describe, expect, frames, gear, it, measure } from 'dali-rig';
 import { awaitFade } from '../support/fading.ts';
 import { SOURCE } from '../support/sources.ts';
-import { given, givenNoAddress, healthyStatus, level } from '../support/state.ts';
+import { initialise, isInitialised } from '../support/special.ts';
+import {
+  askEach,
+  expectLevel,
+  expectUnchanged,
+  given,
+  givenGroups,
+  givenNoAddress,
+  healthyStatus,
+  level,
+  lower,
+  QUERIES,
+  snapshot,
+} from '../support/state.ts';
 
 async function expectLimitError(expected: boolean, when: string): Promise<void> {
   expect(await gear.query('limitError'), `limit error ${when}`).to.equal(expected);
@@ -96,6 +109,28 @@ describe('Status', { source: SOURCE.levels }, () => {
   });
 });
 
+describe('Queries', { source: SOURCE.manual }, () => {
+  it('change nothing', { id: 'queries-change-nothing' }, async () => {
+    await givenGroups([3]);
+    await given({ level: lower(0.5) });
+    await initialise();
+    await bus.send(frames.special('setDtr', 0x35));
+    const before = await snapshot();
+    // A change that one query makes may be undone by a later one, so the DTR is read after each.
+    for (const opcode of QUERIES) {
+      await askEach([opcode]);
+      expect(
+        (await gear.sample('dtr')).value,
+        `DTR after query ${opcode.toString(16).toUpperCase()}`,
+      ).to.equal(0x35);
+    }
+    await expectLevel(lower(0.5));
+    await expectUnchanged(before, 'A query');
+    expect(await gear.groups(), 'groups').to.deep.equal([3]);
+    expect(await isInitialised(), 'still initialised').to.equal(true);
+  });
+});
+
 describe('Limit error', { source: SOURCE.levels }, () => {
   it('is set one level outside either limit, and not at it', { id: 'limit-error-edges' }, async () => {
     const [min, max] = [level(0.3), level(0.7)];
@@ -114,6 +149,8 @@ describe('Limit error', { source: SOURCE.levels }, () => {
 
   it('is cleared by level 0, which is never an error', { id: 'limit-error-zero' }, async () => {
     await givenLimitError();
+    await askEach(QUERIES.slice(0, -2));
+    await expectLimitError(true, 'after some queries');
     await gear.setLevel(0);
     await expectLimitError(false, 'after level 0');
   });

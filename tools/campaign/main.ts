@@ -23,6 +23,7 @@ if (!serveTasks(runTrial)) {
     for (const id of trial.falsePasses) console.log(`FALSE PASS ${trial.description}: ${id}`);
     for (const text of trial.falseFailures) console.log(`FALSE FAILURE ${trial.description}: ${text}`);
     if (trial.leftChanged) console.log(`SETTING LEFT CHANGED ${trial.description}`);
+    if (trial.isKilled && !trial.keptSettings) console.log(`SETTING LOST AFTER A KILL ${trial.description}`);
     if (values.verbose && !trial.recovered) console.log(`no verdict ${trial.description}: ${trial.why}`);
   });
 
@@ -35,12 +36,15 @@ if (!serveTasks(runTrial)) {
     'false failures': total(({ falseFailures }) => falseFailures.length),
     hangs: seeds.length - trials.length,
     'settings left changed and unreported': total(({ leftChanged }) => leftChanged),
+    'settings lost after a kill': total(({ isKilled, keptSettings }) => isKilled && !keptSettings),
   };
   const kinds = [...new Set(trials.flatMap(({ faults }) => faults))].sort();
   console.log(
     columns([
       ['runs', String(seeds.length)],
       ['faults', String(total(({ faults }) => faults.length))],
+      ['runs that followed a killed one', String(total(({ isKilled }) => isKilled))],
+      ['  of those, with gear to put back', String(total(({ putBack }) => putBack))],
       ['verdicts', String(total(({ verdicts }) => verdicts))],
       ...Object.entries(wrong).map(([name, count]) => [name, String(count)]),
       ['runs that reached every verdict', recoveredOf(trials)],

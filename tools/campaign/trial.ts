@@ -7,7 +7,8 @@ import { loadSuites } from '../../rig/runner/load-suites.ts';
 import { DURATIONS_PATH } from '../../rig/runner/selection.ts';
 import { type Fault, inject } from '../../sim/faults.ts';
 import type { Twin } from '../../sim/twin.ts';
-import { manualImage, quiet, runSuites, twinBench } from '../twin-job.ts';
+import { killedAfter } from '../killable.ts';
+import { manualImage, quiet, runSuites, scratch, twinBench } from '../twin-job.ts';
 
 /** One run of a few tests with a few faults, judged against what is true of the gear. */
 export interface Trial {
@@ -22,11 +23,17 @@ export interface Trial {
   noticed: boolean;
   /** The run reported no problem and no loss, and yet a stored setting differs afterwards. */
   leftChanged: boolean;
+  /** An earlier run on this bench was killed. */
+  isKilled: boolean;
+  /** The run had to put gear back after that. */
+  putBack: boolean;
+  /** The settings are as they were before either run, or the journal still holds them. */
+  keptSettings: boolean;
   why: string;
 }
 
 const TESTS_PER_RUN = 4;
-const KINDS: Fault['kind'][] = [
+export const PASSING_FAULTS: Fault['kind'][] = [
   'host-stall',
   'lost-byte',
   'stray-byte',
@@ -34,10 +41,11 @@ const KINDS: Fault['kind'][] = [
   'cable-pulled',
   'master-reset',
   'stuck-bus',
-  'dead-relay',
 ];
+const KINDS: Fault['kind'][] = [...PASSING_FAULTS, 'dead-relay'];
 const RELAYS = ['power', 'busShort', 'slave0.lampOut', 'slave0.serialCable'];
-const SURVEY_SECONDS = 8;
+const [SURVEY_SECONDS, PUT_BACK_SECONDS] = [8, 4];
+const [SHARE_KILLED, SHARE_WITH_LATE_ANSWER] = [0.25, 0.25];
 
 const durations = JSON.parse(readFileSync(DURATIONS_PATH, 'utf8')) as Record<string, number | undefined>;
 const defects = (
@@ -53,6 +61,17 @@ function storedSettings({ board }: Twin): string {
     .join(' ');
 }
 
+/** Settings that a RESET would lose. */
+function personalise({ board }: Twin, random: Random): void {
+  for (const { chip } of board.slaves) {
+    chip.memory.set([random.integer(2, 40), random.integer(200, 250), random.integer(1, 15)], 0xfd82);
+    chip.memory.set(
+      [random.byte(), random.integer(0, 0x0f), random.integer(1, 254), 0xff, random.integer(1, 254)],
+      0xfd8a,
+    );
+  }
+}
+
 export async function runTrial(seed: number): Promise<Trial> {
   const random = new Random(seed, 'trial');
   const [master, slave] = [
@@ -64,12 +83,16 @@ export async function runTrial(seed: number): Promise<Trial> {
     jitterMs: random.pick([0, 1, 2]),
     framingErrors: random.pick(['pass', 'drop'] as const),
   };
-  const { bench, twin } = await twinBench({
-    seed,
-    adapter,
-    master: { image: master },
-    slaves: [0, 1].map((address) => ({ image: slave, address })),
-  });
+  const opened = await twinBench(
+    {
+      seed,
+      adapter,
+      master: { image: master },
+      slaves: [0, 1].map((address) => ({ image: slave, address })),
+    },
+    { asHardware: true },
+  );
+  const { twin } = opened;
   const candidates = random.shuffled(
     (await loadSuites([])).filter(({ tags }) => !tags.includes('slow')).map(({ id }) => id),
   );
@@ -77,6 +100,18 @@ export async function runTrial(seed: number): Promise<Trial> {
     ...new Set([...(slave ? random.shuffled(defects).slice(0, TESTS_PER_RUN - 1) : []), ...candidates]),
   ].slice(0, TESTS_PER_RUN);
   const testSeconds = ids.reduce((sum, id) => sum + (durations[id] ?? 2), 0);
+
+  // These have a stream of their own, and come on top of the faults.
+  const extra = new Random(seed, 'late answers and kills');
+  const isKilled = extra.chance(SHARE_KILLED);
+  if (isKilled) personalise(twin, extra);
+  const before = storedSettings(twin);
+  const killAtMs = 1000 * extra.between(0, SURVEY_SECONDS + testSeconds + PUT_BACK_SECONDS);
+  const bench = isKilled
+    ? await killedAfter(twin, opened.bench.parts, scratch(), killAtMs, (doomed) =>
+        runSuites(doomed, { ids, shuffle: seed + 1 }),
+      )
+    : opened.bench;
 
   const faults = Array.from({ length: random.integer(1, 3) }, (): Fault => {
     const kind = random.pick(KINDS);
@@ -94,12 +129,18 @@ export async function runTrial(seed: number): Promise<Trial> {
   const early = faults.filter(() => random.chance(0.15));
   const late = faults.filter((fault) => !early.includes(fault));
   schedule(early, SURVEY_SECONDS);
+  if (extra.chance(SHARE_WITH_LATE_ANSWER)) {
+    const lateAnswer: Fault = { kind: 'late-byte', forSeconds: extra.between(0.02, 0.3) };
+    faults.push(lateAnswer);
+    // Half are the very first answer.
+    if (extra.chance(0.5)) inject(twin, lateAnswer, extra);
+    else late.push(lateAnswer);
+  }
   const progress = {
     ...quiet(),
     update: (activity: string) => activity.startsWith('testing') && schedule(late.splice(0), testSeconds),
   };
 
-  const before = storedSettings(twin);
   const record = await runSuites(bench, { ids, shuffle: seed, progress });
   const isDefective = (id: string): boolean => slave !== undefined && defects.includes(id);
   const judged = record.cases.filter(({ outcome }) => outcome === 'passed' || outcome === 'failed');
@@ -118,8 +159,11 @@ export async function runTrial(seed: number): Promise<Trial> {
     recovered: judged.length === ids.length && record.problems.length === 0,
     noticed:
       record.cases.some((each) => disagreeingAttempts(each).length > 0) ||
-      record.notes.some((note) => note.includes('bench fault')),
+      record.notes.some((note) => note.includes('between tests')),
     leftChanged: !admitsLoss && storedSettings(twin) !== before,
+    isKilled,
+    putBack: record.notes.some((note) => note.includes('was cut off')),
+    keptSettings: storedSettings(twin) === before || !bench.parts.store.gear.isEmpty,
     why:
       record.cases.find(({ outcome }) => outcome === 'error')?.message ??
       record.problems.at(0)?.message ??

@@ -1,94 +1,104 @@
-/** Builds the bundled slave with one fault at a time, and counts the faults that the suites catch. */
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+/** Builds the bundled slave with one fault at a time, and counts the faults that make a run exit with 1. */
+import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { parse } from 'yaml';
 import { packageFile } from '../../common/package.ts';
 import { Random } from '../../common/random.ts';
-import { hashOf, type Image } from '../../drivers/images/image.ts';
-import { formatSRecords } from '../../drivers/images/s-records.ts';
-import { problemsOf, verdictOf } from '../../reports/summary.ts';
-import { loadSuites } from '../../rig/runner/load-suites.ts';
-import { compile, sourcesOf } from '../firmware/compile.ts';
 import { inParallel, serveTasks } from '../pool.ts';
-import { runSuites, scratch, twinBench } from '../twin-job.ts';
+import { judge, type Result, sources, type Task } from './judge.ts';
 import { type Mutant, mutantsOf } from './mutants.ts';
+import { faultsOverTime } from './over-time.ts';
 
-interface Result {
-  /** Stillborn: it does not compile, or compiles to the same bytes. Stopped: the run ended with no verdict, and not as a pass. */
-  fate: 'stillborn' | 'failed' | 'stopped' | 'survived';
-  by?: string;
+type Judged = Result & { name: string };
+type Reasons = Record<'equivalent' | 'different', Record<string, string | undefined>>;
+
+const LEAST_SCORE = 0.97;
+
+async function judgeAll(
+  mutants: Mutant[],
+  mode: Task['mode'],
+  remark: (result: Judged) => string | undefined,
+): Promise<Judged[]> {
+  const judged: Judged[] = [];
+  const tasks = mutants.map((mutant): Task => ({ ...mutant, mode }));
+  await inParallel<Result>(import.meta.url, tasks, (result, index) => {
+    const { name } = tasks[index];
+    if (!result) throw new Error(`The run hung on ${name}`);
+    const each = { ...result, name };
+    judged.push(each);
+    const fate = result.exitStatus === undefined ? 'not built' : `exit ${result.exitStatus}`;
+    console.log(
+      `${fate.padEnd(9)} ${mode}: ${name}\n          ${(remark(each) ?? result.by ?? '').slice(0, 200)}`,
+    );
+  });
+  return judged;
 }
 
-const sources = sourcesOf('slave');
-/** Only the order of the tests, so that most mutants die early. */
-const LIKELY_SUITES: Record<string, string[]> = {
-  'commands.c': ['levels', 'settings', 'status', 'groups'],
-  'commissioning.c': ['search', 'initialisation'],
-  'level.c': ['levels', 'fades', 'failures', 'power'],
-  'settings.c': ['reset', 'addresses'],
-};
+const exiting = (judged: Judged[], status: number): Judged[] =>
+  judged.filter(({ exitStatus }) => exitStatus === status);
 
-function build({ file, source }: Mutant): Image | undefined {
-  const original = hashOf(compile(sources));
-  try {
-    const image = compile(new Map([...sources, [file, source]]), []);
-    return hashOf(image) === original ? undefined : image;
-  } catch {
-    return undefined;
-  }
+/** Each returns its summary, and whether it met its target. */
+async function scoreSingle(mutants: Mutant[], isWhole: boolean): Promise<[string, boolean]> {
+  const reasons = parse(readFileSync(packageFile('tools', 'mutation', 'survivors.yaml'), 'utf8')) as Reasons;
+  const reasonFor = ({ name }: Judged): string | undefined =>
+    reasons.equivalent[name] ?? reasons.different[name];
+  const judged = await judgeAll(mutants, 'single', (each) =>
+    each.exitStatus === 0 ? (reasonFor(each) ?? 'UNEXPLAINED') : undefined,
+  );
+  const built = judged.filter(({ exitStatus }) => exitStatus !== undefined);
+  const [caught, passed] = [exiting(built, 1), exiting(built, 0)];
+  const equivalent = passed.filter(({ name }) => reasons.equivalent[name]);
+  const unexplained = built.filter((each) => each.exitStatus !== 1 && !reasonFor(each));
+  const score = caught.length / (built.length - equivalent.length);
+  return [
+    `Single faults: ${mutants.length} made, ${built.length} built, ${equivalent.length} of them equivalent to the original. ` +
+      `Of the other ${built.length - equivalent.length}, ${caught.length} exit with 1 (${(100 * score).toFixed(1)} %), ` +
+      `${passed.length - equivalent.length} pass, and ${built.length - caught.length - passed.length} get no verdict. ` +
+      `${unexplained.length} have no reason in tools/mutation/survivors.yaml.`,
+    unexplained.length === 0 && caught.length > 0 && (!isWhole || score >= LEAST_SCORE),
+  ];
 }
 
-async function judge(mutant: Mutant): Promise<Result> {
-  const image = build(mutant);
-  if (!image) return { fate: 'stillborn' };
-  const path = join(scratch(), 'mutant.s19');
-  writeFileSync(path, formatSRecords(image, ''));
-  const { bench } = await twinBench({ slaves: [{ image: path, address: 5 }, { address: 1 }] });
-  const all = await loadSuites([...LIKELY_SUITES[mutant.file], 'all']);
-  const definitions = [...new Set([...all.filter(({ tags }) => tags.includes('smoke')), ...all])];
-  const record = await runSuites(bench, { definitions, bail: true });
-  const { name } = verdictOf(record);
-  const culprit = record.cases.find(({ outcome }) => outcome === (name === 'failed' ? 'failed' : 'error'));
-  return name === 'passed'
-    ? { fate: 'survived' }
-    : { fate: name === 'failed' ? 'failed' : 'stopped', by: culprit?.id ?? problemsOf(record)[0].message };
+async function scoreOverTime(mutants: Mutant[], mode: 'exact' | 'noisy'): Promise<[string, boolean]> {
+  const judged = await judgeAll(mutants, mode, ({ acted }) => (acted ? undefined : 'It never acted.'));
+  const acted = judged.filter((each) => each.acted);
+  const [caught, passed] = [exiting(acted, 1).length, exiting(acted, 0).length];
+  const where = mode === 'exact' ? 'on an exact link' : 'behind 16 ms of latency, with bench faults';
+  return [
+    `Faults over time, ${where}: ${mutants.length} made, ${acted.length} acted during the run. ` +
+      `${caught} exit with 1, ${passed} pass, and ${acted.length - caught - passed} get no verdict.`,
+    judged.every(({ exitStatus }) => exitStatus !== undefined) &&
+      acted.length > 0 &&
+      (mode === 'exact' ? caught === acted.length : passed === 0),
+  ];
 }
 
 if (!serveTasks(judge)) {
   const text = { type: 'string' } as const;
-  const { values } = parseArgs({
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
     options: {
       count: { ...text, default: 'Infinity' },
       seed: { ...text, default: '1' },
       grep: { ...text, default: '' },
     },
   });
-  const reasons = parse(readFileSync(packageFile('tools', 'mutation', 'survivors.yaml'), 'utf8')) as Record<
-    string,
-    string | undefined
-  >;
-  const all = mutantsOf(sources);
-  const chosen = new Random(Number(values.seed), 'mutants')
-    .shuffled(all)
-    .filter(({ name }) => new RegExp(values.grep).test(name))
-    .slice(0, Number(values.count));
-  const counts = { stillborn: 0, failed: 0, stopped: 0, survived: 0, unexplained: 0 };
-  await inParallel<Result>(import.meta.url, chosen, (result, index) => {
-    const { name } = chosen[index];
-    if (!result) throw new Error(`The run hung on ${name}`);
-    counts[result.fate]++;
-    if (result.fate === 'survived' && !reasons[name]) counts.unexplained++;
-    console.log(
-      `${result.fate.padEnd(9)} ${name}\n          ${result.fate === 'survived' ? (reasons[name] ?? 'UNEXPLAINED') : (result.by ?? '')}`,
+  const draw = (all: Mutant[]): Mutant[] =>
+    new Random(Number(values.seed), 'mutants')
+      .shuffled(all)
+      .filter(({ name }) => new RegExp(values.grep).test(name))
+      .slice(0, Number(values.count));
+  const [single, overTime] = [mutantsOf(sources), faultsOverTime(sources)];
+  const parts: Record<string, (() => Promise<[string, boolean]>) | undefined> = {
+    single: () => scoreSingle(draw(single), draw(single).length === single.length),
+    exact: () => scoreOverTime(draw(overTime), 'exact'),
+    noisy: () => scoreOverTime(draw(overTime), 'noisy'),
+  };
+  const results: [string, boolean][] = [];
+  for (const name of positionals.length > 0 ? positionals : Object.keys(parts))
+    results.push(
+      (await parts[name]?.()) ?? [`There is no part "${name}". Use ${Object.keys(parts).join(', ')}.`, false],
     );
-  });
-  const [built, caught] = [chosen.length - counts.stillborn, counts.failed + counts.stopped];
-  console.log(
-    `\n${chosen.length} of ${all.length} mutants drawn, ${built} built. Caught ${caught} (${((100 * caught) / built).toFixed(1)} %): ${counts.failed} by a failed test, ${counts.stopped} by a run with no verdict.`,
-  );
-  console.log(
-    `${counts.survived} survived, ${counts.unexplained} of them with no reason in tools/mutation/survivors.yaml.`,
-  );
-  process.exitCode = Number(counts.unexplained > 0 || caught === 0);
+  console.log(`\n${results.map(([summary, isMet]) => `${summary}${isMet ? '' : ' MISSED'}`).join('\n')}`);
+  process.exitCode = Number(results.some(([, isMet]) => !isMet));
 }

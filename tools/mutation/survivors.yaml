@@ -1,28 +1,29 @@
 # Why each mutant that the suites do not catch survives. The keys are the names that "npm run mutate" prints.
 
 # These behave exactly as the original does, so no bench could see them.
-'commands.c: ess < 0xa0) return (group_byte(number & [0x0f => 0xe]) & group_bit(number)) != 0;': The bit that is masked off is shifted out next.
-'commissioning.c: [index] > search_address[index]) return [1 => 2];': Only the sign of the result is used.
-'commissioning.c: index] < search_address[index]) return -[1 => 2];': Only the sign of the result is used.
-'level.c: static const uint16_t FADE_RATE[] = {[0 => 1], 3578, 2530, 1789, 1265, 894,': Fade rate 0 cannot be stored, so the entry is never read.
-'level.c: static const uint16_t FADE_TICKS[] = {[0 => 1], 71, 100, 141, 200, 283, 400,': Fade time 0 jumps to its level, so the entry is never read.
+equivalent:
+  'commands.c: ess < 0xa0) return (group_byte(number & [0x0f => 0xe]) & group_bit(number)) != 0;': The bit that is masked off is shifted out next.
+  'commissioning.c: [index] > search_address[index]) return [1 => 2];': Only the sign of the result is used.
+  'commissioning.c: index] < search_address[index]) return -[1 => 2];': Only the sign of the result is used.
+  'level.c: static const uint16_t FADE_RATE[] = {[0 => 1], 3578, 2530, 1789, 1265, 894,': Fade rate 0 cannot be stored, so the entry is never read.
+  'level.c: static const uint16_t FADE_TICKS[] = {[0 => 1], 71, 100, 141, 200, 283, 400,': Fade time 0 jumps to its level, so the entry is never read.
 
-# These stay inside the tolerance of the rule.
-'commissioning.c: ticks_this_second = [0 => 1];': The 15 minutes become 1 % shorter.
-'level.c: bus_low_ticks = [0 => 1];': A bus failure is seen 10 ms sooner, and still after 500 ms.
-'level.c: _ticks_left && --power_on_ticks_left == [0 => 1]) show(within_limits(settings.': The lamp lights 10 ms sooner.
-'level.c: ATE_SCALE) fade.progress = RATE_SCALE / [2 => 3];': It moves the rounding by a sixth of a step.
-'level.c: fade.progress = fade.ticks / [2 => 3];': It moves the rounding by a sixth of a step.
+# These count against the score.
+different:
+  # These stay inside the tolerance of the rule.
+  'commissioning.c: ticks_this_second = [0 => 1];': The 15 minutes become 1 % shorter.
+  'level.c: bus_low_ticks = [0 => 1];': A bus failure is seen 10 ms sooner, and still after 500 ms.
+  'level.c: _ticks_left && --power_on_ticks_left == [0 => 1]) show(within_limits(settings.': The lamp lights 10 ms sooner.
+  'level.c: ATE_SCALE) fade.progress = RATE_SCALE / [2 => 3];': It moves the rounding by a sixth of a step.
+  'level.c: fade.progress = fade.ticks / [2 => 3];': It moves the rounding by a sixth of a step.
 
-# A bench can see these, but no confirmed rule of edition 0 makes them wrong.
-'commands.c: #define DEVICE_TYPE [0 => 1]': Any device type is legal. The report gives the value.
-'commands.c: #define EDITION_0 [0 => 1]': It claims edition 1, which is legal. The report gives the value.
-'commands.c: if (lamp_failed) bits |= [0x02 => 0x3];': No source says that gear must not report its own failure while its lamp is out.
-'commands.c: settings.fade_rate = clamp(1, [15 => 30]);': Edition 0 does not define a fade rate over 15.
-'commands.c: settings.fade_time = clamp(0, [15 => 30]);': Edition 0 does not define a fade time over 15.
-'level.c: #define POWER_ON_TICKS [60 => 120]': The 600 ms are unconfirmed, so power-on-delay warns and does not fail.
-'level.c: r_on_ticks_left && --power_on_ticks_left[== => !=]0) show(within_limits(settings': The 600 ms are unconfirmed, so power-on-delay warns and does not fail.
-'level.c: if (!level_is_fading()[|| => &&]fade.ticks != RATE_SCALE) fade': It differs by over a step only for UP or DOWN during a running fade, which no source defines.
+  # A bench can see these, but no confirmed rule of edition 0 makes them wrong.
+  'commands.c: #define DEVICE_TYPE [0 => 1]': Any device type is legal. The report gives the value.
+  'commands.c: #define EDITION_0 [0 => 1]': It claims edition 1, which is legal. The report gives the value.
+  'commands.c: if (lamp_failed) bits |= [0x02 => 0x3];': No source says that gear must not report its own failure while its lamp is out.
+  'commands.c: settings.fade_rate = clamp(1, [15 => 30]);': Edition 0 does not define a fade rate over 15.
+  'commands.c: settings.fade_time = clamp(0, [15 => 30]);': Edition 0 does not define a fade time over 15.
+  'level.c: if (!level_is_fading()[|| => &&]fade.ticks != RATE_SCALE) fade': It differs by over a step only for UP or DOWN during a running fade, which no source defines.
 
-# A bench could see this, but the suites cannot.
-'settings.c: if (settings.power_on_level == MASK) [settings_reset(); => ;]': It shows only between the first start of a blank part and the first RESET, and every test follows a RESET.
+  # A bench could see this, but the suites cannot.
+  'settings.c: if (settings.power_on_level == MASK) [settings_reset(); => ;]': It shows only between the first start of a blank part and the first RESET, and every test follows a RESET.

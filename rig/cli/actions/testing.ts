@@ -141,6 +141,7 @@ async function execute(
           repeat,
           shuffle,
           shard,
+          notes,
           progress,
         },
         rerun: rerunArguments(args, twin !== undefined, prepare !== undefined),
