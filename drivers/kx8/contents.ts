@@ -32,14 +32,7 @@ export function sameContents(left: Image, right: Image): boolean {
   return left.every(({ data }, index) => Buffer.compare(data, right[index].data) === 0);
 }
 
-/** What is read may become the only copy, so it is checked by the part's CRC or by reading it again. */
-export async function readContents(open: OpenPart): Promise<Image> {
-  const contents = await readOnce(open);
-  if (open.programmer.checksItsReads || sameContents(contents, await readOnce(open))) return contents;
-  throw new BenchFault('Two reads of the flash differ, so the monitor link is noisy.');
-}
-
-async function readOnce({ programmer, part, progress }: OpenPart): Promise<Image> {
+export async function readContents({ programmer, part, progress }: OpenPart): Promise<Image> {
   const contents: Segment[] = [];
   for (const range of flashRangesOf(part)) {
     const data = await programmer.read(range, (fraction) => {
@@ -111,13 +104,7 @@ export async function verify({ programmer, progress }: OpenPart, segments: Image
     });
     const offset = data.findIndex((byte, index) => found[index] !== byte);
     if (offset < 0) continue;
-    // The plain path's reads have no checksum.
-    const [again] = await programmer.read({ address: address + offset, length: 1 }, () => undefined);
-    if (again !== found[offset])
-      throw new BenchFault(
-        `Two reads of ${hexAddress(address + offset)} differ, so the monitor link is noisy.`,
-      );
-    const [wanted, seen] = [hex(data[offset]), hex(again)];
+    const [wanted, seen] = [hex(data[offset]), hex(found[offset])];
     throw new DeviceFailure(
       `Verify mismatch at ${hexAddress(address + offset)}: it should hold ${wanted} and holds ${seen}. The flash may be worn out.`,
       wanted,

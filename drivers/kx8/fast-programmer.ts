@@ -5,6 +5,7 @@ import { readImage } from '../images/read-image.ts';
 import { sumOf } from '../images/records.ts';
 import { BOARD_BAUD } from '../lines/line-settings.ts';
 import { sleep } from '../time.ts';
+import { crc16 } from './crc16.ts';
 import { endOf, FLBPR, PAGE_SIZE, type Range, split } from './memory-map.ts';
 import type { Monitor } from './monitor.ts';
 import { type Programmer, ROM_DATA, romParameters } from './programmer.ts';
@@ -32,18 +33,8 @@ function readLoader(): Record<Piece, Segment> {
   return Object.fromEntries(pieces) as Record<Piece, Segment>;
 }
 
-export function crc16(bytes: Uint8Array): number {
-  let crc = 0xffff;
-  for (const byte of bytes) {
-    crc ^= byte << 8;
-    for (let bit = 0; bit < 8; bit++) crc = ((crc << 1) ^ (crc & 0x8000 ? 0x1021 : 0)) & 0xffff;
-  }
-  return crc;
-}
-
 /** Works through the loader in loader.s. The part stays in that loader until its power is cycled. */
 export class FastProgrammer implements Programmer {
-  readonly checksItsReads = true;
   private readonly loader = readLoader();
   private programCodeLoaded = false;
 

@@ -3,7 +3,7 @@ import { rejection } from '../../testing/outside.ts';
 import { bundled } from '../../testing/wire.ts';
 import { twinBench } from '../../tools/twin-job.ts';
 import { sleep } from '../time.ts';
-import { crc16 } from './fast-programmer.ts';
+import { crc16 } from './crc16.ts';
 import { KEY, rangeOf } from './memory-map.ts';
 import { Monitor } from './monitor.ts';
 import { PlainProgrammer } from './plain-programmer.ts';

@@ -14,6 +14,7 @@ const REPLY_MS = 100;
 const SECURITY_BYTE = 0x40;
 const KEY_ACCEPTED = 0x40;
 const INTERRUPTS_MASKED = 0x68;
+const FRAME_OFFSETS = { h: 0, a: 2, x: 3 };
 
 /** What reading back says of a key. Vectors that are all one byte could also be what locked flash reads as. */
 export type KeyVerdict = 'accepted' | 'rejected' | 'unsure';
@@ -67,9 +68,14 @@ export class Monitor {
     for (let index = 1; index < bytes.length; index++) await this.command([IWRITE, bytes[index]], 0);
   }
 
-  async run(pc: number, hx = 0): Promise<void> {
-    await this.write(this.frameAddress, [hx >> 8, INTERRUPTS_MASKED, 0, hx & 0xff, pc >> 8, pc & 0xff]);
+  async run(pc: number, hx = 0, a = 0): Promise<void> {
+    await this.write(this.frameAddress, [hx >> 8, INTERRUPTS_MASKED, a, hx & 0xff, pc >> 8, pc & 0xff]);
     await this.command([RUN], 0);
+  }
+
+  /** As the code that was run left it at its SWI. If that code never ran, as it was given to `run`. */
+  async register(name: keyof typeof FRAME_OFFSETS): Promise<number> {
+    return (await this.read({ address: this.frameAddress + FRAME_OFFSETS[name], length: 1 }))[0];
   }
 
   /** Adapters give a break as 00, as another byte, or not at all. The next command shows whether the monitor is there. */

@@ -1,56 +1,102 @@
-import { FLBPR, PAGE_SIZE, type Range, split } from './memory-map.ts';
+import { BenchFault } from '../../common/errors.ts';
+import { packageFile } from '../../common/package.ts';
+import { readImage } from '../images/read-image.ts';
+import { crc16 } from './crc16.ts';
+import { describeRange, endOf, FLBPR, isBlank, type Range, split } from './memory-map.ts';
 import type { Monitor } from './monitor.ts';
-import { type Programmer, ROM_BLOCK, ROM_DATA, romParameters } from './programmer.ts';
+import { type Programmer, ROM_BLOCK, ROM_LAST, romParameters } from './programmer.ts';
 
-const [ERARNGE, PRGRNGE] = [0x1006, 0x1009];
-const [JSR, SWI] = [0xcd, 0x83];
-const CALLER = ROM_DATA + PAGE_SIZE;
-const ROUTINE_MS = 100;
+export const PLAIN_ROUTINES_PATH = packageFile('drivers', 'kx8', 'plain-routines.s19');
 
-/** Uses only the six monitor commands and the ROM routines that two sources confirm. Slow, and sure. */
+/** In their order in plain-routines.s. */
+const ROUTINES = ['erase', 'program', 'digest'] as const;
+type Routine = (typeof ROUTINES)[number];
+
+/** Over twice what a digest of the longest chunk takes, for adapters that do not pass on the break at its end. */
+const ROUTINE_MS = 250;
+/** Short enough for the CRC to catch any three wrong bits. */
+const VERIFY_CHUNK = 1024;
+const READ_CHUNK = 512;
+
+interface Digest {
+  blank: boolean;
+  crc: number;
+}
+
+const describes = ({ blank, crc }: Digest, data: Uint8Array): boolean =>
+  blank === isBlank(data) && crc === crc16(data);
+
+/** Uses only the six monitor commands, and the ROM's routines to erase and to program. Slow, and sure. */
 export class PlainProgrammer implements Programmer {
-  readonly checksItsReads = false;
-  private routineInCaller: number | undefined;
+  private readonly routines = readImage(PLAIN_ROUTINES_PATH);
+  private readonly loaded = new Set<Routine>();
 
   constructor(private readonly monitor: Monitor) {}
 
   async read(range: Range, onProgress: (fraction: number) => void): Promise<Uint8Array> {
     const bytes = new Uint8Array(range.length);
-    for (const piece of split(range, 256)) {
-      onProgress((piece.address - range.address) / range.length);
-      bytes.set(await this.monitor.read(piece), piece.address - range.address);
+    for (const chunk of split(range, READ_CHUNK)) {
+      onProgress((chunk.address - range.address) / range.length);
+      bytes.set(await this.readChunk(chunk), chunk.address - range.address);
     }
     return bytes;
   }
 
-  erasePage(address: number): Promise<void> {
-    return this.callRom(ERARNGE, address, romParameters(address));
+  async erasePage(address: number): Promise<void> {
+    await this.monitor.write(ROM_BLOCK, romParameters(address));
+    await this.call('erase', address);
   }
 
   /** This also works on a locked part, if it is aimed at FLBPR. */
-  eraseAll(): Promise<void> {
-    return this.callRom(ERARNGE, FLBPR.address, romParameters(FLBPR.address, { mass: true }));
+  async eraseAll(): Promise<void> {
+    await this.monitor.write(ROM_BLOCK, romParameters(FLBPR.address, { mass: true }));
+    await this.call('erase', FLBPR.address);
   }
 
   async program(address: number, data: Uint8Array): Promise<boolean> {
-    await this.callRom(PRGRNGE, address, [...romParameters(address + data.length - 1), ...data]);
-    return true;
+    await this.monitor.write(ROM_BLOCK, [...romParameters(address + data.length - 1), ...data]);
+    await this.call('program', address, data.length);
+    return (await this.monitor.register('a')) === 0;
   }
 
-  confirms(): Promise<boolean> {
-    return Promise.resolve(false);
+  async confirms(address: number, data: Uint8Array): Promise<boolean> {
+    for (const chunk of split({ address, length: data.length }, VERIFY_CHUNK)) {
+      const wanted = data.subarray(chunk.address - address, endOf(chunk) - address);
+      if (!describes(await this.digest(chunk), wanted)) return false;
+    }
+    return true;
   }
 
   close(): Promise<void> {
     return Promise.resolve();
   }
 
-  private async callRom(routine: number, address: number, block: number[]): Promise<void> {
-    await this.monitor.write(ROM_BLOCK, block);
-    if (this.routineInCaller !== routine)
-      await this.monitor.write(CALLER, [JSR, routine >> 8, routine & 0xff, SWI]);
-    this.routineInCaller = routine;
-    await this.monitor.run(CALLER, address);
+  private async readChunk(chunk: Range): Promise<Uint8Array> {
+    const digest = await this.digest(chunk);
+    const blank = new Uint8Array(chunk.length).fill(0xff);
+    if (describes(digest, blank)) return blank;
+    const data = await this.monitor.read(chunk);
+    // It may be the digest that is wrong, so a second read can also vouch for the first.
+    if (describes(digest, data) || Buffer.compare(data, await this.monitor.read(chunk)) === 0) return data;
+    throw new BenchFault(`Two reads of ${describeRange(chunk)} differ, so the monitor link is noisy.`);
+  }
+
+  private async digest(range: Range): Promise<Digest> {
+    const { monitor } = this;
+    const last = endOf(range) - 1;
+    await monitor.write(ROM_LAST, [last >> 8, last & 0xff]);
+    await this.call('digest', range.address);
+    return {
+      blank: (await monitor.register('a')) === 0xff,
+      crc: ((await monitor.register('h')) << 8) | (await monitor.register('x')),
+    };
+  }
+
+  private async call(routine: Routine, hx: number, a = 0): Promise<void> {
+    const { address, data } = this.routines[ROUTINES.indexOf(routine)];
+    if (!this.loaded.has(routine)) await this.monitor.write(address, data);
+    this.loaded.add(routine);
+    await this.monitor.run(address, hx, a);
     await this.monitor.awaitBreak(ROUTINE_MS);
   }
 }

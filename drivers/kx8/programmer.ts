@@ -2,7 +2,7 @@ import type { Range } from './memory-map.ts';
 
 /** The flash of a part whose key has been accepted. */
 export interface Programmer {
-  readonly checksItsReads: boolean;
+  /** What is read may become the only copy, so it is checked. */
   read(range: Range, onProgress: (fraction: number) => void): Promise<Uint8Array>;
   erasePage(address: number): Promise<void>;
   eraseAll(): Promise<void>;
@@ -15,6 +15,7 @@ export interface Programmer {
 
 /** The ROM routines' block in RAM: CTRLBYT, CPUSPD, LADDR and then the data. */
 export const ROM_BLOCK = 0x48;
+export const ROM_LAST = 0x4a;
 export const ROM_DATA = 0x4c;
 
 const MASS_ERASE = 0x40;

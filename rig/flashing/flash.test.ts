@@ -152,25 +152,37 @@ describe('flashing', () => {
     ]);
   });
 
-  it('survives a lost, stray or corrupted byte at any stage', async () => {
-    for (let seed = 0; seed < 24; seed++) {
-      const kind = ['lost-byte', 'stray-byte', 'corrupted-byte'][seed % 3];
-      const { flash, holds, memory } = await board({
-        seed,
-        faults: [{ kind, port: 'monitor', atSeconds: 1.25 + seed * 0.19 }],
-      });
-      const { backup } = await flash(small(seed));
-      expect(
-        [holds(small(seed)), memory[0xfd86], memory[0xfdff], bytesAt(readImage(backup), 0xfd86, 1)[0]],
-        `seed ${seed}`,
-      ).to.deep.equal([true, 9, 179, 9]);
-    }
-  });
+  for (const { path, plain, faults, secondsApart, cuts } of [
+    { path: 'with the loader', plain: false, faults: 24, secondsApart: 0.19, cuts: 16 },
+    { path: 'by the plain path', plain: true, faults: 9, secondsApart: 2.9, cuts: 4 },
+  ]) {
+    it(`survives a lost, stray or corrupted byte at any stage, ${path}`, async () => {
+      for (let seed = 0; seed < faults; seed++) {
+        const kind = ['lost-byte', 'stray-byte', 'corrupted-byte'][seed % 3];
+        const { flash, holds, memory } = await board({
+          seed,
+          faults: [{ kind, port: 'monitor', atSeconds: 1.25 + seed * secondsApart }],
+        });
+        const before = memory.slice(0xe000);
+        const { backup } = await flash(small(seed), { plain });
+        const saved = Buffer.compare(bytesAt(readImage(backup), 0xe000, 0x2000), before) === 0;
+        expect([holds(small(seed)), memory[0xfd86], memory[0xfdff], saved], `seed ${seed}`).to.deep.equal([
+          true,
+          9,
+          179,
+          true,
+        ]);
+      }
+    });
 
-  it('is finished by the same command after a power cut, with nothing lost', async () => {
-    for (let seed = 1; seed <= 16; seed++)
-      expect(await powerCutTrial(seed), `seed ${seed}`).to.deep.include({ wasCut: true, good: true });
-  });
+    it(`is finished by the same command after a power cut, with nothing lost, ${path}`, async () => {
+      for (let seed = 1; seed <= cuts; seed++)
+        expect(await powerCutTrial(seed, plain), `seed ${seed}`).to.deep.include({
+          wasCut: true,
+          good: true,
+        });
+    });
+  }
 
   it('does not take an interrupted flash as leave to erase what someone has put on the part since', async () => {
     const { flash, memory, progress } = await board();

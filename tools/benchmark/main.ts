@@ -4,6 +4,8 @@ import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { packageFile } from '../../common/package.ts';
 import { frames } from '../../drivers/dali/frames.ts';
+import { readImage } from '../../drivers/images/read-image.ts';
+import { VECTORS } from '../../drivers/kx8/memory-map.ts';
 import { verdictOf } from '../../reports/summary.ts';
 import type { RunRecord } from '../../reports/record.ts';
 import { connect } from '../../rig/bench/connect.ts';
@@ -12,7 +14,7 @@ import { bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { manualImage, NO_REFERENCE, runSuites, twinBench } from '../twin-job.ts';
 import { avr8jsMips, bestOf, seconds, shc08Mips, twinMips } from './core.ts';
 import type { Load } from './load.ts';
-import { fullFlashSeconds, powerCutTrial, trimTrial } from './trials.ts';
+import { fullFlashSeconds, plainFlashSeconds, powerCutTrial, randomImage, trimTrial } from './trials.ts';
 
 let misses = 0;
 
@@ -147,6 +149,18 @@ const SECTIONS: Record<string, () => unknown> = {
       show(`Flashing 7,680 bytes at ${latencyMs} ms latency, in bench time`, blank, 's', { atMost });
       show('  over another full image, with its backup', full, 's', { atMost });
     }
+    const slave = manualImage('slave');
+    for (const [what, image, atMost] of [
+      ['522 bytes', randomImage(1, 522 - VECTORS.length), 15],
+      ["the manual's slave", slave && readImage(slave), 50],
+    ] as const) {
+      if (!image) return console.log(`Flashing ${what} ${NO_REFERENCE}.`);
+      const blank = (latencyMs: number): Promise<number> => plainFlashSeconds(image, latencyMs, 'blank');
+      show(`Flashing ${what} with --plain on a blank part, in bench time`, await blank(0), 's', { atMost });
+      show('  at 1 ms latency', await blank(1), 's', { atMost });
+      show('  at 16 ms latency', await blank(16), 's');
+      show('  over the bundled slave, with its backup', await plainFlashSeconds(image, 0, 'programmed'), 's');
+    }
   },
 
   async trim() {
@@ -164,18 +178,23 @@ const SECTIONS: Record<string, () => unknown> = {
   },
 
   async cuts() {
-    const trials = await inTurn(200, powerCutTrial);
-    show(
-      '200 power cuts in a flash: good parts after the same command again',
-      trials.filter(({ wasCut, good }) => wasCut && good).length,
-      '',
-      { atLeast: 200 },
-    );
-    show(
-      '  cuts that fell inside an erase or a programming pulse',
-      trials.filter(({ midPulse }) => midPulse).length,
-      '',
-    );
+    for (const [count, plain] of [
+      [200, false],
+      [40, true],
+    ] as const) {
+      const trials = await inTurn(count, (seed) => powerCutTrial(seed, plain));
+      show(
+        `${count} power cuts in a ${plain ? 'plain ' : ''}flash: good parts after the same command again`,
+        trials.filter(({ wasCut, good }) => wasCut && good).length,
+        '',
+        { atLeast: count },
+      );
+      show(
+        '  cuts that fell inside an erase or a programming pulse',
+        trials.filter(({ midPulse }) => midPulse).length,
+        '',
+      );
+    }
   },
 };
 

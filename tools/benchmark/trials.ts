@@ -43,6 +43,20 @@ export async function fullFlashSeconds(latencyMs: number): Promise<number[]> {
   return [(await flash(1)).benchSeconds, (await flash(2)).benchSeconds];
 }
 
+/** Bench seconds to flash an image by the plain path, on a blank part or over the bundled slave. */
+export async function plainFlashSeconds(
+  image: Image,
+  latencyMs: number,
+  part: 'blank' | 'programmed',
+): Promise<number> {
+  const { bench } = await twinBench({
+    adapter: { latencyMs },
+    slaves: [part === 'blank' ? { image: null } : { address: 0 }],
+  });
+  const options = { progress: quiet(), plain: true };
+  return (await flashUnit(bench, bench.unit('slave0'), { path: '', image }, options)).benchSeconds;
+}
+
 export async function trimTrial(seed: number): Promise<{ stepsOff: number; seconds: number }> {
   const clockError = new Random(seed, 'clock').between(-0.25, 0.25);
   const image = seed % 2 === 0 ? manualImage('slave') : undefined;
@@ -63,6 +77,7 @@ export async function trimTrial(seed: number): Promise<{ stepsOff: number; secon
 /** Cuts the power during a flash, and then flashes again as a new process would, with only what is on disk. */
 export async function powerCutTrial(
   seed: number,
+  plain = false,
 ): Promise<{ wasCut: boolean; midPulse: boolean; good: boolean }> {
   const random = new Random(seed, 'cut');
   const [stateDir, image] = [scratch(), { path: '', image: randomImage(seed, 2000) }];
@@ -76,7 +91,7 @@ export async function powerCutTrial(
   const before = kept();
   const command = async (): Promise<unknown> => {
     const fresh = await Bench.start({ ...bench.parts, store: new UnitStore(stateDir, stateDir) });
-    return flashUnit(fresh, fresh.unit('slave0'), image, { progress: quiet() });
+    return flashUnit(fresh, fresh.unit('slave0'), image, { progress: quiet(), plain });
   };
 
   // Half of the cuts fall anywhere. The others fall inside a pulse of high voltage, more often in the erase or the last few.
@@ -95,7 +110,7 @@ export async function powerCutTrial(
     if (startsPulse && --pulsesLeft === 0)
       twin.board.events.at(twin.board.now + random.between(0.1, value & 0x02 ? 3.5 : 0.6), cut);
   };
-  if (pulsesLeft === Infinity) twin.board.events.at(random.between(1000, 6200), cut);
+  if (pulsesLeft === Infinity) twin.board.events.at(random.between(1000, plain ? 35_000 : 6200), cut);
 
   const wasCut = await command().then(
     () => false,

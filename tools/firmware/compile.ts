@@ -67,12 +67,13 @@ export function compile(sources: Map<string, string>, flags: string[] = ['--Werr
   });
 }
 
-export function assembleLoader(): Image {
+/** Assembles a source in drivers/kx8. */
+export function assemble(name: string): Image {
   return inScratchFolder((folder) => {
-    copyFileSync(packageFile('drivers', 'kx8', 'loader.s'), join(folder, 'loader.s'));
-    runTool(folder, 'sdas6808', ['-o', 'loader.s']);
-    runTool(folder, 'sdld6808', ['-n', '-s', 'loader.s19', 'loader.rel']);
-    return readImage(join(folder, 'loader.s19'));
+    copyFileSync(packageFile('drivers', 'kx8', `${name}.s`), join(folder, 'code.s'));
+    runTool(folder, 'sdas6808', ['-o', 'code.s']);
+    runTool(folder, 'sdld6808', ['-n', '-s', 'code.s19', 'code.rel']);
+    return readImage(join(folder, 'code.s19'));
   });
 }
 
