@@ -4,7 +4,7 @@ import { referenceFile } from '../tools/twin-job.ts';
 export { scratch } from '../tools/twin-job.ts';
 
 export function skip(context, reason): never {
-  console.log(`      skipped: ${reason}`);
+  console.log(`      skipped ${context.test.fullTitle()}: ${reason}`);
   return context.skip();
 }
 
@@ -12,6 +12,10 @@ export function skip(context, reason): never {
 export function missing(context, what): never {
   if (process.env.DALI_RIG_REQUIRE_TOOLS) throw new Error(`${what} is not installed`);
   return skip(context, `${what} is not installed`);
+}
+
+export function needsSignals(context) {
+  if (process.platform === 'win32') skip(context, 'Windows cannot send a process a signal to handle');
 }
 
 export function tool(context, name) {

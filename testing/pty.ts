@@ -3,10 +3,11 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { until } from './cli.ts';
-import { scratch, tool } from './outside.ts';
+import { scratch, skip, tool } from './outside.ts';
 
 /** Two pseudo-terminals joined as by a null-modem cable. */
 export async function ptyPair(context, folder = scratch()) {
+  if (process.platform !== 'linux') skip(context, "needs Linux's pseudo-terminals");
   const [near, far] = ['near', 'far'].map((name) => join(folder, name));
   const socat = spawn(
     tool(context, 'socat'),

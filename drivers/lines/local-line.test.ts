@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { SerialPortMock } from 'serialport';
 import { until } from '../../testing/cli.ts';
@@ -26,6 +26,22 @@ describe('a local serial port', () => {
       await near.write(EVERY_BYTE);
       await until(() => received.length >= EVERY_BYTE.length);
       expect(received).to.deep.equal([...EVERY_BYTE]);
+    });
+
+    it('hands over what it receives with no timer to wake the process', async () => {
+      // Not `until` or a call with a deadline, whose timers would hide a stall. The shell sends when told to.
+      const sender = spawn('/bin/sh', ['-c', 'while read -r _; do printf x >"$0"; done', far.name]);
+      try {
+        for (let count = 0; count < 50; count++) {
+          await new Promise((resolve, reject) => {
+            const timer = setTimeout(reject, 60_000, new Error('the port has stalled'));
+            const stop = near.listen(() => resolve([stop(), clearTimeout(timer)]));
+            sender.stdin.write('\n');
+          });
+        }
+      } finally {
+        sender.kill();
+      }
     });
 
     it('changes the baud rate', async () => {

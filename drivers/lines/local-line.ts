@@ -9,6 +9,8 @@ import { BOARD_BAUD, type LineSettings } from './line-settings.ts';
 const CALL_MS = 3000;
 /** A USB adapter that shares the bench's supply takes a moment to come back. */
 const APPEAR_MS = 1500;
+/** From Node 26.4, what serialport receives waits for the next timer: github.com/serialport/node-serialport/issues/3148 */
+const WAKE_MS = 1;
 
 type Done = (error: Error | null | undefined) => void;
 export type PortFactory = (path: string, baudRate: number) => SerialPort;
@@ -129,6 +131,8 @@ export class LocalLine implements SerialLine {
     port.on('data', (bytes: Buffer) => this.listeners.forEach((listener) => listener(bytes)));
     // The call that failed reports it.
     port.on('error', () => undefined);
+    const waker = setInterval(() => undefined, WAKE_MS).unref();
+    port.once('close', () => clearInterval(waker));
     this.port = port;
     try {
       await this.call('set the modem lines of', port, (_, done) => this.setSignals(port, done));
