@@ -74,6 +74,10 @@ export class Adapter implements SerialLine {
     return this.control(() => (this.transmitter.baud = this.receiver.baud = baud));
   }
 
+  setStopBits(count: number): Promise<void> {
+    return this.control(() => (this.transmitter.stopBits = count));
+  }
+
   setBreak(on: boolean): Promise<void> {
     return this.control(() => {
       if (on) this.pulsesOfBreak = this.canBreak && !this.unplugged ? this.breakEchoes() : 0;

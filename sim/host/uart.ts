@@ -4,6 +4,7 @@ import type { Wire } from '../board/wire.ts';
 /** The UART in the host's adapter: bytes to edges. */
 export class UartTransmitter {
   baud = 9600;
+  stopBits = 1;
   private readonly queue: number[] = [];
   private busy = false;
 
@@ -33,11 +34,11 @@ export class UartTransmitter {
       const time = now + bit * bitMs;
       if (level !== before) events.at(time, () => this.wire.pull(this, level === 0, time));
     }
-    events.at(now + 10 * bitMs, () => this.sendNext());
+    events.at(now + (9 + this.stopBits) * bitMs, () => this.sendNext());
   }
 }
 
-/** The UART in the host's adapter: edges to bytes. It keeps the edges and samples them at the stop bit. */
+/** The UART in the host's adapter: edges to bytes. It keeps the edges and samples them at the first stop bit. */
 export class UartReceiver {
   baud = 9600;
   /** Alternately falling and rising, from the start bit in hand. */
