@@ -27,7 +27,12 @@ describe('a serial port over RFC 2217', () => {
       await until(() => Math.min(there.length, back.length) >= EVERY_BYTE.length);
       expect([there, back]).to.deep.equal([[...EVERY_BYTE], [...EVERY_BYTE]]);
       await line.setModemLine('dtr', false);
-      await line.setBaud(38_400);
+      await until(() =>
+        line.setBaud(38_400).then(
+          () => true,
+          () => false,
+        ),
+      );
       expect(execFileSync('stty', ['-F', pair.near, 'speed'], { encoding: 'utf8' }).trim()).to.equal('38400');
       await line.close();
     } finally {

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { withDeadline } from '../../common/deadline.ts';
 import { BenchFault } from '../../common/errors.ts';
 import type { Cancel, LinkTiming, ModemLine, SerialLine } from '../seam.ts';
-import { systemClock, Turns } from '../time.ts';
+import { Turns } from '../time.ts';
 import { BOARD_BAUD, type LineSettings } from './line-settings.ts';
 import { type Endpoint, openSocket } from './tcp.ts';
 import { CONTROL, REPLY, SET, Telnet } from './telnet.ts';
@@ -142,15 +142,8 @@ export class RemoteLine implements SerialLine {
     value: Iterable<number>,
     withinMs: number,
   ): Promise<Buffer | undefined> {
-    return new Promise((resolve) => {
-      const finish = (reply?: Buffer): void => {
-        cancel();
-        this.awaitedReplies.delete(command);
-        resolve(reply);
-      };
-      const cancel = systemClock.after(withinMs, finish);
-      this.awaitedReplies.set(command, finish);
-      telnet.sendCommand(command, value);
-    });
+    const reply = new Promise<Buffer>((resolve) => this.awaitedReplies.set(command, resolve));
+    telnet.sendCommand(command, value);
+    return withDeadline(reply, withinMs, '').catch(() => undefined);
   }
 }

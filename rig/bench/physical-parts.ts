@@ -12,7 +12,7 @@ import { inverted, lcusRelay, modemLineSwitch, numatoRelay } from '../../drivers
 import type { LineSettings } from '../../drivers/lines/line-settings.ts';
 import { defaultTiming, openLine, remoteEndpointOf } from '../../drivers/lines/open-line.ts';
 import { type Endpoint, parseEndpoint } from '../../drivers/lines/tcp.ts';
-import type { FrequencyMeter, Progress, SerialLine, Switch } from '../../drivers/seam.ts';
+import type { Clock, FrequencyMeter, Progress, SerialLine, Switch } from '../../drivers/seam.ts';
 import { systemClock } from '../../drivers/time.ts';
 import { folderOf, type LoadedBench, pathFrom } from './bench-file.ts';
 import { INSTRUCTIONS, type SwitchName } from './instructions.ts';
@@ -50,6 +50,7 @@ class Assembly {
   constructor(
     private readonly bench: LoadedBench,
     private readonly operator: Operator,
+    private readonly clock: Clock,
   ) {}
 
   /** Notes that a port is needed, and returns its name. */
@@ -89,8 +90,8 @@ class Assembly {
       if (modemLine && settings) settings.modemLines[modemLine] = (name === 'power') !== invert;
       const make = (line: SerialLine): Switch =>
         modemLine
-          ? modemLineSwitch(line, systemClock, modemLine)
-          : (lcus ? lcusRelay : numatoRelay)(line, systemClock, channel);
+          ? modemLineSwitch(line, this.clock, modemLine)
+          : (lcus ? lcusRelay : numatoRelay)(line, this.clock, channel);
       plain = { set: (state) => make(this.line(port)).set(state) };
     }
     return invert ? inverted(plain) : plain;
@@ -124,7 +125,7 @@ class Assembly {
     if (section === 'operator') return operatorMeter(this.operator);
     const { scpi, model, channel = 1, command = [] } = section;
     return scpi && model
-      ? scpiMeter(endpointOf(scpi, SCPI_DIALECTS[model].port), model, channel, systemClock)
+      ? scpiMeter(endpointOf(scpi, SCPI_DIALECTS[model].port), model, channel, this.clock)
       : commandMeter(this.command(command, section));
   }
 
@@ -147,9 +148,10 @@ export async function openPhysical(
   operator: Operator,
   waitSeconds: number,
   progress: Progress,
+  clock: Clock = systemClock,
 ): Promise<BenchParts> {
   const { contents } = bench;
-  const assembly = new Assembly(bench, operator);
+  const assembly = new Assembly(bench, operator, clock);
   const [serial, monitor] = [contents.serial, contents.monitor].map(
     (section) => section && assembly.port(section),
   );
@@ -180,7 +182,7 @@ export async function openPhysical(
     waitSeconds,
     progress,
   );
-  const link = daliserver && new DaliserverLink(daliserver, systemClock);
+  const link = daliserver && new DaliserverLink(daliserver, clock);
   const close = async (): Promise<void> => {
     await Promise.allSettled(
       [link?.close(), ...[...assembly.lines.values()].map((line) => line.close())].map((closing) =>
@@ -206,7 +208,7 @@ export async function openPhysical(
       file: bench.file,
       virtualTime: false,
     },
-    clock: systemClock,
+    clock,
     operator,
     store: new UnitStore(stateDir, join(stateDir, 'backups')),
     units,

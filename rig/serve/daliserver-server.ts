@@ -5,6 +5,7 @@ import { Turns } from '../../drivers/time.ts';
 import type { BusTap } from '../../sim/host/bus-tap.ts';
 
 const MOST_QUEUED_BYTES = 4096;
+const LONGEST_EXCHANGE_MS = 1000;
 
 function replyFor(frame: number, [own, answer]: (Burst | undefined)[]): [status: number, value: number] {
   if (own?.bits !== 16 || own.value !== frame) return [STATUS.error, 0];
@@ -19,7 +20,15 @@ function replyFor(frame: number, [own, answer]: (Burst | undefined)[]): [status:
 export function daliserverServer(tap: BusTap, clock: Clock): Server {
   const turns = new Turns();
   const exchange = (frame: number): Promise<Burst[]> =>
-    new Promise((resolve) => clock.after(0, () => tap.exchange(frame, resolve)));
+    new Promise<Burst[]>((resolve) => {
+      const cancel = clock.after(LONGEST_EXCHANGE_MS, () => resolve([]));
+      // By way of the clock, so that a virtual one stops for the reply.
+      const finish = (bursts: Burst[]): void => {
+        cancel();
+        clock.after(0, () => resolve(bursts));
+      };
+      clock.after(0, () => tap.exchange(frame, finish));
+    });
   return createServer((socket) => {
     let unread = Buffer.alloc(0);
     const serveOne = async (): Promise<void> => {

@@ -17,6 +17,7 @@ export function relayBoard(switches: Switch[]): ServedLine {
     },
     listen: () => () => undefined,
     setBaud: nothing,
+    setStopBits: nothing,
     setBreak: nothing,
     setModemLine: nothing,
   };

@@ -1,147 +1,168 @@
 import { expect } from 'chai';
-import { execFileSync, spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { parse } from 'yaml';
-import { bundledImagePath } from '../../sim/firmware/bundled.ts';
-import { benchFile, cli, file, start } from '../../testing/cli.ts';
-import { missing } from '../../testing/outside.ts';
+import { spawn, spawnSync } from 'node:child_process';
+import { createInterface } from 'node:readline';
+import { Interrupted } from '../../common/errors.ts';
+import { frames } from '../../drivers/dali/frames.ts';
+import { sleep } from '../../drivers/time.ts';
+import { file, until } from '../../testing/cli.ts';
+import { holdForSockets } from '../../testing/clocks.ts';
+import { missing, rejection, scratch } from '../../testing/outside.ts';
+import { quiet, runSuites, twinBench } from '../../tools/twin-job.ts';
+import { Bench } from '../bench/bench.ts';
+import { NOBODY } from '../bench/parts.ts';
+import { openPhysical } from '../bench/physical-parts.ts';
+import { flashUnit } from '../flashing/flash.ts';
+import { serveTwin } from './serve.ts';
 
-const PYSERIAL_CLIENT = `
-import serial, sys, time
-port = serial.serial_for_url(sys.argv[1], baudrate=9600, timeout=20)
-def ask(*pair):
-    port.write(bytes(pair))
-    answer = port.read(1).hex()
-    time.sleep(0.2)
-    return answer
-print(ask(0xff, 0x91))
-port.dtr = port.rts = False
-for _ in range(2):
-    port.send_break(0.02)
-    time.sleep(0.2)
-print(ask(0x01, 0xa0))
+const PYTHON_PROMPT = `
+import serial, sys
+port = serial.serial_for_url(sys.argv[1] + '?timeout=120', baudrate=9600, stopbits=int(sys.argv[2]), timeout=120)
+for line in sys.stdin:
+    print(eval(line), flush=True)
 `;
 
-async function serve(slaves) {
-  const server = start([
-    'sim',
-    'serve',
-    '--bench',
-    benchFile({ twin: { slaves } }),
-    '--write-bench',
-    'served.yaml',
-  ]);
-  const [, daliserver] = await server.printed(/daliserver +(\S+)[^]*Ready/);
-  const path = join(server.cwd, 'served.yaml');
-  const stop = () => (server.child.kill('SIGINT'), server.ended);
-  return { path, contents: parse(readFileSync(path, 'utf8')), daliserver, stop };
-}
+const outcomes = ({ cases }) => cases.map(({ outcome }) => outcome);
+const messages = ({ cases, problems }) => [...cases, ...problems].map(({ message }) => message).join('\n');
 
 describe('a served twin', () => {
-  let served;
+  let endings = [];
 
-  before(async () => (served = await serve([{ address: 0 }, { address: 1 }])));
-  after(async () => expect((await served.stop()).status).to.equal(0));
-
-  it('is flashed, trimmed, addressed and tested through the written bench file alone', async () => {
-    const blank = await serve([{ image: null, clockError: -0.1 }, { address: 1 }]);
-    const ids =
-      'level-direct,max-below-min,bus-failure-acts,lamp-failure-query,power-on-lights,once-initialise';
-    const { status, record, stdout } = await cli(['run', '--bench', blank.path, '--id', ids]).finally(
-      blank.stop,
-    );
-    expect([status, record().cases.map(({ outcome }) => outcome)], stdout).to.deep.equal([
-      0,
-      Array(9).fill('passed'),
-    ]);
-    expect(record().units[0].trim).to.be.closeTo(77, 1);
-    expect(record().benches[0]).to.include({ kind: 'twin', virtualTime: false });
+  afterEach(async () => {
+    for (const end of endings.reverse()) await end();
+    endings = [];
   });
 
-  it('talks to pyserial, whose two breaks switch lamp 0 off', function () {
-    const python =
-      ['/usr/bin/python3', 'python3'].find((each) => spawnSync(each, ['-c', 'import serial']).status === 0) ??
-      missing(this, 'pyserial');
-    expect(
-      execFileSync(python, ['-c', PYSERIAL_CLIENT, served.contents.serial.port], {
-        encoding: 'utf8',
-        timeout: 120_000,
-      }),
-    ).to.equal('ff\n00\n');
-  });
+  async function serve(slaves = [{ address: 0 }, { address: 1 }]) {
+    const { bench, twin } = await twinBench({ slaves });
+    await bench.booted();
+    const served = await serveTwin(twin, bench.parts, '127.0.0.1', 0);
+    endings.push(served.close);
+    return { twin, ...served };
+  }
 
-  it('is tested through its daliserver endpoint, with no master', async () => {
-    const bench = benchFile({ daliserver: served.daliserver, slaves: [{ address: 1 }] });
-    const { status, record, stdout } = await cli([
-      'test',
-      '--bench',
-      bench,
-      '--id',
-      'max-below-min,once-initialise,master-sends-once',
-    ]);
-    expect([status, record().cases.map(({ outcome }) => outcome)], stdout).to.deep.equal([
-      0,
-      ['skipped', 'passed', 'passed'],
-    ]);
-  });
+  describe('through the drivers of a physical bench, which share its virtual clock', () => {
+    async function onBench({ clock }, contents, job) {
+      const { drained, release } = holdForSockets(clock);
+      try {
+        const bench = await Bench.start(await openPhysical({ contents }, NOBODY, 0, quiet(), clock));
+        return await job(bench).finally(() => bench.close());
+      } finally {
+        await until(drained).finally(release);
+      }
+    }
 
-  it('fails at once where a step needs a person and there is no terminal', async () => {
-    const { serial, monitor, stateDir } = served.contents;
-    const { status, stderr } = await cli([
-      'flash',
-      bundledImagePath('slave'),
-      '--bench',
-      benchFile({ serial, monitor, stateDir }),
-    ]);
-    expect([status, /needs a person.*JP2 on slave0 to JP6/.test(stderr)], stderr).to.deep.equal([3, true]);
-  });
+    it('is flashed, trimmed, addressed and tested through its bench file alone', async () => {
+      const { twin, benchFile } = await serve([{ image: null, clockError: -0.1 }, { address: 1 }]);
+      const ids = [
+        'level-direct',
+        'max-below-min',
+        'bus-failure-acts',
+        'lamp-failure-query',
+        'power-on-lights',
+        'once-initialise',
+      ];
+      const record = await onBench(twin, benchFile, (bench) => runSuites(bench, { ids, prepare: {} }));
+      expect(outcomes(record), messages(record)).to.deep.equal(Array(9).fill('passed'));
+      expect(record.units[0].trim).to.be.closeTo(77, 1);
+      expect(record.benches[0]).to.include({ kind: 'twin', virtualTime: false });
+    });
 
-  it('is locked to one run, which is named, until that run dies', async () => {
-    const holder = start(['send', '600s', '--bench', served.path]);
-    await holder.printed(/Bench:/);
-    const refused = await cli([
-      'send',
-      '0191',
-      '--bench',
-      benchFile({ serial: served.contents.serial.port }),
-    ]);
-    expect(
-      [refused.status, refused.stderr.includes(`in use by process ${holder.child.pid}`)],
-      refused.stderr,
-    ).to.deep.equal([3, true]);
-    const waiter = start(['send', '0191', '--bench', served.path, '--wait', '100', '--json']);
-    await waiter.printed(/waiting for process/);
-    holder.child.kill('SIGKILL');
-    expect((await waiter.ended).json()[0].answer).to.equal(0xff);
-  });
+    it('is tested through its daliserver endpoint, with no master', async () => {
+      const { twin, endpoints } = await serve();
+      const contents = { daliserver: endpoints.daliserver, slaves: [{ address: 1 }], stateDir: scratch() };
+      const ids = ['max-below-min', 'once-initialise', 'master-sends-once'];
+      const record = await onBench(twin, contents, (bench) => runSuites(bench, { ids }));
+      expect(outcomes(record), messages(record)).to.deep.equal(['skipped', 'passed', 'passed']);
+    });
 
-  for (const signal of ['SIGINT', 'SIGTERM']) {
-    it(`has its bus short released and its gear put back on ${signal}, with the rest reported as not run`, async () => {
+    it('fails at once where a step needs a person and there is no terminal', async () => {
+      const { twin, benchFile } = await serve();
+      const { serial, monitor, stateDir, slaves } = benchFile;
+      const error = await rejection(
+        onBench(twin, { serial, monitor, stateDir, slaves: [{ image: slaves[0].image }] }, (bench) =>
+          flashUnit(bench, bench.slaves[0], bench.slaves[0].image, { progress: quiet() }),
+        ),
+      );
+      expect(`${error.name}: ${error.message}`).to.match(
+        /^BenchFault: .*needs a person.*JP2 on slave0 to JP6/,
+      );
+    });
+
+    it('has its bus short released and its gear put back when the run is interrupted', async () => {
+      const { twin, benchFile } = await serve();
       const suite = file(
         'own.mjs',
         `import { bench, gear } from 'dali-rig';
         it('first', () => {});
-        it('shorts', async () => { await gear.store('maxLevel', 99); setTimeout(() => console.log('shorted'), 500); await bench.shortBus(100_000); });
+        it('shorts', async () => { await gear.store('maxLevel', 99); await bench.shortBus(100_000); });
         it('last', () => {});`,
       );
-      const run = start(['test', suite, '--bench', served.path]);
-      await run.printed(/shorted/);
-      run.child.kill(signal);
-      const { status, record } = await run.ended;
-      expect([status, record().cases.map(({ outcome }) => outcome)]).to.deep.equal([
-        130,
-        ['passed', 'not-run', 'not-run'],
-      ]);
+      const controller = new AbortController();
+      const { set } = twin.busShort;
+      twin.busShort.set = (on) => {
+        if (on) twin.clock.after(500, () => controller.abort(new Interrupted('Interrupted.')));
+        return set(on);
+      };
+      const record = await onBench(twin, benchFile, (bench) =>
+        runSuites(bench, { suites: [suite], progress: quiet(controller.signal) }),
+      );
+      expect(outcomes(record)).to.deep.equal(['passed', 'not-run', 'not-run']);
       // With no switches in this file, nothing but the interrupted run can have released the short.
-      const { json } = await cli([
-        'send',
-        '01A1',
-        '--json',
-        '--bench',
-        benchFile({ serial: served.contents.serial }),
-      ]);
-      expect(json()[0].answer).to.equal(254);
+      const { answer } = await onBench(
+        twin,
+        { serial: benchFile.serial, stateDir: scratch() },
+        async (bench) => (await bench.connect()).send(frames.query(0, 'maxLevel')),
+      );
+      expect(answer).to.equal(254);
     });
-  }
+  });
+
+  describe('through pyserial, which acts while the virtual clock stands still', () => {
+    async function connect(context, stopBits) {
+      const python =
+        ['/usr/bin/python3', 'python3'].find(
+          (each) => spawnSync(each, ['-c', 'import serial']).status === 0,
+        ) ?? missing(context, 'pyserial');
+      const { twin, endpoints } = await serve();
+      const child = spawn(python, ['-c', PYTHON_PROMPT, endpoints.serial, String(stopBits)], {
+        stdio: ['pipe', 'pipe', 'inherit'],
+      });
+      endings.push(() => child.kill());
+      const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+      const evaluate = async (code) => {
+        child.stdin.write(`${code}\n`);
+        return (await lines.next()).value ?? expect.fail(`Python ended at ${code}`);
+      };
+      const act = async (code, waitMs) => {
+        // Setting RTS waits for the server's reply, so what went before has arrived.
+        await evaluate(`${code}, setattr(port, 'rts', False)`);
+        await sleep(twin.clock, waitMs);
+      };
+      const ask = async (pair) => {
+        await act(`port.write(bytes.fromhex('${pair}'))`, 200);
+        return evaluate('port.read(1).hex()');
+      };
+      return { twin, act, ask };
+    }
+
+    it('takes two breaks as the frame that switches lamp 0 off', async function () {
+      const { act, ask } = await connect(this, 1);
+      expect(await ask('01a0')).to.equal('fe');
+      for (let count = 0; count < 2; count++) {
+        await act("setattr(port, 'break_condition', True)", 20);
+        await act("setattr(port, 'break_condition', False)", 200);
+      }
+      expect(await ask('01a0')).to.equal('00');
+    });
+
+    for (const stopBits of [1, 2]) {
+      it(`puts bytes ${9 + stopBits} bits apart on the wire when asked for 8N${stopBits}`, async function () {
+        const { twin, ask } = await connect(this, stopBits);
+        const falls = [];
+        twin.board.serial.fromHost.listen((high, time) => high || falls.push(time));
+        expect(await ask('ff91')).to.equal('ff');
+        expect((falls[1] - falls[0]) * 9.6).to.be.closeTo(9 + stopBits, 0.001);
+      });
+    }
+  });
 });

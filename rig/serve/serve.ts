@@ -24,7 +24,7 @@ export interface Served {
 /** Two busy processes on one machine need about as much margin as a local network does. */
 const LINK = { latencyMs: 12, jitterMs: 6 };
 
-/** Serves a twin that runs in real time. With `firstPort` 0, each service takes any free port. */
+/** Serves a twin. With `firstPort` 0, each service takes any free port. */
 export async function serveTwin(
   twin: Twin,
   parts: BenchParts,
@@ -33,9 +33,9 @@ export async function serveTwin(
 ): Promise<Served> {
   const channels: Switch[] = [];
   const servers: Server[] = [
-    rfc2217Server(twin.serial),
-    rfc2217Server(twin.monitor),
-    rfc2217Server(relayBoard(channels)),
+    rfc2217Server(twin.serial, twin.clock),
+    rfc2217Server(twin.monitor, twin.clock),
+    rfc2217Server(relayBoard(channels), twin.clock),
     scpiServer(twin.counter),
     daliserverServer(new BusTap(twin.board), twin.clock),
   ];
