@@ -1,7 +1,7 @@
 import { expect } from 'chai';
+import { instantClock } from '../../testing/clocks.ts';
 import { rejection } from '../../testing/outside.ts';
 import { freePort, mockServer } from '../../testing/tcp.ts';
-import { systemClock } from '../time.ts';
 import { DaliserverLink } from './daliserver.ts';
 
 describe('the daliserver client', () => {
@@ -13,7 +13,7 @@ describe('the daliserver client', () => {
       requests.push(bytes.toString('hex'));
       socket.write(Buffer.from(replies.shift() ?? '', 'hex'));
     });
-    link = new DaliserverLink({ host: '127.0.0.1', port: server.port }, systemClock);
+    link = new DaliserverLink({ host: '127.0.0.1', port: server.port }, instantClock());
   }
 
   afterEach(async () => {
@@ -49,7 +49,7 @@ describe('the daliserver client', () => {
   it('says when it is another server, or none', async () => {
     await serve('48545450');
     expect((await rejection(link.transmit(0x0391))).message).to.match(/not protocol version 2/);
-    const nowhere = new DaliserverLink({ host: '127.0.0.1', port: await freePort() }, systemClock);
+    const nowhere = new DaliserverLink({ host: '127.0.0.1', port: await freePort() }, instantClock());
     expect((await rejection(nowhere.connect())).message).to.match(/nothing listens there/);
   });
 });

@@ -1,19 +1,28 @@
 import { expect } from 'chai';
 import { request } from 'node:http';
 import { accessibilityProblems, browserFor } from '../../testing/browser.ts';
-import { start, until } from '../../testing/cli.ts';
+import { until } from '../../testing/cli.ts';
+import { twinBench } from '../../tools/twin-job.ts';
+import { Panel } from './panel.ts';
+import { servePanel } from './server.ts';
 
 describe('the panel', () => {
-  let [panel, url] = [];
+  let [panel, server, url, ticker] = [];
 
   before(async () => {
-    panel = start(['panel']);
-    [url] = await panel.printed(/http:\/\/127\.0\.0\.1:\d+\//);
+    const opened = await twinBench();
+    // Virtual time, on which the host is never late. This keeps it passing between actions.
+    ticker = setInterval(() => opened.twin.clock.after(20, () => undefined), 20);
+    panel = new Panel(opened);
+    await panel.act({ action: 'scan' });
+    server = await servePanel(panel, 0);
+    url = `http://127.0.0.1:${server.port}/`;
   });
 
   after(async () => {
-    panel.child.kill('SIGINT');
-    expect((await panel.ended).status).to.equal(0);
+    clearInterval(ticker);
+    server.close();
+    await panel.close();
   });
 
   const statusOf = (headers, body = '{"action":"power","on":true}') =>
