@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { rmSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { connect, createServer, type Server } from 'node:net';
-import { hostname, tmpdir } from 'node:os';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { withDeadline } from '../../common/deadline.ts';
 import { BenchFault, codeOf, messageOf } from '../../common/errors.ts';
 import { visible } from '../../common/format.ts';
 import type { Cancel, Progress } from '../../drivers/seam.ts';
@@ -13,10 +14,35 @@ import { sleep, systemClock } from '../../drivers/time.ts';
 const RETRY_MS = 200;
 const ASK_MS = 1000;
 const USES_SOCKET_FILES = process.platform !== 'linux' && process.platform !== 'win32';
+/** Not the temporary folder, which on macOS is each user's own. */
+const SOCKET_FOLDER = '/tmp/dali-rig-locks';
+
+const lockFault = (error: unknown): BenchFault =>
+  new BenchFault(
+    `Cannot take the bench lock: ${messageOf(error)}.${USES_SOCKET_FILES ? ` ${SOCKET_FOLDER} must be a folder with mode 777.` : ''}`,
+  );
+
+/** Unlike /tmp itself it is not sticky, so any user can clear away the socket of a holder that died. */
+function makeSocketFolder(): void {
+  try {
+    mkdirSync(SOCKET_FOLDER);
+    chmodSync(SOCKET_FOLDER, 0o777);
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw lockFault(error);
+  }
+}
+
+function removeDeadSocket(path: string): void {
+  try {
+    rmSync(path, { force: true });
+  } catch (error) {
+    throw lockFault(error);
+  }
+}
 
 function socketPathOf(resource: string): string {
   const name = `dali-rig-${createHash('sha256').update(resource).digest('hex').slice(0, 24)}`;
-  if (USES_SOCKET_FILES) return join(tmpdir(), `${name}.sock`);
+  if (USES_SOCKET_FILES) return join(SOCKET_FOLDER, `${name}.sock`);
   return process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : `\0${name}`;
 }
 
@@ -24,26 +50,25 @@ function listen(path: string, holder: string): Promise<Server | undefined> {
   const server = createServer((socket) => socket.on('error', () => undefined).end(holder)).unref();
   return new Promise((resolve, reject) => {
     server.once('error', (error) =>
-      codeOf(error) === 'EADDRINUSE'
-        ? resolve(undefined)
-        : reject(new BenchFault(`Cannot take the bench lock: ${messageOf(error)}.`)),
+      codeOf(error) === 'EADDRINUSE' ? resolve(undefined) : reject(lockFault(error)),
     );
-    server.listen(path, () => resolve(server));
+    // Other users must be able to ask who holds it. Linux's nameless sockets have no permissions to set.
+    const forAll = process.platform !== 'linux';
+    server.listen({ path, readableAll: forAll, writableAll: forAll }, () => resolve(server));
   });
 }
 
 /** Undefined when nobody listens any more. */
 function askHolder(path: string): Promise<string | undefined> {
-  return new Promise((resolve) => {
-    const socket = connect(path).setEncoding('utf8');
-    const finish = (holder?: string): void => {
-      socket.destroy();
-      resolve(holder);
-    };
-    socket.once('data', (text: string) => finish(visible(text.slice(0, 300))));
-    socket.once('end', finish).once('error', () => finish());
-    socket.setTimeout(ASK_MS, () => finish('a process that is stopped or busy'));
+  const socket = connect(path).setEncoding('utf8');
+  const holder = new Promise<string | undefined>((resolve, reject) => {
+    socket.once('data', (text: string) => resolve(visible(text.slice(0, 300))));
+    socket.once('end', () => resolve(undefined));
+    socket.once('error', (error) => (codeOf(error) === 'EACCES' ? reject(error) : resolve(undefined)));
   });
+  return withDeadline(holder, ASK_MS, '')
+    .catch(() => 'a process that is stopped or busy')
+    .finally(() => socket.destroy());
 }
 
 /** Locks every port of a bench, or none, so that two files that name one port exclude each other too. */
@@ -53,6 +78,7 @@ export async function lock(resources: string[], waitSeconds: number, progress: P
   const deadline = systemClock.now() + waitSeconds * 1000;
   const paths = [...new Set(resources)].sort().map(socketPathOf);
   for (let vanished = 0; ;) {
+    if (USES_SOCKET_FILES) makeSocketFolder();
     const held: Server[] = [];
     const release = (): void => held.forEach((server) => server.close());
     for (const path of paths) {
@@ -64,7 +90,7 @@ export async function lock(resources: string[], waitSeconds: number, progress: P
     release();
     const holder = await askHolder(paths[held.length]);
     if (holder === undefined && vanished++ < paths.length + 2) {
-      if (USES_SOCKET_FILES) rmSync(paths[held.length], { force: true });
+      if (USES_SOCKET_FILES) removeDeadSocket(paths[held.length]);
       continue;
     }
     if (systemClock.now() >= deadline)
