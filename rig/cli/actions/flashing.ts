@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../../../common/errors.ts';
-import { writeWhole } from '../../../common/files.ts';
 import { counted, duration, hex, rounded } from '../../../common/format.ts';
 import { hashOf, type Image, sizeOf } from '../../../drivers/images/image.ts';
 import { readImage } from '../../../drivers/images/read-image.ts';
@@ -9,6 +8,7 @@ import { formatSRecords } from '../../../drivers/images/s-records.ts';
 import type { Bench } from '../../bench/bench.ts';
 import { builtInBench } from '../../bench/open.ts';
 import type { Unit } from '../../bench/parts.ts';
+import { checkDumpPath, saveDump } from '../../flashing/dump-file.ts';
 import {
   dumpUnit,
   eraseUnit,
@@ -82,17 +82,18 @@ export async function dump(session: Session, args: UnitArguments & { file?: stri
     throw new InputError(
       `${args.file} exists, and may be the only copy of something. Name another file, or remove it.`,
     );
+  const file = args.file ?? join(DEFAULT_OUT, `${args.unit ?? DEFAULT_UNIT}.s19`);
+  checkDumpPath(file);
   const { unit, contents, benchSeconds } = await onUnit<{ contents: Image; benchSeconds: number }>(
     session,
     args,
     'ready',
     dumpUnit,
   );
-  const file = args.file ?? join(DEFAULT_OUT, `${unit}.s19`);
-  writeWhole(file, formatSRecords(contents, unit));
+  const earlierFile = saveDump(file, formatSRecords(contents, unit));
   session.terminal.result(
-    { unit, file, verified: true, benchSeconds: rounded(benchSeconds) },
-    `Read ${unit} into ${file} in ${duration(benchSeconds)}.`,
+    { unit, file, earlierFile, verified: true, benchSeconds: rounded(benchSeconds) },
+    `Read ${unit} into ${file} in ${duration(benchSeconds)}.${earlierFile ? ` What was in that file is now in ${earlierFile}.` : ''}`,
   );
 }
 
