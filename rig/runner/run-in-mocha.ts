@@ -35,6 +35,7 @@ export async function runInMocha({ root, test, timeoutSeconds }: Definition, lea
   const reason = await Promise.race([finished, lease.cutShort]);
   stopWatching();
   test.fn = body;
+  test.clearTimeout();
   runner.abort().dispose();
   if (reason ?? errors.length > 0) return reason ?? errors[0];
   if (lease.isBusy) return new Error(MISSING_AWAIT);
