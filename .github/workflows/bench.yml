@@ -30,7 +30,7 @@ jobs:
     runs-on: [self-hosted, '${{ inputs.bench }}']
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - uses: ./.github/actions/dali-rig
         with:
           bench: /etc/dali-rig/${{ inputs.bench }}.yaml

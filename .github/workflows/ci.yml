@@ -12,12 +12,30 @@ jobs:
   checks:
     runs-on: ubuntu-latest
     # Debian 12, whose SDCC built the committed images.
-    container: node:20-bookworm
+    container: node:lts-bookworm
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run
+
+  platforms:
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, windows-latest, macos-latest]
+        node: ['lts/*']
+        include:
+          - { os: ubuntu-latest, node: '20' }
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-node@v6
+        with:
+          node-version: ${{ matrix.node }}
+      - run: npm test
+      - run: npm start
 
   shard:
     runs-on: ubuntu-latest
@@ -27,7 +45,7 @@ jobs:
       matrix:
         shard: [1, 2, 3]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - uses: ./.github/actions/dali-rig
         with:
           image: sim/firmware/images/slave.s19
@@ -40,11 +58,11 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 10
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v5
+      - uses: actions/setup-node@v6
         with:
-          node-version: 20
-      - uses: actions/download-artifact@v4
+          node-version: lts/*
+      - uses: actions/download-artifact@v7
         with:
           pattern: shard-*
           path: shards
@@ -53,7 +71,7 @@ jobs:
       - if: ${{ !cancelled() && hashFiles('merged/summary.md') != '' }}
         run: cat merged/summary.md >> "$GITHUB_STEP_SUMMARY"
       - if: ${{ !cancelled() }}
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v6
         with:
           name: merged
           path: merged

@@ -38,9 +38,10 @@ outputs:
 runs:
   using: composite
   steps:
-    - uses: actions/setup-node@v4
+    - uses: actions/setup-node@v6
       with:
-        node-version: 20
+        node-version: lts/*
+        package-manager-cache: false
     - name: Install dali-rig
       shell: bash
       run: node "$GITHUB_ACTION_PATH/../../../tools/prepare.js"
@@ -74,7 +75,7 @@ runs:
       run: if [[ -f $RIG_OUT/summary.md ]]; then cat "$RIG_OUT/summary.md" >>"$GITHUB_STEP_SUMMARY"; fi
     - name: Keep the reports
       if: always() && inputs.artifact != ''
-      uses: actions/upload-artifact@v4
+      uses: actions/upload-artifact@v6
       with:
         name: ${{ inputs.artifact }}
         path: ${{ inputs.out }}
