@@ -1,5 +1,6 @@
 node-option: [import=tsx]
-spec: ['{common,drivers,sim,rig,reports,suites,tools}/**/*.test.ts']
+# The longest first, so that no core waits for them at the end.
+spec: ['suites/**/*.test.ts', 'rig/**/*.test.ts', '{common,drivers,sim,reports,tools}/**/*.test.ts']
 parallel: true
 # The default leaves one core idle, which of two is half.
 jobs: 3
