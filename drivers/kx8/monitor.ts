@@ -98,17 +98,19 @@ export class Monitor {
   }
 
   private async command(bytes: number[], resultLength: number): Promise<number[]> {
-    for (const byte of bytes) await this.exchange(byte);
+    // One wait at the end, not two: a real clock rounds each up to a millisecond.
+    for (const [index, byte] of bytes.entries())
+      await this.exchange(byte, index < bytes.length - 1 ? AFTER_ECHO_MS : 0);
     const result = await this.inbox.take(resultLength, this.deadline(REPLY_MS));
     if (result.length < resultLength)
       throw new BenchFault(
         `The part on ${this.line.name} stopped in the middle of a reply. Did its power fail?`,
       );
-    await sleep(this.clock, resultLength > 0 ? AFTER_ECHO_MS : AFTER_COMMAND_MS);
+    await sleep(this.clock, AFTER_ECHO_MS + (resultLength > 0 ? 0 : AFTER_COMMAND_MS));
     return result.map(({ byte }) => byte);
   }
 
-  private async exchange(byte: number): Promise<void> {
+  private async exchange(byte: number, pauseMs = AFTER_ECHO_MS): Promise<void> {
     const { name } = this.line;
     await this.line.write(Uint8Array.of(byte));
     const heard = (await this.inbox.take(2, this.deadline(REPLY_MS))).map((received) => received.byte);
@@ -134,6 +136,6 @@ export class Monitor {
       );
     }
     [this.afterBreak, this.hasEchoed] = [false, true];
-    await sleep(this.clock, AFTER_ECHO_MS);
+    await sleep(this.clock, pauseMs);
   }
 }

@@ -12,8 +12,10 @@ export const PLAIN_ROUTINES_PATH = packageFile('drivers', 'kx8', 'plain-routines
 const ROUTINES = ['erase', 'program', 'digest'] as const;
 type Routine = (typeof ROUTINES)[number];
 
-/** Over twice what a digest of the longest chunk takes, for adapters that do not pass on the break at its end. */
-const ROUTINE_MS = 250;
+/** How long to wait where an adapter does not pass on the break at a routine's end. */
+const ROUTINE_MS = 100;
+/** A byte takes the digest at most 250 cycles of the 2.4576 MHz bus. */
+const DIGEST_BYTE_MS = 0.11;
 /** Short enough for the CRC to catch any three wrong bits. */
 const VERIFY_CHUNK = 1024;
 const READ_CHUNK = 512;
@@ -34,7 +36,8 @@ export class PlainProgrammer implements Programmer {
   constructor(private readonly monitor: Monitor) {}
 
   async read(range: Range, onProgress: (fraction: number) => void): Promise<Uint8Array> {
-    const bytes = new Uint8Array(range.length);
+    const bytes = new Uint8Array(range.length).fill(0xff);
+    if (range.length > READ_CHUNK && describes(await this.digest(range), bytes)) return bytes;
     for (const chunk of split(range, READ_CHUNK)) {
       onProgress((chunk.address - range.address) / range.length);
       bytes.set(await this.readChunk(chunk), chunk.address - range.address);
@@ -55,7 +58,7 @@ export class PlainProgrammer implements Programmer {
 
   async program(address: number, data: Uint8Array): Promise<boolean> {
     await this.monitor.write(ROM_BLOCK, [...romParameters(address + data.length - 1), ...data]);
-    await this.call('program', address, data.length);
+    await this.call('program', address, { a: data.length });
     return (await this.monitor.register('a')) === 0;
   }
 
@@ -85,18 +88,18 @@ export class PlainProgrammer implements Programmer {
     const { monitor } = this;
     const last = endOf(range) - 1;
     await monitor.write(ROM_LAST, [last >> 8, last & 0xff]);
-    await this.call('digest', range.address);
+    await this.call('digest', range.address, { workMs: range.length * DIGEST_BYTE_MS });
     return {
       blank: (await monitor.register('a')) === 0xff,
       crc: ((await monitor.register('h')) << 8) | (await monitor.register('x')),
     };
   }
 
-  private async call(routine: Routine, hx: number, a = 0): Promise<void> {
+  private async call(routine: Routine, hx: number, { a = 0, workMs = 0 } = {}): Promise<void> {
     const { address, data } = this.routines[ROUTINES.indexOf(routine)];
     if (!this.loaded.has(routine)) await this.monitor.write(address, data);
     this.loaded.add(routine);
     await this.monitor.run(address, hx, a);
-    await this.monitor.awaitBreak(ROUTINE_MS);
+    await this.monitor.awaitBreak(ROUTINE_MS + workMs);
   }
 }
