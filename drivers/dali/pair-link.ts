@@ -83,7 +83,9 @@ export class PairLink implements DaliLink {
   private abandonedUntil = 0;
   private lastFrame: Frame | undefined;
   private lastSilenceAt = -Infinity;
-  private gearAnswersLate = false;
+  private lateAnswers = 0;
+  /** Until this many more answers have come in time, each is waited for as if it would be late. */
+  private timelyAnswersOwed = 0;
 
   constructor(
     private readonly line: SerialLine,
@@ -185,8 +187,9 @@ export class PairLink implements DaliLink {
 
   private async listen(exchange: Exchange, writtenAt: number, patiently: boolean): Promise<void> {
     const { frame, sentAt } = exchange;
-    const late = patiently || this.gearAnswersLate || testsTheLamp(frame);
-    const deadline = writtenAt + (late ? LATE_ANSWER_MS : this.port.answerMs.latest) + this.latenessMs;
+    const late = patiently || this.timelyAnswersOwed > 0 || testsTheLamp(frame);
+    const timelyUntil = writtenAt + this.port.answerMs.latest + this.latenessMs;
+    const deadline = late ? writtenAt + LATE_ANSWER_MS + this.latenessMs : timelyUntil;
     const received = (await this.inbox.take(1, deadline)).at(0);
     if (!received) {
       this.lastSilenceAt = this.clock.now();
@@ -196,6 +199,7 @@ export class PairLink implements DaliLink {
       this.holdUntil(deadline);
       this.refuse([received]);
     }
+    if (this.timelyAnswersOwed > 0 && received.at <= timelyUntil) this.timelyAnswersOwed--;
     exchange.answer = received.byte;
     exchange.answeredAt = received.at;
     this.holdUntil(received.at + this.port.afterAnswerMs);
@@ -219,7 +223,8 @@ export class PairLink implements DaliLink {
         'An untrimmed unit does that. Run "dali-rig doctor".',
       );
     }
-    if (strays[0].at - this.lastSilenceAt < LATE_ANSWER_MS) this.gearAnswersLate = true;
+    // One late answer may be the host's, and patience slows every silence. Gear that keeps at it earns more each time.
+    if (strays[0].at - this.lastSilenceAt < LATE_ANSWER_MS) this.timelyAnswersOwed = 16 ** ++this.lateAnswers;
     const when = lastFrame === undefined ? '' : ` around "${describeFrame(lastFrame)}"`;
     throw new Anomaly(
       'stray',

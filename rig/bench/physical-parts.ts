@@ -129,8 +129,8 @@ class Assembly {
       : commandMeter(this.command(command, section));
   }
 
-  private command(argv: (string | number)[], { timeoutSeconds = DEFAULT_COMMAND_SECONDS }): Command {
-    return { argv: argv.map(String), cwd: folderOf(this.bench), timeoutSeconds };
+  private command(argv: string[], { timeoutSeconds = DEFAULT_COMMAND_SECONDS }): Command {
+    return { argv, cwd: folderOf(this.bench), timeoutSeconds };
   }
 
   private claim(contact: string, use: string): void {

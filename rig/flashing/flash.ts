@@ -22,7 +22,8 @@ import {
   TRIM,
 } from '../../drivers/kx8/memory-map.ts';
 import type { Bench } from '../bench/bench.ts';
-import type { NamedImage, Unit } from '../bench/parts.ts';
+import { identityOf, type NamedImage, type Unit } from '../bench/parts.ts';
+import type { UnitNotes } from '../bench/unit-store.ts';
 import { couldHaveLeft, noteKeyInDoubt, noteUnfinishedFlash, unfinishedFlashOf } from './journal.ts';
 import { inMonitorMode, type MonitorSession, type MonitorOptions } from './monitor-session.ts';
 
@@ -96,6 +97,7 @@ async function rewrite(
   unit: Unit,
   options: MonitorOptions,
   plan: (original: Image) => Image,
+  image: UnitNotes['image'],
 ): Promise<FlashResult> {
   const { store } = bench.parts;
   const startedAt = bench.clock.now();
@@ -119,7 +121,7 @@ async function rewrite(
     if (programmed) {
       if (!resumed && !isEmpty) backup = store.saveBackup(unit.name, found);
       noteUnfinishedFlash(bench, unit, { original, before: found, after, backup });
-      store.note(unit.name, { untrimmed: isUntrimmed(after) });
+      store.note(unit.name, { untrimmed: isUntrimmed(after), image: undefined });
       hasBegun = true;
       noteKeyInDoubt(bench, unit, true);
       if (resumed || !isEmpty) await eraseContents(session, found);
@@ -128,6 +130,7 @@ async function rewrite(
     }
     store.note(unit.name, {
       unfinished: undefined,
+      image,
       key: hexBytes(rangeOf(after, KEY), ''),
       untrimmed: isUntrimmed(after),
     });
@@ -163,16 +166,23 @@ export function flashUnit(
 ): Promise<FlashResult> {
   checkFits(named, unit);
   const options = { ...given, newKey: rangeOf(named.image, KEY) };
-  return rewrite(bench, unit, options, (original) => planContents(named.image, original, unit, options));
+  return rewrite(
+    bench,
+    unit,
+    options,
+    (original) => planContents(named.image, original, unit, options),
+    identityOf(named),
+  );
 }
 
 export function eraseUnit(bench: Bench, unit: Unit, options: MonitorOptions): Promise<FlashResult> {
-  return rewrite(bench, unit, options, () => asContents([], unit.part));
+  return rewrite(bench, unit, options, () => asContents([], unit.part), undefined);
 }
 
 /** A stored trim can be undone only by an erase, and in monitor mode a page erase may take the vectors, so all is rewritten. */
 export function forgetTrim(bench: Bench, unit: Unit, options: MonitorOptions): Promise<FlashResult> {
-  return rewrite(bench, unit, options, (original) => withoutTrim(original, unit));
+  const { image } = bench.parts.store.notesOn(unit.name);
+  return rewrite(bench, unit, options, (original) => withoutTrim(original, unit), image);
 }
 
 export function dumpUnit(

@@ -5,27 +5,30 @@ import { Turns } from '../../drivers/time.ts';
 import type { BusTap } from '../../sim/host/bus-tap.ts';
 
 const MOST_QUEUED_BYTES = 4096;
-const LONGEST_EXCHANGE_MS = 1000;
+/** The real daliserver has no report of answers that collide, and gives up waiting for one after this long. */
+const TIMEOUT_MS = 1000;
 
-function replyFor(frame: number, [own, answer]: (Burst | undefined)[]): [status: number, value: number] {
-  if (own?.bits !== 16 || own.value !== frame) return [STATUS.error, 0];
-  return answer === undefined
-    ? [STATUS.noAnswer, 0]
-    : answer.bits === 8
-      ? [STATUS.answer, answer.value]
-      : [STATUS.error, 0];
+type Reply = [status: number, value: number];
+
+/** None when the frame or its answer was garbled. */
+function replyFor(frame: number, [own, answer]: (Burst | undefined)[]): Reply | undefined {
+  if (own?.bits !== 16 || own.value !== frame) return undefined;
+  if (answer === undefined) return [STATUS.noAnswer, 0];
+  return answer.bits === 8 ? [STATUS.answer, answer.value] : undefined;
 }
 
 /** daliserver with a USB interface on the twin's bus. It goes around the master, so each request reaches the bus once. */
 export function daliserverServer(tap: BusTap, clock: Clock): Server {
   const turns = new Turns();
-  const exchange = (frame: number): Promise<Burst[]> =>
-    new Promise<Burst[]>((resolve) => {
-      const cancel = clock.after(LONGEST_EXCHANGE_MS, () => resolve([]));
-      // By way of the clock, so that a virtual one stops for the reply.
+  const exchange = (frame: number): Promise<Reply> =>
+    new Promise<Reply>((resolve) => {
+      const cancel = clock.after(TIMEOUT_MS, () => resolve([STATUS.error, 0]));
       const finish = (bursts: Burst[]): void => {
+        const reply = replyFor(frame, bursts);
+        if (!reply) return;
         cancel();
-        clock.after(0, () => resolve(bursts));
+        // By way of the clock, so that a virtual one stops for the reply.
+        clock.after(0, () => resolve(reply));
       };
       clock.after(0, () => tap.exchange(frame, finish));
     });
@@ -36,10 +39,7 @@ export function daliserverServer(tap: BusTap, clock: Clock): Server {
       const [version, type] = unread;
       const frame = unread.readUInt16BE(2);
       unread = unread.subarray(DALISERVER.messageBytes);
-      const reply =
-        version === DALISERVER.version && type === 0
-          ? replyFor(frame, await exchange(frame))
-          : [STATUS.error, 0];
+      const reply = version === DALISERVER.version && type === 0 ? await exchange(frame) : [STATUS.error, 0];
       socket.write(Uint8Array.of(DALISERVER.version, ...reply, 0));
       void turns.take(serveOne);
     };

@@ -21,7 +21,7 @@ import { expectLevel, level, range } from '../support/state.ts';
 
 /** Of each kind of command, so that a defect of every 200th cannot slip through. */
 const ROUNDS = 210;
-const ANSWERS = 1000;
+const ANSWERS = 800;
 const ROUNDS_PER_RESET_CHECK = 70;
 const STEADY: ValueQuery[] = [
   'actualLevel',

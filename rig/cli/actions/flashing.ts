@@ -33,10 +33,11 @@ function onUnit<T>(
   args: UnitArguments,
   start: 'ready' | 'untrimmed',
   job: (bench: Bench, unit: Unit, options: MonitorOptions) => Promise<T>,
+  use: 'reads' | 'changes' = 'changes',
 ): Promise<T & { unit: string }> {
   const name = args.unit ?? DEFAULT_UNIT;
   const options = { ...monitorSettings(args), progress: session.progress };
-  return withBench(session, args, { builtIn: builtInBench(start, [name]) }, async ({ bench }) => ({
+  return withBench(session, args, { builtIn: builtInBench(start, [name]), use }, async ({ bench }) => ({
     unit: name,
     ...(await job(bench, bench.unit(name), options)),
   }));
@@ -89,6 +90,7 @@ export async function dump(session: Session, args: UnitArguments & { file?: stri
     args,
     'ready',
     dumpUnit,
+    'reads',
   );
   const earlierFile = saveDump(file, formatSRecords(contents, unit));
   session.terminal.result(
