@@ -98,6 +98,17 @@ describe('merging', () => {
     expect(() => merge([withImage(1, 'a'), withImage(2, 'b')])).to.throw(/different images/);
   });
 
+  it('says so when it cannot know that the shards tested one image', () => {
+    const units = (image) => [{ name: 'slave0', stores: 0, image }];
+    const notesWith = (image) =>
+      merge([
+        shard(1, [aCase('a')], { units: units({ name: 'x', sha256: 'a' }) }),
+        shard(2, [aCase('b')], { units: units(image) }),
+      ]).notes.join();
+    expect(notesWith(undefined)).to.match(/image/).and.include('shard2');
+    expect(notesWith({ name: 'x', sha256: 'a' })).to.equal('');
+  });
+
   it('never lets a pass hide a failure of the same test', () => {
     const runs = [aCase('a'), aCase('a', FAILURE), aCase('a')].map((each) => ({
       path: '',
@@ -121,5 +132,12 @@ describe('the difference of two runs', () => {
       ['gone', false],
     ]);
     expect(measurements.map(({ id }) => id)).to.deep.equal(['d']);
+  });
+
+  it('counts a pass that became a skip as worse', () => {
+    const [passed, skipped] = [aCase('a'), aCase('a', { outcome: 'skipped' })].map((each) => aRecord([each]));
+    expect(
+      [diff(passed, skipped), diff(skipped, passed)].map(({ outcomes }) => outcomes[0].worse),
+    ).to.deep.equal([true, false]);
   });
 });

@@ -20,7 +20,7 @@ describe('the conformance suites', () => {
     expect((await loadSuites([])).filter(({ source }) => !source)).to.deep.equal([]);
   });
 
-  it('pass the bundled slave in the main job, within 500 stores and 10 minutes less the timer tests', async () => {
+  it('pass the bundled slave in the main job, within 500 stores and 12 minutes less the timer tests', async () => {
     const { status, record, read } = await cli(['run']);
     const { cases, units, benchSeconds } = record();
     const apart = cases.filter(
@@ -33,7 +33,7 @@ describe('the conformance suites', () => {
     ]);
     expect(cases.slice(0, 3).map(({ id }) => id)).to.deep.equal(['flash', 'trim', 'address']);
     expect(units[0].stores).to.be.at.most(500);
-    expect(apart.reduce((rest, each) => rest - each.benchSeconds, benchSeconds)).to.be.at.most(600);
+    expect(apart.reduce((rest, each) => rest - each.benchSeconds, benchSeconds)).to.be.at.most(720);
     expect(read('rig-out/junit.xml')).to.include(`tests="${cases.length}" failures="0" errors="0"`);
   });
 

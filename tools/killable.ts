@@ -23,7 +23,7 @@ export async function killedAfter(
     };
   const { clock, serial } = twin;
   const mortalLine = Object.assign(Object.create(serial) as SerialLine, {
-    write: (bytes: Uint8Array) => serial.write(bytes),
+    write: (bytes: Uint8Array) => (isDead ? new Promise(() => undefined) : serial.write(bytes)),
     listen: (listener: (bytes: Uint8Array) => void): Cancel => serial.listen(whileAlive(listener)),
   });
   const bench = await Bench.start({
@@ -32,7 +32,11 @@ export async function killedAfter(
     serial: mortalLine,
     clock: { now: () => clock.now(), after: (ms, callback) => clock.after(ms, whileAlive(callback)) },
   });
-  await Promise.race([command(bench), new Promise<void>((resolve) => clock.after(afterMs, resolve))]);
+  await new Promise<unknown>((resolve, reject) => {
+    void command(bench)
+      .then(resolve, reject)
+      .finally(clock.after(afterMs, () => resolve(undefined)));
+  });
   isDead = true;
   // No command starts sooner.
   await new Promise<void>((resolve) => clock.after(300, resolve));

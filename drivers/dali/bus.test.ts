@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { bringInStep, connect } from '../../rig/bench/connect.ts';
 import { BusTap } from '../../sim/host/bus-tap.ts';
 import { rejection } from '../../testing/outside.ts';
 import { twinBench } from '../../tools/twin-job.ts';
@@ -10,7 +11,7 @@ const TE = 1000 / 2400;
 
 async function connected(section = {}) {
   const { bench, twin } = await twinBench({ slaves: [{ address: 0 }, { address: 1 }], ...section });
-  const bus = await bench.connect();
+  const bus = await connect(bench);
   return {
     bench,
     twin,
@@ -94,11 +95,11 @@ describe('the bus behind the DRM004 master', () => {
   });
 
   it('puts the framing back in step after any pending byte, with no setting changed', async () => {
-    const { twin, bus, gear, settings } = await connected();
+    const { twin, bench, gear, settings } = await connected();
     const before = settings();
     for (let pending = 0; pending < 256; pending++) {
       twin.serial.carry('to-board', pending);
-      expect(await bus.recover(0), `after ${pending}`).to.equal(true);
+      expect(await bringInStep(bench), `after ${pending}`).to.be.a('string');
       expect(await gear.query('maxLevel')).to.equal(254);
     }
     expect(settings()).to.deep.equal(before);
@@ -112,7 +113,7 @@ describe('the bus behind the DRM004 master', () => {
     const before = settings();
     twin.serial.carry('to-board', 0x91);
     await rejection(bus.proveAlive());
-    expect([await bus.recover(0), settings()]).to.deep.equal([true, before]);
+    expect([await bringInStep(bench), settings()]).to.deep.equal(['was out of step', before]);
   });
 
   it('still gets an answer that came while the host was stalled', async () => {

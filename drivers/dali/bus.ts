@@ -67,6 +67,7 @@ export class Bus {
     what: string,
     act: () => Promise<unknown>,
     tookEffect: () => Promise<boolean>,
+    onlyFrame?: Frame,
   ): Promise<boolean> {
     await act();
     if (await tookEffect()) return true;
@@ -76,6 +77,8 @@ export class Bus {
         new Anomaly(
           'inconsistent',
           `${what} did not show when it was read back, and did when it was sent again.`,
+          '',
+          onlyFrame,
         ),
       );
     return false;

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { addressBus } from '../../rig/gear/scan-bus.ts';
+import { addressBus } from '../../rig/gear/address-bus.ts';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { reference, rejection } from '../../testing/outside.ts';
 import { quiet, twinBench } from '../../tools/twin-job.ts';
@@ -41,11 +41,11 @@ describe('commissioning', () => {
     const { bench, twin } = await twinBench({ slaves: [{}, {}] });
     const [first, second] = twin.board.slaves.map(({ chip }) => chip.memory);
     let forced = false;
-    bench.onExchange = ({ frame }) => {
+    bench.activity.on('exchange', ({ frame }) => {
       // The firmware's working copy of its random address.
       if (frame >> 8 === 0xb5 && !forced) second.set(first.subarray(0x53, 0x56), 0x53);
       forced ||= frame >> 8 === 0xb5;
-    };
+    });
     await addressBus(bench, false, quiet());
     expect(addressesOf(twin)).to.have.members([0, 1]);
   });
@@ -53,7 +53,7 @@ describe('commissioning', () => {
   it('frees its spare group when it is interrupted', async () => {
     const { bench, twin } = await twinBench({ slaves: [{ address: 0 }, {}] });
     const controller = new AbortController();
-    bench.onExchange = ({ frame }) => frame === 0xff6f && controller.abort(new Error('stop'));
+    bench.activity.on('exchange', ({ frame }) => frame === 0xff6f && controller.abort(new Error('stop')));
     expect((await rejection(addressBus(bench, false, quiet(controller.signal)))).message).to.equal('stop');
     await bench.close();
     expect(groupsOf(twin)).to.deep.equal([0, 0, 0, 0]);

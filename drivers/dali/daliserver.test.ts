@@ -34,10 +34,16 @@ describe('the daliserver client', () => {
   });
 
   it('takes a collision for YES, but not for a value, and for an error where no answer is due', async () => {
-    await serve('02ff0000', '02ff0000', '02ff0000');
+    await serve('02ff0000', '02000000', '02ff0000', '02000000', '02ff0000');
     expect(await link.transmit(0xa900)).to.include({ answer: 0xff, garbled: true });
     expect(await link.transmit(0x03a0)).to.include({ answer: null, garbled: true });
     expect((await rejection(link.transmit(0x0300))).message).to.match(/could not send 0300/);
+  });
+
+  it('takes the same status for a USB error when a frame that nothing answers gets it too', async () => {
+    await serve('02ff0000', '02ff0000');
+    expect((await rejection(link.transmit(0xa900))).message).to.match(/could not send A900/);
+    expect(requests).to.deep.equal(['0200a900', '0200ad00']);
   });
 
   it('gives up on a server that never replies, and then connects afresh', async () => {

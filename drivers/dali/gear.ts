@@ -152,6 +152,7 @@ export class Gear {
       describeCommand(frame),
       () => bus.send(frame),
       () => bus.gives(frames.query(target, 'dtr'), value),
+      frame,
     );
   }
 }

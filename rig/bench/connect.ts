@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { BenchFault, isKind } from '../../common/errors.ts';
 import { type Bus, silenceOn } from '../../drivers/dali/bus.ts';
 import { type Frame, frames } from '../../drivers/dali/frames.ts';
@@ -65,7 +66,7 @@ export async function bringInStep(bench: Bench, withinMs = 0): Promise<Framing |
   const framing = await inEitherFraming(bench, () => hearsWitness(bench, false), withinMs);
   const bus = bench.bus();
   // If no safe witness answers either way, the others are worth the risk.
-  const hasOthers = String(bus.toAsk(true)) !== String(bus.toAsk());
+  const hasOthers = !isDeepStrictEqual(bus.toAsk(true), bus.toAsk());
   return framing ?? (hasOthers ? inEitherFraming(bench, () => hearsWitness(bench, true)) : undefined);
 }
 

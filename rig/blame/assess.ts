@@ -39,12 +39,17 @@ function otherGearIn(bench: Bench, { unit }: Work, anomaly: Anomaly | undefined)
   return bench.slaves.find((slave) => slave !== unit && slave.address === target)?.name;
 }
 
+function whereaboutsOf({ parts: { units, probe } }: Bench, name: string): string {
+  const state = units.some((unit) => unit.name === name) && probe?.whereabouts(name);
+  return state ? `The twin shows that ${name} ${state}.` : '';
+}
+
 function failureIn(bench: Bench, { unit, runs }: Work, { ending, fault, log }: Evidence): Ending {
   if (!(fault instanceof Anomaly)) return ending;
   return failureByAnomaly(fault, {
     unit,
     log: runs === 'test' ? log : undefined,
-    whereabouts: bench.parts.units.includes(unit) ? bench.parts.probe?.whereabouts(unit.name) : undefined,
+    whereabouts: whereaboutsOf(bench, unit.name),
     also: ending.outcome === 'failed' ? ending : undefined,
   });
 }
@@ -78,7 +83,7 @@ function onExactLink(bench: Bench, work: Work, seen: Evidence, anomaly: Anomaly 
   const failure = crash
     ? failureByEvents([crash])
     : audit
-      ? failureOf(audit.seen)
+      ? failureOf(`${audit.seen} ${whereaboutsOf(bench, culprit)}`, audit.seen)
       : failureIn(bench, work, seen);
   if (culprit === owner)
     return { finding: 'decisive', ending: failure, evidence: crash ? SEEN : EXACT, anomaly };

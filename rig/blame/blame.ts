@@ -13,7 +13,7 @@ import type { Recorder } from '../recording/recorder.ts';
 import { assess, EXACT, SEEN } from './assess.ts';
 import { BusAudit } from './bus-audit.ts';
 import { CLEAN_ROUNDS, compareWithControl, SIGNIFICANCE } from './control-traffic.ts';
-import { nextAfter, SAME_PLACE_TIMES } from './repetition.ts';
+import { nextAfter, timesAtSamePlace, upsetsIn } from './repetition.ts';
 import type { Observation, Trial, Work } from './trial.ts';
 import { describeComparison, failureByEvents } from './wording.ts';
 
@@ -49,6 +49,7 @@ export class Blame {
   /** What the last trial left to be put right before the next. */
   private recovery: 'none' | 'link' | 'power' = 'none';
   private powerSwitchWorks = true;
+  private upsets = 0;
 
   constructor(
     private readonly bench: Bench,
@@ -70,15 +71,18 @@ export class Blame {
         conclusion = await this.weigh(work, trials);
       }
     } catch (error) {
-      stop =
-        error instanceof Anomaly && this.bench.isExact ? new DeviceFailure(error.seen) : (error as Error);
       const first = trials.find(({ finding }) => finding !== 'passed');
+      stop =
+        error instanceof Anomaly && this.bench.isExact
+          ? new DeviceFailure(`The run cannot go on. ${first?.attempt.message ?? error.seen}`)
+          : (error as Error);
       if (!first || !isKind(error, 'BenchFault')) throw stop;
       conclusion =
         first.attempt.outcome === 'error'
           ? first
           : undecided(first, `Then the bench failed. ${error.message}`);
     }
+    this.upsets += upsetsIn(trials);
     const { attempt, details, evidence } = conclusion;
     const others = trials.map((trial) => trial.attempt).filter(({ log }) => log !== attempt.log);
     const surplus = others.filter(({ outcome }) => outcome === 'passed').slice(MOST_PASSES_KEPT);
@@ -191,14 +195,14 @@ export class Blame {
     const last = trials[trials.length - 1];
     if (work.runs === 'once') return last;
     const doubts = trials.filter(({ finding }) => finding === 'unexplained');
-    const next = nextAfter(trials, { isTest: work.runs === 'test' });
+    const next = nextAfter(trials, { isTest: work.runs === 'test', earlierUpsets: this.upsets });
     if (next === 'repeat') return undefined;
     if (next === 'give up') return trials.find(({ finding }) => finding === 'disturbed');
     if (next === 'compare') return this.compare(work, trials, doubts);
     if (next === 'same place') {
       const start =
         work.runs === 'test' && this.canCyclePower ? ', with a power cycle before each rerun' : '';
-      return asFailure(last, `It came at the same frame ${SAME_PLACE_TIMES} times running${start}.`);
+      return asFailure(last, `It came at the same frame ${timesAtSamePlace(trials)} times running${start}.`);
     }
     return doubts.length > 0 && last.attempt.outcome === 'skipped'
       ? undecided(doubts[0], 'When it was run again, it was skipped.')
@@ -227,6 +231,11 @@ export class Blame {
         ? asFailure(first, evidence)
         : undecided(first, evidence);
     }
+    if (doubts.some(({ stores, anomaly }) => stores > 0 && anomaly?.frame === undefined))
+      return undecided(
+        first,
+        `${evidence} But a store may have been lost, and so many stores would wear the gear out.`,
+      );
     const cleared = (this.cleared.get(unit.name) ?? 0) + 1;
     this.cleared.set(unit.name, cleared);
     if (cleared > MOST_CLEARED_PER_GEAR)

@@ -2,7 +2,8 @@ import type { Trial } from './trial.ts';
 
 /** How often work is run on a link that is not exact. */
 
-export const SAME_PLACE_TIMES = 3;
+/** Noise can hit one frame twice by chance, so each upset at another frame asks for one more time. */
+const SAME_PLACE_TIMES = { fewest: 3, most: 6 };
 const MOST_DISTURBED = 4;
 const MOST_UNEXPLAINED = 4;
 /** A failure that has not come back is looked for until one of these is reached. The stores spare the flash. */
@@ -30,7 +31,24 @@ function passedEnough(passes: Summary[]): boolean {
   );
 }
 
-export function nextAfter(trials: Summary[], { isTest }: { isTest: boolean }): Next {
+/** How often the last trial's failure has come at its frame since the last pass. */
+export function timesAtSamePlace(trials: Summary[]): number {
+  const { place } = trials[trials.length - 1];
+  const sincePass = trials.slice(trials.findLastIndex(({ finding }) => finding === 'passed') + 1);
+  return place === undefined ? 0 : sincePass.filter((each) => each.place === place).length;
+}
+
+/** The trials that went wrong, other than those that point to one frame. */
+export function upsetsIn(trials: Summary[]): number {
+  const wrong = trials.filter(({ finding }) => finding === 'unexplained' || finding === 'disturbed');
+  const times = timesAtSamePlace(trials);
+  return wrong.length - (times > 1 ? times : 0);
+}
+
+export function nextAfter(
+  trials: Summary[],
+  { isTest, earlierUpsets = 0 }: { isTest: boolean; earlierUpsets?: number },
+): Next {
   const last = trials[trials.length - 1];
   const having = (wanted: Trial['finding'], among = trials): Summary[] =>
     among.filter(({ finding }) => finding === wanted);
@@ -42,11 +60,9 @@ export function nextAfter(trials: Summary[], { isTest }: { isTest: boolean }): N
     if (having('unexplained').length === 0) return 'stands';
     return !isTest || passedEnough(having('passed', since('unexplained'))) ? 'compare' : 'repeat';
   }
-  if (
-    last.place !== undefined &&
-    since('passed').filter(({ place }) => place === last.place).length >= SAME_PLACE_TIMES
-  )
-    return 'same place';
+  const [times, { fewest, most }] = [timesAtSamePlace(trials), SAME_PLACE_TIMES];
+  if (times >= Math.min(most, fewest + earlierUpsets + upsetsIn(trials))) return 'same place';
+  if (times >= fewest && trials.at(-2)?.place === last.place) return 'repeat';
   if (having('unexplained').length >= MOST_UNEXPLAINED) return 'compare';
   return having('disturbed').length >= MOST_DISTURBED ? 'give up' : 'repeat';
 }

@@ -65,7 +65,7 @@ export function failureByAnomaly(
     log && kind !== 'no-effect' && unit.role === 'slave' ? lastWordsIn(log, unit.address) : undefined;
   const sentences = [
     lastWords ? `${unit.name} stopped answering after ${lastWords}.` : seen,
-    whereabouts && `The twin shows that ${unit.name} ${whereabouts}.`,
+    whereabouts,
     also && `Meanwhile: ${also.message}`,
   ];
   const symptom = also?.symptom ?? (lastWords ? `the gear stopped answering after ${lastWords}` : seen);

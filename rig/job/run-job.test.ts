@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { standingOf, verdictOf } from '../../reports/summary.ts';
+import { verdictOf } from '../../reports/summary.ts';
 import { benchFile, cli, file } from '../../testing/cli.ts';
 import { reference } from '../../testing/outside.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
@@ -170,7 +170,7 @@ describe('the runner', () => {
   });
 
   it('puts scenes back even if an answer is lost while it looks at them', async () => {
-    const { bench, twin } = await twinBench(TWO_SLAVES);
+    const { bench, twin } = await twinBench(TWO_SLAVES, { asHardware: true });
     twin.board.slaves[0].chip.memory[0xfd8f] = 77;
     const write = twin.serial.write.bind(twin.serial);
     const loseOneSceneAnswer = () => {
@@ -208,7 +208,7 @@ describe('the runner', () => {
   });
 
   it('reruns a test that a fault touched, and keeps the cause', async () => {
-    const { bench, twin } = await twinBench(TWO_SLAVES);
+    const { bench, twin } = await twinBench(TWO_SLAVES, { asHardware: true });
     const write = twin.serial.write.bind(twin.serial);
     let lost = false;
     twin.serial.write = (bytes) =>
@@ -229,7 +229,7 @@ describe('the runner', () => {
     expect([
       verdictOf(record).exitStatus,
       new Set(record.cases.slice(1).map(({ outcome }) => outcome)),
-    ]).to.deep.equal([3, new Set(['not-run'])]);
+    ]).to.deep.equal([3, new Set(['error', 'not-run'])]);
     expect(record.notes.join()).to.include('Before the run it had');
   });
 
@@ -249,7 +249,7 @@ describe('the runner', () => {
   }
 
   it('blames a missing lamp on the bench', async () => {
-    const { bench, twin } = await twinBench(TWO_SLAVES);
+    const { bench, twin } = await twinBench(TWO_SLAVES, { asHardware: true });
     twin.board.slaves[0].lamp.removed = true;
     twin.deadRelays.add('slave0.lampOut');
     expect((await runSuites(bench, { ids: ['level-direct'] })).problems[0].message).to.match(
@@ -284,35 +284,44 @@ describe('the runner', () => {
     expect(cases[1].message).to.include('the gear reports edition 2');
   });
 
-  describe('with known deviations', () => {
-    const suite = (value) => `it('a', { id: 'a' }, () => expect(${value}, 'answer').to.equal(1));`;
+  it('counts the unchecked rules in its headline, and with --strict gives no verdict', async () => {
+    const source = "it('a', () => {}); it('b', () => bench.skip('needs a full moon'));";
+    const [plain, strict] = await Promise.all([runOwn(source), runOwn(source, '--strict')]);
+    expect([plain.status, strict.status]).to.deep.equal([0, 2]);
+    expect(plain.stdout).to.match(/Passed.*1 rule.*unchecked[^]*needs a full moon/);
+  });
 
-    it('excuses the listed failure alone, reports one that is fixed, and can write the list', async () => {
-      const known = file('known.yaml', '');
-      expect((await runOwn(suite(2), '--write-known', known)).status).to.equal(1);
-      const results = await Promise.all([2, 3, 1].map((value) => runOwn(suite(value), '--known', known)));
-      expect(
-        results.map(({ status, record }) => [
-          status,
-          standingOf(record().cases[0]),
-          record().cases[0].known.state,
-        ]),
-      ).to.deep.equal([
-        [0, 'known', 'as-listed'],
-        [1, 'failed', 'different'],
-        [0, 'passed', 'now-passes'],
-      ]);
-      expect(results[2].stdout).to.include('take it off the list');
-    });
+  it('runs each test again with --repeat, and keeps the run that failed', async () => {
+    const { status, record } = await runOwn(
+      "let runs = 0; it('a', () => expect(++runs).to.not.equal(3)); it('b', () => {});",
+      '--repeat',
+      '4',
+    );
+    expect([status, record().cases.map(({ outcome, repeats }) => [outcome, repeats])]).to.deep.equal([
+      1,
+      [
+        ['failed', { runs: 4, notPassed: 1 }],
+        ['passed', { runs: 4, notPassed: 0 }],
+      ],
+    ]);
+  });
 
-    it('takes a star for any text', () => {
-      const known = KnownDeviations.read(
-        file('k.yaml', { version: 1, deviations: [{ id: 'a', reason: 'r', seen: 'level * is * low' }] }),
-      );
-      const states = ['level 3 is too low', 'level 3 is high', 'a level 3 is too low', 'level  is low'].map(
-        (symptom) => known.judge('a', { outcome: 'failed', symptom }).state,
-      );
-      expect(states).to.deep.equal(['as-listed', 'different', 'different', 'different']);
-    });
+  it('gives no verdict on a measurement whose uncertainty straddles a limit', async () => {
+    const { record } = await runOwn(`
+      for (const value of [0.4, 0.52, 0.58, 0.7]) it('at ' + value, () => measure('time', value, { min: 0.55, uncertainty: 0.06 }));`);
+    expect(Object.values(outcomes(record()))).to.deep.equal(['failed', 'error', 'error', 'passed']);
+  });
+
+  it('leaves the verdicts so far in its record when it is killed', async () => {
+    const suite = file(
+      'own.mjs',
+      `${IMPORTS}
+      it('first', () => {});
+      it('second', () => expect(1).to.equal(2));
+      it('dies', () => process.kill(process.pid, 'SIGKILL'));`,
+    );
+    const record = (await cli(['test', suite])).record();
+    expect(outcomes(record)).to.deep.equal({ first: 'passed', second: 'failed', dies: 'not-run' });
+    expect(verdictOf(record).exitStatus).to.equal(1);
   });
 });

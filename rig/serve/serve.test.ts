@@ -9,6 +9,7 @@ import { holdForSockets } from '../../testing/clocks.ts';
 import { missing, rejection, scratch } from '../../testing/outside.ts';
 import { quiet, runSuites, twinBench } from '../../tools/twin-job.ts';
 import { Bench } from '../bench/bench.ts';
+import { connect as connectBench } from '../bench/connect.ts';
 import { NOBODY } from '../bench/parts.ts';
 import { openPhysical } from '../bench/physical-parts.ts';
 import { flashUnit } from '../flashing/flash.ts';
@@ -111,7 +112,7 @@ describe('a served twin', () => {
       const { answer } = await onBench(
         twin,
         { serial: benchFile.serial, stateDir: scratch() },
-        async (bench) => (await bench.connect()).send(frames.query(0, 'maxLevel')),
+        async (bench) => (await connectBench(bench)).send(frames.query(0, 'maxLevel')),
       );
       expect(answer).to.equal(254);
     });

@@ -15,7 +15,7 @@ async function observe(image, scene) {
   return {
     events,
     display: rig.board.master.lcd.picture.text,
-    reset: rig.board.reports.some((report) => report.includes('COP')),
+    reset: rig.board.log.take().some(({ kind }) => kind === 'watchdog-reset'),
   };
 }
 

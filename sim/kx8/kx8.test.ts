@@ -16,7 +16,7 @@ function chip({ program = FEED_AND_SPIN, handler = [], clockError = 0 } = {}) {
     clockError,
     random: new Random(1, 'chip'),
     skipIdleLoops: true,
-    report: (message) => reports.push(message),
+    report: (_, text, kind = 'other') => reports.push(`${kind}: ${text}`),
   });
   kx8.memory.set(program, 0xe000);
   kx8.memory.set([...handler, 0x3c, COUNT, 0x80], HANDLER);
@@ -76,7 +76,7 @@ describe('the KX8', () => {
       expect(reports).to.deep.equal([]);
       run(0.3);
       expect([reports, read(0xfe01), read(0xfe01)]).to.deep.equal([
-        ['reset: the COP watchdog timed out'],
+        ['watchdog-reset: the chip was reset because the COP watchdog timed out'],
         0x20,
         0,
       ]);
@@ -86,22 +86,34 @@ describe('the KX8', () => {
       const { run, write, reports } = chip({ program: SPIN });
       write([0x1f, 0x01], [0x1f, 0x00]);
       run(100);
-      expect(reports).to.deep.equal(['a second write to a CONFIG register was ignored']);
+      expect(reports).to.deep.equal(['other: a second write to a CONFIG register was ignored']);
     });
 
     for (const [what, program, report] of [
-      ['an illegal opcode', [0x32], 'reset: illegal opcode at $E000'],
-      ['STOP, which is illegal until enabled', [0x8e], 'reset: illegal opcode at $E000'],
-      ['a jump into nothing', [0xcc, 0x80, 0x00], 'reset: no code can be fetched from $8000'],
+      [
+        'an illegal opcode',
+        [0x32],
+        'illegal-opcode: the chip was reset because it met an illegal opcode at $E000',
+      ],
+      [
+        'STOP, which is illegal until enabled',
+        [0x8e],
+        'illegal-opcode: the chip was reset because it met an illegal opcode at $E000',
+      ],
+      [
+        'a jump into nothing',
+        [0xcc, 0x80, 0x00],
+        'illegal-address: the chip was reset because no code can be fetched from $8000',
+      ],
       [
         'a read of an unmodelled register',
         [0xc6, 0xfe, 0x09, ...FEED_AND_SPIN],
-        'read of $FE09, which is not modelled',
+        'other: read of $FE09, which is not modelled',
       ],
       [
         'a write to an unmodelled register',
         [0xb7, 0x39, ...FEED_AND_SPIN],
-        'write to $0039, which is not modelled',
+        'other: write to $0039, which is not modelled',
       ],
     ]) {
       it(`reports ${what}`, () => expect(chip({ program }).reports[0]).to.equal(report));

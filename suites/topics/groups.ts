@@ -5,7 +5,6 @@ import {
   expectUnchanged,
   given,
   givenGroups,
-  level,
   lower,
   SIXTEEN,
   snapshot,
