@@ -131,7 +131,7 @@ describe('blame', () => {
       const [result] = (await runSuites(bench, { ids: ['once-short-address'] })).cases;
       expect([result.outcome, result.evidence]).to.deep.equal([
         'failed',
-        'It came at the same frame 3 times running, with a power cycle before each rerun.',
+        'It came at the same frame 3 times running.',
       ]);
     });
 
@@ -143,6 +143,18 @@ describe('blame', () => {
       );
       expect([result.outcome, result.otherAttempts[0].outcome]).to.deep.equal(['passed', 'failed']);
       expect(result.evidence).to.match(/1 of 21 runs.*1,000 rounds.*none wrong/);
+    });
+
+    it('gives the device a failure that comes back only after each power cycle', async () => {
+      const { bench, twin } = await twinBench({ slaves: WITH_NEIGHBOUR }, { asHardware: true });
+      let missedSince;
+      tamper(twin, (address, data) => {
+        if (address !== 1 || data !== STEP_UP || missedSince === bench.poweredAt) return undefined;
+        missedSince = bench.poweredAt;
+        return null;
+      });
+      const [result] = (await runSuites(bench, { ids: ['step-up'] })).cases;
+      expect(`${result.outcome}: ${result.evidence}`).to.match(/^failed: .*each time after a power cycle/);
     });
 
     it('never clears a lost store with traffic that stores nothing', async () => {

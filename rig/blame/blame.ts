@@ -13,7 +13,8 @@ import type { Recorder } from '../recording/recorder.ts';
 import { assess, EXACT, SEEN } from './assess.ts';
 import { BusAudit } from './bus-audit.ts';
 import { CLEAN_ROUNDS, compareWithControl, SIGNIFICANCE } from './control-traffic.ts';
-import { nextAfter, timesAtSamePlace, upsetsIn } from './repetition.ts';
+import { mayBeLostStore } from './lost-store.ts';
+import { needsColdStart, nextAfter, timesAtSamePlace, upsetsIn } from './repetition.ts';
 import type { Observation, Trial, Work } from './trial.ts';
 import { describeComparison, failureByEvents } from './wording.ts';
 
@@ -66,6 +67,7 @@ export class Blame {
     let [conclusion, stop]: [Conclusion?, Error?] = [];
     try {
       while (!conclusion) {
+        if (work.runs === 'test' && needsColdStart(trials)) this.recovery = 'power';
         if (work.runs !== 'once') await this.recover(work);
         trials.push(await this.try(work));
         conclusion = await this.weigh(work, trials);
@@ -173,11 +175,10 @@ export class Blame {
       found.finding === 'unexplained' && this.known.judge(work.id, ending)?.state === 'as-listed';
     const finding = isKnown ? 'decisive' : found.finding;
 
-    // Only a power cycle ends a hang, and only after one does a defect of the first command come back.
+    // Only a power cycle ends a hang.
     const mayHang = found.anomaly?.kind === 'gone' || found.anomaly?.kind === 'silence';
-    const isRepeated = work.runs === 'test' && found.failure !== undefined && !isKnown;
-    this.recovery =
-      isRepeated || (mayHang && finding !== 'disturbed') ? 'power' : seen.fault ? 'link' : 'none';
+    const isInDoubt = seen.fault !== undefined || finding === 'unexplained';
+    this.recovery = mayHang && finding !== 'disturbed' ? 'power' : isInDoubt ? 'link' : 'none';
     const own = events.filter(({ unit }) => unit === owner);
     const details = { ...seen.details, ...(own.length > 0 && { events: own }) };
     return {
@@ -200,8 +201,8 @@ export class Blame {
     if (next === 'give up') return trials.find(({ finding }) => finding === 'disturbed');
     if (next === 'compare') return this.compare(work, trials, doubts);
     if (next === 'same place') {
-      const start =
-        work.runs === 'test' && this.canCyclePower ? ', with a power cycle before each rerun' : '';
+      const isCold = work.runs === 'test' && this.canCyclePower && needsColdStart(trials);
+      const start = isCold ? ', each time after a power cycle' : '';
       return asFailure(last, `It came at the same frame ${timesAtSamePlace(trials)} times running${start}.`);
     }
     return doubts.length > 0 && last.attempt.outcome === 'skipped'
@@ -231,7 +232,7 @@ export class Blame {
         ? asFailure(first, evidence)
         : undecided(first, evidence);
     }
-    if (doubts.some(({ stores, anomaly }) => stores > 0 && anomaly?.frame === undefined))
+    if (doubts.some(mayBeLostStore))
       return undecided(
         first,
         `${evidence} But a store may have been lost, and so many stores would wear the gear out.`,

@@ -45,6 +45,12 @@ export function upsetsIn(trials: Summary[]): number {
   return wrong.length - (times > 1 ? times : 0);
 }
 
+/** A failure that did not come back may be one of the first command after power-on, which needs a power cycle each time. */
+export function needsColdStart(trials: Summary[]): boolean {
+  const passes = trials.filter(({ finding }) => finding === 'passed').length;
+  return passes === 1 || (passes > 1 && trials[trials.length - 1].finding !== 'passed');
+}
+
 export function nextAfter(
   trials: Summary[],
   { isTest, earlierUpsets = 0 }: { isTest: boolean; earlierUpsets?: number },

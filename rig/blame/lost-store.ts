@@ -1,0 +1,23 @@
+import { VALUE_QUERIES, YES_NO_QUERIES } from '../../drivers/dali/commands.ts';
+import { type Frame, mayBeAnswered, opcodeIn, storesCausedBy } from '../../drivers/dali/frames.ts';
+import type { Trial } from './trial.ts';
+
+function readsStoredValue(frame: Frame): boolean {
+  const opcode = opcodeIn(frame) ?? 0;
+  const { resetState, missingShortAddress } = YES_NO_QUERIES;
+  return opcode >= VALUE_QUERIES.maxLevel || opcode === resetState || opcode === missingShortAddress;
+}
+
+/** Whether a store that the gear lost would explain a failure. One that was read back before the test went on does not. */
+export function mayBeLostStore({ stores, anomaly, attempt }: Trial): boolean {
+  if (stores === 0 || anomaly?.frame !== undefined) return false;
+  let state: 'stored' | 'read' | 'went on' = 'went on';
+  for (const entry of attempt.log.filter(({ probe }) => !probe)) {
+    const frame = entry.frame === undefined ? undefined : parseInt(entry.frame, 16);
+    // An entry with no frame is a switch, and a store may show as lost only after a power cycle.
+    if (frame === undefined || storesCausedBy(frame) > 0) state = 'stored';
+    else if (readsStoredValue(frame)) state = 'read';
+    else if (state === 'read' && !mayBeAnswered(frame)) state = 'went on';
+  }
+  return state !== 'went on';
+}
