@@ -143,7 +143,7 @@ export const recordSchema = z.object({
   format: z.literal('dali-rig/run'),
   version: z.literal(RECORD_VERSION),
   rigVersion: z.string(),
-  startedAt: z.iso.datetime(),
+  startedAt: z.iso.datetime({ offset: true }),
   wallSeconds: z.number(),
   benchSeconds: z.number(),
   /** More than one only in a merged record. */

@@ -1,8 +1,10 @@
 import { expect } from 'chai';
-import { describeTally, standingOf } from '../reports/summary.ts';
+import { describeTally } from '../reports/summary.ts';
 import { loadSuites } from '../rig/runner/load-suites.ts';
 import { benchFile, cli } from '../testing/cli.ts';
+import { editedSlave } from '../testing/faulty-firmware.ts';
 import { reference } from '../testing/outside.ts';
+import { runSuites, twinBench } from '../tools/twin-job.ts';
 
 const notPassed = ({ cases }) =>
   cases.filter(({ outcome }) => outcome !== 'passed').map(({ id, message }) => `${id}: ${message}`);
@@ -50,8 +52,8 @@ describe('the conformance suites', () => {
       '--known',
       'drm004',
     ]);
-    const unexpected = record().cases.filter(
-      (each) => standingOf(each) !== (each.known ? 'known' : 'passed'),
+    const unexpected = record().cases.filter((each) =>
+      each.known ? each.known.state !== 'as-listed' : each.outcome !== 'passed',
     );
     expect([status, unexpected.map(({ id }) => id)], describeTally(record().cases)).to.deep.equal([0, []]);
   });
@@ -74,6 +76,24 @@ describe('the conformance suites', () => {
       'Seen: 100 (64 hex)',
     ])
       expect(failure).to.include(part);
+  });
+
+  const onEdited = async (image, job) =>
+    runSuites((await twinBench({ slaves: [{ image, address: 0 }, { address: 1 }] })).bench, job);
+
+  it('fail gear that lights 3 s after power-on', async function () {
+    const image = editedSlave(
+      this,
+      ['uint8_t power_on_ticks_left', 'uint16_t power_on_ticks_left'],
+      ['POWER_ON_TICKS 60', 'POWER_ON_TICKS 300'],
+    );
+    expect((await onEdited(image, { ids: ['power-on-delay'] })).cases[0].outcome).to.equal('failed');
+  });
+
+  it('fit themselves to gear that dims only from 200 to 254', async function () {
+    const image = editedSlave(this, ['PHYSICAL_MIN_LEVEL 1', 'PHYSICAL_MIN_LEVEL 200']);
+    const { cases } = await onEdited(image, { suites: ['levels', 'settings', 'scenes', 'groups', 'status'] });
+    expect(notPassed({ cases })).to.deep.equal([]);
   });
 
   it('have a smoke selection within 25 stores and a minute', async () => {

@@ -1,6 +1,6 @@
 /** Runs the whole suite under many seeds, each in another order and with other clock errors, and compares the verdicts. */
 import { parseArgs } from 'node:util';
-import { describeTally, standingOf, verdictOf } from '../reports/summary.ts';
+import { describeTally, verdictOf } from '../reports/summary.ts';
 import { KnownDeviations } from '../rig/recording/known.ts';
 import { inParallel, serveTasks } from './pool.ts';
 import { manualImage, NO_REFERENCE, runSuites, twinBench } from './twin-job.ts';
@@ -19,13 +19,17 @@ interface Result {
 async function runOne({ seed, slave, slow }: Task): Promise<Result> {
   const image = slave === 'manual' ? manualImage('slave') : undefined;
   const master = seed % 2 === 0 ? manualImage('master') : undefined;
-  const adapter = seed % 4 < 2 ? {} : { latencyMs: 16, jitterMs: 2 };
-  const { bench } = await twinBench({
-    seed,
-    adapter,
-    master: { image: master },
-    slaves: [0, 1].map((address) => ({ image, address })),
-  });
+  const asHardware = seed % 4 >= 2;
+  const adapter = asHardware ? { latencyMs: 16, jitterMs: 2 } : {};
+  const { bench } = await twinBench(
+    {
+      seed,
+      adapter,
+      master: { image: master },
+      slaves: [0, 1].map((address) => ({ image, address })),
+    },
+    { asHardware },
+  );
   const record = await runSuites(bench, {
     shuffle: seed,
     slow,
@@ -33,7 +37,7 @@ async function runOne({ seed, slave, slow }: Task): Promise<Result> {
   });
   const unexpected = record.cases.filter((each) => {
     const isSlowAndSkipped = !slow && each.message?.includes('--slow');
-    return each.known ? standingOf(each) !== 'known' : each.outcome !== 'passed' && !isSlowAndSkipped;
+    return each.known ? each.known.state !== 'as-listed' : each.outcome !== 'passed' && !isSlowAndSkipped;
   });
   const surprises = [
     ...unexpected.map(({ id, outcome, message = '' }) => `${id} ${outcome} ${message}`),

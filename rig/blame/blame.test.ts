@@ -1,18 +1,15 @@
 import { expect } from 'chai';
 import { Random } from '../../common/random.ts';
-import { formatSRecords } from '../../drivers/images/s-records.ts';
 import { junitOf } from '../../reports/junit.ts';
 import { verdictOf } from '../../reports/summary.ts';
 import { benchFile, cli, file } from '../../testing/cli.ts';
-import { reference, tool } from '../../testing/outside.ts';
-import { compile, sourcesOf } from '../../tools/firmware/compile.ts';
-import { faultsOverTime } from '../../tools/mutation/over-time.ts';
+import { imageFile, slaveThat } from '../../testing/faulty-firmware.ts';
+import { reference } from '../../testing/outside.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
 
 const WITH_NEIGHBOUR = [{ address: 0 }, { address: 1 }];
 const [STEP_UP, QUERY_DTR] = [0x03, 0x98];
 const failures = ({ cases }) => cases.filter(({ outcome }) => outcome === 'failed');
-const imageFile = (image) => file('image.s19', formatSRecords(image, ''));
 
 /** Lets `change` replace each pair that the host writes, or drop it by returning null. */
 function tamper({ serial }, change) {
@@ -202,10 +199,7 @@ describe('blame', () => {
     ];
     for (const [name, id, message] of defects) {
       it(`fails, on either kind of link, gear that ${name}`, async function () {
-        tool(this, 'sdcc');
-        const sources = sourcesOf('slave');
-        const mutant = faultsOverTime(sources).find((each) => each.name === name);
-        const image = imageFile(compile(new Map([...sources, [mutant.file, mutant.source]]), []));
+        const image = slaveThat(this, name);
         for (const asHardware of [false, true]) {
           const { bench } = await twinBench(
             { slaves: [{ image, address: 0 }, { address: 1 }] },

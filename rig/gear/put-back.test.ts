@@ -72,8 +72,12 @@ describe('a command that is killed', () => {
     const before = groups();
     const address = (bench) => addressBus(bench, false, quiet());
     const whole = await commissioned([0, undefined]);
-    await killedAfter(whole.twin, whole.parts, whole.stateDir, 1e7, address);
-    const next = await killedAfter(twin, parts, stateDir, 0.6 * whole.twin.board.now, address);
+    let borrowedAt;
+    await killedAfter(whole.twin, whole.parts, whole.stateDir, 1e7, (bench) => {
+      bench.activity.on('exchange', ({ frame, sentAt }) => frame === 0xff6f && (borrowedAt ??= sentAt));
+      return address(bench);
+    });
+    const next = await killedAfter(twin, parts, stateDir, borrowedAt + 200, address);
     expect(groups()).to.not.deep.equal(before);
     await putBackAfterCutOffRun(next, quiet());
     await next.close();

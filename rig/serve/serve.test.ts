@@ -6,13 +6,15 @@ import { frames } from '../../drivers/dali/frames.ts';
 import { sleep } from '../../drivers/time.ts';
 import { file, until } from '../../testing/cli.ts';
 import { holdForSockets } from '../../testing/clocks.ts';
-import { missing, rejection, scratch } from '../../testing/outside.ts';
+import { editedSlave } from '../../testing/faulty-firmware.ts';
+import { missing, reference, rejection, scratch } from '../../testing/outside.ts';
 import { quiet, runSuites, twinBench } from '../../tools/twin-job.ts';
 import { Bench } from '../bench/bench.ts';
 import { connect as connectBench } from '../bench/connect.ts';
 import { NOBODY } from '../bench/parts.ts';
 import { openPhysical } from '../bench/physical-parts.ts';
 import { flashUnit } from '../flashing/flash.ts';
+import { addressBus } from '../gear/address-bus.ts';
 import { serveTwin } from './serve.ts';
 
 const PYTHON_PROMPT = `
@@ -74,6 +76,46 @@ describe('a served twin', () => {
       const ids = ['max-below-min', 'once-initialise', 'master-sends-once'];
       const record = await onBench(twin, contents, (bench) => runSuites(bench, { ids }));
       expect(outcomes(record), messages(record)).to.deep.equal(['skipped', 'passed', 'passed']);
+    });
+
+    describe('through daliserver', () => {
+      async function behindDaliserver(slaves, job) {
+        const { twin, endpoints } = await serve(slaves);
+        const contents = { daliserver: endpoints.daliserver, slaves: [{ address: 0 }], stateDir: scratch() };
+        return onBench(twin, contents, job);
+      }
+
+      it('has every send-twice test run', async () => {
+        const record = await behindDaliserver(undefined, (bench) =>
+          runSuites(bench, { suites: ['send-twice'] }),
+        );
+        const skipped = record.cases.filter(({ outcome }) => outcome !== 'passed');
+        expect(
+          skipped.map(({ id }) => id),
+          messages(record),
+        ).to.deep.equal([]);
+      });
+
+      it('has a fade of 0.5 s told from one of 0.707 s', async function () {
+        const fade = async (image) =>
+          (
+            await behindDaliserver([{ image, address: 0 }], (bench) =>
+              runSuites(bench, { ids: ['fade-time-1'] }),
+            )
+          ).cases[0].outcome;
+        expect([await fade(undefined), await fade(editedSlave(this, ['{0, 71,', '{0, 51,']))]).to.deep.equal([
+          'passed',
+          'failed',
+        ]);
+      });
+
+      it('is commissioned although its answers collide', async function () {
+        const image = reference(this, 'images/drm004-slave.s19');
+        const { assigned } = await behindDaliserver([{}, { image }, {}], (bench) =>
+          addressBus(bench, false, quiet()),
+        );
+        expect(assigned).to.deep.equal([0, 1, 2]);
+      });
     });
 
     it('fails at once where a step needs a person and there is no terminal', async () => {

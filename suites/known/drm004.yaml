@@ -121,9 +121,11 @@ deviations:
   - id: answer-delay-status
     reason: "Defect 20. QUERY STATUS and QUERY LAMP FAILURE drive the lamp to full for 80-100 ms before they answer."
     seen: the delay of QUERY STATUS is above its limit
+    bounds: { max: 150 }
   - id: answer-delay-lamp-failure
     reason: "Defect 20. QUERY STATUS and QUERY LAMP FAILURE drive the lamp to full for 80-100 ms before they answer."
     seen: the delay of QUERY LAMP FAILURE is above its limit
+    bounds: { max: 150 }
   - id: light-steady-in-queries
     reason: "Defect 20. QUERY STATUS and QUERY LAMP FAILURE drive the lamp to full for 80-100 ms before they answer."
     seen: the brightest light is above its limit
@@ -136,6 +138,7 @@ deviations:
   - id: fade-with-status
     reason: "Defect 22. A fade that ends during the lamp test is left short."
     seen: the level after the fade is above its limit
+    bounds: { max: 40 }
   - id: power-on-with-status
     reason: "Defect 23. A lamp test that spans the power-on moment leaves the lamp off."
     seen: "ACTUAL LEVEL: expected +0 to equal 254"
@@ -145,15 +148,18 @@ deviations:
   - id: fade-mask-stops
     reason: "Defect 25. A direct level of MASK does not stop a fade."
     seen: steps taken after MASK is above its limit
+    bounds: { max: 100 }
   - id: fade-limit-error-at-once
     reason: "Defect 26. A fade's target is not clamped first."
     seen: "limit error: expected false to equal true"
   - id: fade-clamped-target
     reason: "Defect 26. A fade's target is not clamped first."
     seen: the level part of the way through the fade is above its limit
+    bounds: { max: 120 }
   - id: fade-from-off
     reason: "Defect 27. A fade from off counts from 0, not from MIN LEVEL."
     seen: the level part of the way through the fade is below its limit
+    bounds: { min: 95 }
   - id: fade-from-off-no-error
     reason: "Defect 27. A fade from off counts from 0, not from MIN LEVEL."
     seen: "limit error: expected true to equal false"
@@ -163,6 +169,7 @@ deviations:
   - id: fade-rate-held-slow
     reason: "Defect 29. Repeated UP makes no progress at fade rates 13 to 15."
     seen: fade rate 13 is below its limit
+    bounds: { min: 0.25 }
   - id: lamp-failure-level
     reason: "Defect 30. A lamp failure affects neither QUERY ACTUAL LEVEL nor QUERY LAMP POWER ON."
     seen: "ACTUAL LEVEL: expected 254 to equal 255"

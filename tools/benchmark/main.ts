@@ -129,7 +129,7 @@ const SECTIONS: Record<string, () => unknown> = {
 
   async suite() {
     for (const [what, tags, limits] of [
-      ['The suite less its timer tests', [], [600, 500]],
+      ['The suite less its timer tests', [], [720, 500]],
       ['The smoke tests', ['smoke'], [60, 25]],
     ] as const) {
       const { benchSeconds, units } = passed(

@@ -26,9 +26,18 @@ The standard's own text was not available. The DRM004 manual is cited directly. 
 vendor documents (Renesas application note R01AN1115, Beckhoff's DALI manuals, zencontrol's dimming table) and of code
 written against the standard (python-dali, dali-sim, oxidali, and two open gear stacks that the survey calls AM and ST).
 
-A limit that no source confirms is reported as an advisory measurement and fails nothing. That covers the dimming curve,
-the power-on delay, and edition 0's tolerance on fades. A fade fails only when it is within 10 % of the next entry of its
-table, or beyond it: outside 0.78 to 1.27 times its nominal value.
+## Limits
+
+A limit that no source confirms is advisory: it is shown, and fails nothing. Each has an outer bound that no reading of
+the sources allows, and that one fails the test.
+
+| Measurement | Outer bound |
+| --- | --- |
+| Fade time and fade rate | 0.78 to 1.27 times the nominal value. Beyond that it is within 10 % of the table's next entry. |
+| Power-on delay | 0.3 to 0.9 s, plus the bench's \`powerOnMs\` |
+| Light at a level | Twice the curve's value plus 3 % of full light. At level 230, 15 to 85 %. |
+
+A measurement whose uncertainty spans a limit is repeated or gets no verdict. It never passes.
 
 ## Needs
 

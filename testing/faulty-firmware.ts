@@ -1,0 +1,25 @@
+import { formatSRecords } from '../drivers/images/s-records.ts';
+import { compile, sourcesOf } from '../tools/firmware/compile.ts';
+import { faultsOverTime } from '../tools/mutation/over-time.ts';
+import { file } from './cli.ts';
+import { tool } from './outside.ts';
+
+export const imageFile = (image) => file('image.s19', formatSRecords(image, ''));
+
+/** Builds the bundled slave with each `[from, to]` replaced in its source. */
+export function editedSlave(context, ...edits) {
+  tool(context, 'sdcc');
+  const sources = sourcesOf('slave');
+  for (const [from, to] of edits) {
+    const [name, source] = [...sources].find(([, text]) => text.includes(from));
+    sources.set(name, source.replace(from, to));
+  }
+  return imageFile(compile(sources, []));
+}
+
+/** Builds one of the mutation tool's faults over time. */
+export function slaveThat(context, name) {
+  const sources = sourcesOf('slave');
+  const mutant = faultsOverTime(sources).find((each) => each.name === name);
+  return editedSlave(context, [sources.get(mutant.file), () => mutant.source]);
+}
