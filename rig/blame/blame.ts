@@ -74,9 +74,10 @@ export class Blame {
       }
     } catch (error) {
       const first = trials.find(({ finding }) => finding !== 'passed');
+      const cause = first?.attempt ?? [...this.charged.values()].at(-1);
       stop =
         error instanceof Anomaly && this.bench.isExact
-          ? new DeviceFailure(`The run cannot go on. ${first?.attempt.message ?? error.seen}`)
+          ? new DeviceFailure(`The run cannot go on. ${cause?.message ?? error.seen}`)
           : (error as Error);
       if (!first || !isKind(error, 'BenchFault')) throw stop;
       conclusion =

@@ -120,7 +120,7 @@ describe('trimming', () => {
   it('writes no value when the count and the frequency disagree in the same way each time', async () => {
     const { trim, stored, twin, bench } = await trimmed(untrimmed(0.05), { store: 'monitor' });
     let count = 0;
-    bench.onEvent = () => (count = 0);
+    bench.activity.on('action', () => (count = 0));
     twin.serial.breakEchoes = () => Number(++count % 4 !== 0);
     expect([(await rejection(trim())).name, stored()]).to.deep.equal(['BenchFault', 0xff]);
   });
@@ -143,7 +143,7 @@ describe('trimming', () => {
 
   for (const [target, message] of [
     ['busShort', /went on streaming/],
-    ['slave0.serialCable', /stream does not reach/],
+    ['slave0.serialCable', /sends no 55 stream.*Check the serial cable/],
   ]) {
     it(`blames the bench for a dead ${target} relay, and stores nothing`, async () => {
       const { trim, stored } = await trimmed({ ...untrimmed(0), faults: [{ kind: 'dead-relay', target }] });

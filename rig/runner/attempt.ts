@@ -1,3 +1,4 @@
+import { expect } from 'chai';
 import { DeviceFailure, isKind } from '../../common/errors.ts';
 import { Anomaly } from '../../drivers/anomaly.ts';
 import { isSentTwice, isSpecial, targetOf } from '../../drivers/dali/frames.ts';
@@ -20,7 +21,9 @@ import { TestBench } from './test-bench.ts';
 const DEFAULT_TIMEOUT_SECONDS = 120;
 
 async function checkSettings({ settings = {} }: Definition, gear: Gear): Promise<void> {
-  for (const [name, wanted] of Object.entries(settings)) {
+  const { groups, ...values } = settings;
+  if (groups) expect(await gear.groups(), 'set-up: groups').to.deep.equal(groups.toSorted((a, b) => a - b));
+  for (const [name, wanted] of Object.entries(values)) {
     const found = await gear.query(name as Setting);
     if (found !== wanted)
       throw new DeviceFailure(

@@ -28,7 +28,7 @@ export interface TestOptions {
   /** Tests tagged "slow" run by default only in virtual time. */
   tags?: string[];
   /** Settings to start from in place of their reset values. This spares the flash a store, where tests in a row differ in one setting. */
-  settings?: Partial<Record<Setting, number>>;
+  settings?: Partial<Record<Setting, number>> & { groups?: number[] };
   /** In bench time. The default is 120. */
   timeoutSeconds?: number;
   /** Reports the test under the master, and runs it once, with the first slave as its instrument. */

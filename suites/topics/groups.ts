@@ -21,13 +21,16 @@ describe('Groups', { source: SOURCE.manual }, () => {
     }
   });
 
-  it('leaves each of the 16 groups', { id: 'group-leave-all' }, async () => {
-    await givenGroups(SIXTEEN);
-    for (const group of SIXTEEN) {
-      await gear.send('removeFromGroup', group);
-      expect(await gear.groups(), `groups after leaving ${group}`).to.deep.equal(SIXTEEN.slice(group + 1));
-    }
-  });
+  it(
+    'leaves each of the 16 groups',
+    { id: 'group-leave-all', settings: { groups: [...SIXTEEN] } },
+    async () => {
+      for (const group of SIXTEEN) {
+        await gear.send('removeFromGroup', group);
+        expect(await gear.groups(), `groups after leaving ${group}`).to.deep.equal(SIXTEEN.slice(group + 1));
+      }
+    },
+  );
 
   it('is not toggled by joining or leaving a group twice', { id: 'group-repeat' }, async () => {
     await givenGroups([4]);
