@@ -47,6 +47,21 @@ describe('what is committed', () => {
     }
   });
 
+  it('has no circle of imports', () => {
+    const checked = new Set();
+    const visit = (path, trail) => {
+      expect(trail, [...trail, path].join(' > ')).to.not.include(path);
+      if (checked.has(path)) return;
+      for (const [, target] of read(path).matchAll(/from '(\.[^']+\.ts)'/g))
+        visit(join(dirname(path), target), [...trail, path]);
+      checked.add(path);
+    };
+    for (const folder of ['common', 'drivers', 'sim', 'reports', 'rig'])
+      for (const name of readdirSync(packageFile(folder), { recursive: true }))
+        if (/(?<!\.test)\.ts$/.test(name)) visit(join(folder, name), []);
+    expect(checked.size).to.be.above(100);
+  });
+
   it("describes every test that the manual's firmware fails", () => {
     const page = read('docs/drm004-firmware.md');
     expect(
