@@ -55,10 +55,14 @@ export function diff(before: RunRecord, after: RunRecord): Difference {
     if (old?.sha256 !== image?.sha256)
       difference.images.push({ unit: name, id: 'image', before: was, after: is });
   }
+  // A test may be absent because it was not selected, or because the run never started.
+  const hasNoVerdict = verdictOf(after).exitStatus > 1;
   for (const [key, { unit, id, topic }] of new Map([...earlier, ...later])) {
     const [old, now] = [earlier.get(key), later.get(key)];
     const stoppedPassing = topic !== PREPARATION && old?.outcome === 'passed' && now?.outcome !== 'passed';
-    const worse = now !== undefined && (stoppedPassing || ['failed', 'error'].includes(standingOf(now)));
+    const worse = now
+      ? stoppedPassing || ['failed', 'error'].includes(standingOf(now))
+      : stoppedPassing && hasNoVerdict;
     if (describe(old) !== describe(now))
       difference.outcomes.push({ unit, id, before: describe(old), after: describe(now), worse });
     for (const measurement of now?.measurements ?? []) {

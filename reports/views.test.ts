@@ -134,6 +134,11 @@ describe('the difference of two runs', () => {
     expect(measurements.map(({ id }) => id)).to.deep.equal(['d']);
   });
 
+  it('counts a pass as lost when the later run never started', () => {
+    const unstarted = aRecord([], { problems: [{ cause: 'input', message: 'A mistyped flag.' }] });
+    expect(diff(aRecord([aCase('a')]), unstarted).outcomes[0].worse).to.equal(true);
+  });
+
   it('counts a pass that became a skip as worse', () => {
     const [passed, skipped] = [aCase('a'), aCase('a', { outcome: 'skipped' })].map((each) => aRecord([each]));
     expect(

@@ -6,10 +6,13 @@ import { benchFile, cli, file } from '../../testing/cli.ts';
 import { imageFile, slaveThat } from '../../testing/faulty-firmware.ts';
 import { reference } from '../../testing/outside.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
+import { KnownDeviations } from '../recording/known.ts';
 
 const WITH_NEIGHBOUR = [{ address: 0 }, { address: 1 }];
 const [STEP_UP, QUERY_DTR] = [0x03, 0x98];
 const failures = ({ cases }) => cases.filter(({ outcome }) => outcome === 'failed');
+const knownAs = (entry) =>
+  KnownDeviations.read(file('known.yaml', { version: 1, deviations: [{ reason: 'r', ...entry }] }));
 
 /** Lets `change` replace each pair that the host writes, or drop it by returning null. */
 function tamper({ serial }, change) {
@@ -72,6 +75,23 @@ describe('blame', () => {
       const [{ unit, message }, ...more] = failures(await runSuites(bench, { ids: ['step-up'] }));
       expect([unit, more]).to.deep.equal(['master', []]);
       expect(message).to.match(/did not put .*STEP UP.* on the bus/);
+    });
+
+    it('lets no known deviation hide a hang that follows it', async function () {
+      const suite = file(
+        'own.mjs',
+        `import { expect, gear, it } from 'dali-rig';
+        it('a', { id: 'a' }, async () => { await gear.send('stepDown'); expect(2).to.equal(1); });`,
+      );
+      const known = knownAs({ id: 'a', seen: 'expected 2 to equal 1' });
+      const statusWith = async (image) => {
+        const { bench } = await twinBench({ slaves: [{ image, address: 0 }, { address: 1 }] });
+        return verdictOf(await runSuites(bench, { suites: [suite], known })).exitStatus;
+      };
+      expect([
+        await statusWith(undefined),
+        await statusWith(slaveThat(this, 'hangs on STEP DOWN')),
+      ]).to.deep.equal([0, 1]);
     });
 
     const programs = [
@@ -152,6 +172,18 @@ describe('blame', () => {
       });
       const [result] = (await runSuites(bench, { ids: ['step-up'] })).cases;
       expect(`${result.outcome}: ${result.evidence}`).to.match(/^failed: .*each time after a power cycle/);
+    });
+
+    it('lets no known deviation excuse an earlier failure of another kind', async () => {
+      const suite = file(
+        'own.mjs',
+        `import { it, measure } from 'dali-rig';
+        let runs = 0;
+        it('a', { id: 'a' }, () => measure('time', runs++ % 2 ? 1.05 : 50 + runs, { max: 1 }));`,
+      );
+      const known = knownAs({ id: 'a', seen: 'time is above its limit', bounds: { max: 1.1 } });
+      const { bench } = await twinBench({ slaves: WITH_NEIGHBOUR }, { asHardware: true });
+      expect(verdictOf(await runSuites(bench, { suites: [suite], known })).exitStatus).to.equal(1);
     });
 
     it('never clears a lost store with traffic that stores nothing', async () => {

@@ -174,7 +174,8 @@ export class Blame {
     if (charge) this.charge(charge.unit, { ...charge.failure, evidence: EXACT }, log);
     const isKnown =
       found.finding === 'unexplained' && this.known.judge(work.id, ending)?.state === 'as-listed';
-    const finding = isKnown ? 'decisive' : found.finding;
+    // It is what was expected, so like a pass it cannot explain an earlier failure.
+    const finding = isKnown ? 'passed' : found.finding;
 
     // Only a power cycle ends a hang.
     const mayHang = found.anomaly?.kind === 'gone' || found.anomaly?.kind === 'silence';

@@ -9,6 +9,8 @@ import { Exercise } from './exercise.ts';
 
 /** A defect of 1 in 200 gets through so many rounds 7 times in 1,000. */
 export const CLEAN_ROUNDS = 1000;
+/** Each error gives such a defect another try. With this many more rounds for each, all tries add up to under 1 %. */
+const MORE_ROUNDS_PER_ERROR = 250;
 const MOST_ROUNDS = 4000;
 /** More than this, and no clean stretch clears the gear. */
 const MOST_STRAY_ERRORS = 2;
@@ -59,7 +61,8 @@ export async function compareWithControl(
   const result: Comparison = { finding: 'unclear', round: '', rounds: 0, errors: 0, control };
   for (let [clean, benchFaults] = [0, 0]; result.rounds < MOST_ROUNDS && result.finding === 'unclear';) {
     signal.throwIfAborted();
-    const checksForReset = clean % ROUNDS_PER_RESET_CHECK === 0 || clean === CLEAN_ROUNDS - 1;
+    const enough = CLEAN_ROUNDS + result.errors * MORE_ROUNDS_PER_ERROR;
+    const checksForReset = clean % ROUNDS_PER_RESET_CHECK === 0 || clean === enough - 1;
     try {
       const isRight = await gear.round(checksForReset);
       if (second && control && result.errors > 0) {
@@ -76,7 +79,7 @@ export async function compareWithControl(
       for (const each of [gear, second]) each?.forgetResets();
       clean = 0;
     }
-    if (clean >= CLEAN_ROUNDS && result.errors <= MOST_STRAY_ERRORS) result.finding = 'clean';
+    if (clean >= enough && result.errors <= MOST_STRAY_ERRORS) result.finding = 'clean';
     // The first error came before the control had its chance.
     else if (
       control &&
@@ -84,7 +87,7 @@ export async function compareWithControl(
       chanceOfImbalance(result.errors - 1, control.errors) < SIGNIFICANCE
     )
       result.finding = 'intermittent';
-    else if (Math.min(result.errors, control?.errors ?? Infinity) > MOST_STRAY_ERRORS) break;
+    else if (control ? Math.min(result.errors, control.errors) > MOST_STRAY_ERRORS : result.errors > 0) break;
   }
   for (const each of [gear, second]) await each?.restoreLevel();
   return { ...result, round: gear.description };

@@ -52,7 +52,7 @@ interface Circumstances {
   log?: LogEntry[];
   /** A debug probe's word on the program. */
   whereabouts?: string;
-  /** The work's own failure, which keeps its symptom. */
+  /** The work's own failure. A known deviation that lists only that must not hide the anomaly. */
   also?: Ending;
 }
 
@@ -60,15 +60,15 @@ export function failureByAnomaly(
   { kind, seen }: Anomaly,
   { unit, log, whereabouts, also }: Circumstances,
 ): Ending {
-  if (kind === 'inconsistent' || kind === 'stray') return also ?? failureOf(seen);
-  const lastWords =
-    log && kind !== 'no-effect' && unit.role === 'slave' ? lastWordsIn(log, unit.address) : undefined;
+  const isSilent = kind === 'silence' || kind === 'gone';
+  const lastWords = log && isSilent && unit.role === 'slave' ? lastWordsIn(log, unit.address) : undefined;
   const sentences = [
     lastWords ? `${unit.name} stopped answering after ${lastWords}.` : seen,
-    whereabouts,
+    (isSilent || kind === 'no-effect') && whereabouts,
     also && `Meanwhile: ${also.message}`,
   ];
-  const symptom = also?.symptom ?? (lastWords ? `the gear stopped answering after ${lastWords}` : seen);
+  const own = lastWords ? `the gear stopped answering after ${lastWords}` : seen;
+  const symptom = also ? `${own}; ${also.symptom ?? ''}` : own;
   return { ...also, ...failureOf(sentences.filter(Boolean).join(' '), symptom) };
 }
 

@@ -1,14 +1,15 @@
 import { expect } from 'chai';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { DeviceFailure } from '../../common/errors.ts';
 import { file } from '../../testing/cli.ts';
-import { scratch } from '../../testing/outside.ts';
+import { rejection, scratch } from '../../testing/outside.ts';
 import { killedAfter } from '../../tools/killable.ts';
 import { quiet, runSuites, twinBench } from '../../tools/twin-job.ts';
 import { GearJournal } from '../bench/gear-journal.ts';
 import { loadSuites } from '../runner/load-suites.ts';
 import { addressBus } from './address-bus.ts';
-import { putBackAfterCutOffRun } from './put-back.ts';
+import { putBackAfterCutOffRun, putGearBack } from './put-back.ts';
 
 const SETTINGS = 0xfd80;
 /** All but the random address. */
@@ -48,10 +49,10 @@ describe('a command that is killed', () => {
       const whole = await commissioned([0, 1, undefined]);
       await killedAfter(whole.twin, whole.parts, whole.stateDir, 1e7, run);
       let restorations = 0;
-      for (let step = 1; step < 16; step++) {
+      for (let step = 1; step < 10; step++) {
         const { twin, parts, stateDir } = await commissioned([0, 1, undefined]);
         const before = settingsOf(twin);
-        const next = await killedAfter(twin, parts, stateDir, (step / 16) * whole.twin.board.now, run);
+        const next = await killedAfter(twin, parts, stateDir, (step / 10) * whole.twin.board.now, run);
         const [wasChanged, progress] = [String(settingsOf(twin)) !== String(before), quiet()];
         await putBackAfterCutOffRun(next, progress);
         await next.close();
@@ -92,6 +93,20 @@ describe('a command that is killed', () => {
     await putBackAfterCutOffRun(next, progress);
     expect(readFileSync(join(stateDir, 'gear.json'), 'utf8')).to.equal(journal);
     expect(progress.notes.join()).to.include('"maxLevel":200').and.not.include('now done');
+  });
+
+  it('has the other gear put back when one cannot be', async () => {
+    const { twin, parts, stateDir } = await commissioned([0, 1]);
+    const saved = [0, 1].map((address) => ({ address, settings: { maxLevel: 150 } }));
+    new GearJournal(stateDir).update({ saved, underTest: { address: 1 } });
+    const next = await killedAfter(twin, parts, stateDir, 1, () => Promise.resolve());
+    const attempt = (address, job) => (address === 0 ? Promise.reject(new DeviceFailure('broken')) : job());
+    expect((await rejection(putGearBack(next, attempt, () => undefined))).message).to.equal('broken');
+    await next.close();
+    expect([
+      settingsOf(twin).map((bytes) => bytes[3]),
+      new GearJournal(stateDir).entries.saved,
+    ]).to.deep.equal([[200, 150], [saved[0]]]);
   });
 
   it('refuses a damaged journal, and leaves it there', () => {

@@ -3,7 +3,7 @@ import { frames } from '../../drivers/dali/frames.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Bench } from '../bench/bench.ts';
-import { connect } from '../bench/connect.ts';
+import { bringInStep, connect } from '../bench/connect.ts';
 import type { SavedGear } from '../bench/gear-journal.ts';
 import { retried } from '../blame/without-verdict.ts';
 import { answersAt, recoverAddress } from './give-address.ts';
@@ -28,6 +28,15 @@ export async function putGearBack(
   const { saved, lent, underTest, borrowedGroup } = journal.entries;
   const bus = bench.bus();
   const someone = underTest?.address ?? saved.at(0)?.address ?? lent.at(0)?.address ?? 0;
+  const troubles: Error[] = [];
+  /** Trouble with one gear must not keep the others from being put back, as long as the link works. */
+  const orNext = <T>(work: Promise<T>): Promise<T | undefined> =>
+    work.catch(async (error: unknown) => {
+      const isOfGear = isKind(error, 'BenchFault') || isKind(error, 'DeviceFailure');
+      if (!isOfGear || !(await bringInStep(bench))) throw error;
+      troubles.push(error);
+      return undefined;
+    });
   try {
     await attempt(someone, async () => {
       await connect(bench);
@@ -42,7 +51,7 @@ export async function putGearBack(
       journal.update({ borrowedGroup: undefined, underTest: isHome ? undefined : underTest });
     });
     for (const gear of saved) {
-      const refused = await attempt(gear.address, () => restoreGear(bench, gear));
+      const refused = await orNext(attempt(gear.address, () => restoreGear(bench, gear)));
       if (!refused) continue;
       if (refused.length > 0)
         note(
@@ -54,13 +63,18 @@ export async function putGearBack(
       ({ address }) => !journal.entries.saved.some((gear) => gear.address === address),
     )) {
       const gear = new Gear(bus, loan.address);
-      await attempt(loan.address, async () => {
+      const giveBack = async (): Promise<void> => {
         const isGone = async (): Promise<boolean> => !(await gear.query('ballast'));
         if (!(await isGone()))
           await bus.confirm('STORE SHORT ADDRESS', () => gear.storeShortAddress(loan.before), isGone);
-      });
-      journal.update({ lent: journal.entries.lent.filter((each) => each !== loan) });
+      };
+      await orNext(
+        attempt(loan.address, giveBack).then(() =>
+          journal.update({ lent: journal.entries.lent.filter((each) => each !== loan) }),
+        ),
+      );
     }
+    if (troubles.length > 0) throw troubles[0];
   } finally {
     for (const gear of journal.entries.saved) note(keptNote(bench, gear));
   }

@@ -115,6 +115,12 @@ deviations:
       ]);
     });
 
+    it('bound a small value, and on the side that it failed on whatever its name', () => {
+      const path = join(scratch(), 'known.yaml');
+      write(path, aCase('a', failure('light above floor is below its limit', 0.0004)));
+      expect(KnownDeviations.read(path).entryFor('a').bounds).to.deep.equal({ min: 0.0003 });
+    });
+
     it('are refused before the run where the path is a folder', async () => {
       const cwd = scratch();
       mkdirSync(join(cwd, 'lists'));

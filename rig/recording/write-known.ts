@@ -3,7 +3,6 @@ import { resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { isMap, parseDocument, type YAMLSeq } from 'yaml';
 import { readText, writeWhole } from '../../common/files.ts';
-import { rounded } from '../../common/format.ts';
 import type { Case, RunRecord } from '../../reports/record.ts';
 import { groupBy } from '../../reports/summary.ts';
 import { type Deviation, isWithin, KnownDeviations } from './known.ts';
@@ -12,13 +11,15 @@ import { type Deviation, isWithin, KnownDeviations } from './known.ts';
 const MARGIN = 0.25;
 const EMPTY = 'version: 1\ndeviations: []\n';
 
+const tidy = (value: number): number => Number(value.toPrecision(3));
+
 /** Bounds that take in a measurement, open on the side of its limit. */
 function boundsFor({ measured, symptom = '' }: Case, earlier: Deviation['bounds']): Deviation['bounds'] {
   if (measured === undefined || (earlier && isWithin(earlier, measured))) return earlier;
   const margin = MARGIN * Math.abs(measured);
-  return symptom.includes(' above ')
-    ? { ...earlier, max: rounded(measured + margin) }
-    : { ...earlier, min: rounded(measured - margin) };
+  return symptom.endsWith(' is above its limit')
+    ? { ...earlier, max: tidy(measured + margin) }
+    : { ...earlier, min: tidy(measured - margin) };
 }
 
 /** An entry that takes in the failures of one test, and keeps all that it can of the one before. */
