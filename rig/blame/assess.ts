@@ -153,7 +153,9 @@ export async function assess(bench: Bench, work: Work, seen: Evidence): Promise<
     const also = anomaly || ending.outcome === 'failed' ? failureIn(bench, work, seen) : undefined;
     return { finding: 'decisive', ending: failureByEvents(own, also), evidence: SEEN, anomaly };
   }
-  if (fault && !anomaly) return { finding: 'disturbed', ending: endingOf(fault, 'bench') };
+  const hasFailedForSure = bench.isExact && ending.outcome === 'failed';
+  if (fault && !anomaly && !hasFailedForSure)
+    return { finding: 'disturbed', ending: endingOf(fault, 'bench') };
   if (!anomaly && ending.outcome !== 'failed')
     return { finding: ending.outcome === 'passed' ? 'passed' : 'decisive', ending };
   if (bench.isExact) return onExactLink(bench, work, seen, anomaly);

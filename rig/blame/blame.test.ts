@@ -3,7 +3,7 @@ import { Random } from '../../common/random.ts';
 import { junitOf } from '../../reports/junit.ts';
 import { verdictOf } from '../../reports/summary.ts';
 import { benchFile, cli, file } from '../../testing/cli.ts';
-import { imageFile, slaveThat } from '../../testing/faulty-firmware.ts';
+import { editedSlave, imageFile, slaveThat } from '../../testing/faulty-firmware.ts';
 import { reference } from '../../testing/outside.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
 import { KnownDeviations } from '../recording/known.ts';
@@ -92,6 +92,14 @@ describe('blame', () => {
         await statusWith(undefined),
         await statusWith(slaveThat(this, 'hangs on STEP DOWN')),
       ]).to.deep.equal([0, 1]);
+    });
+
+    it('fails gear that takes no short address, and does not take it for two gear', async function () {
+      const image = editedSlave(this, ['encoded == NO_ADDRESS', 'encoded != NO_ADDRESS']);
+      const { bench } = await twinBench({ slaves: [{ image, address: 0 }, { address: 1 }] });
+      const record = await runSuites(bench, { ids: ['address-store'] });
+      expect(failures(record).map(({ id }) => id)).to.include('address-store');
+      expect(junitOf(record)).to.not.include('More than one gear');
     });
 
     const programs = [

@@ -11,13 +11,15 @@ import { connect } from '../bench/connect.ts';
 import type { Unit } from '../bench/parts.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
 
-/** Gives an address to the one gear that has none. False if there is none such. */
+/** Gives an address to the one gear that has none. False if there is none such, or it takes none. */
 async function addressOnlyStray(bench: Bench, addressed: number[], address: number): Promise<boolean> {
   const bus = bench.bus();
-  if (!(await new Gear(bus, 'broadcast').query('missingShortAddress'))) return false;
+  const anyLacksOne = (): Promise<boolean> => new Gear(bus, 'broadcast').query('missingShortAddress');
+  if (!(await anyLacksOne())) return false;
   await addressAllBut(bus, addressed, address, (borrowedGroup) =>
     bench.parts.store.gear.update({ borrowedGroup }),
   );
+  if (await anyLacksOne()) return false;
   if ((await findShared(bus, [address])).length === 0) return true;
   await new Gear(bus, address).storeShortAddress(null);
   throw new BenchFault(
