@@ -6,6 +6,7 @@ import { twinBench } from '../../tools/twin-job.ts';
 import { sleep } from '../time.ts';
 import { frames } from './frames.ts';
 import { Gear } from './gear.ts';
+import { scanAddresses } from './scan.ts';
 
 const TE = 1000 / 2400;
 
@@ -114,6 +115,20 @@ describe('the bus behind the DRM004 master', () => {
     twin.serial.carry('to-board', 0x91);
     await rejection(bus.proveAlive());
     expect([await bringInStep(bench), settings()]).to.deep.equal(['was out of step', before]);
+  });
+
+  it('changes no setting of gear in any group when a scan loses a byte', async () => {
+    const { twin, bench, bus, settings } = await connected();
+    for (const group of [8, 12]) await new Gear(bus, 0).send('addToGroup', group);
+    await bench.link().ready();
+    twin.serial.mayMisbehave = true;
+    const before = settings();
+    for (let at = 16; at < 64; at += 3) {
+      const loseAByte = (address) => address === at && twin.serial.tamperOnce('to-board', () => []);
+      await rejection(scanAddresses(bus, 1, loseAByte));
+      await bringInStep(bench);
+      expect(settings(), `at address ${at}`).to.deep.equal(before);
+    }
   });
 
   it('still gets an answer that came while the host was stalled', async () => {

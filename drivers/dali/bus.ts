@@ -50,6 +50,12 @@ export class Bus {
     private readonly options: BusOptions = {},
   ) {}
 
+  /** Whether one lost byte would turn the frames after it into others. */
+  get mayLoseStep(): boolean {
+    const { hasFraming, isExact } = this.parts.link();
+    return !hasFraming && !isExact;
+  }
+
   /** Puts a frame on the bus, twice if it must come twice, and takes any answer at face value. */
   send(frame: Frame, options?: TransmitOptions): Promise<Exchange> {
     return this.transmit(inRange('A frame', frame, 0xffff), options, false);

@@ -1,5 +1,6 @@
 import type { Bus } from './bus.ts';
 import { frames } from './frames.ts';
+import { FIRST_UNSAFE_ADDRESS } from './witnesses.ts';
 
 export const SHORT_ADDRESSES: readonly number[] = [...Array(64).keys()];
 
@@ -23,7 +24,9 @@ export async function scanAddresses(
     for (const address of SHORT_ADDRESSES) {
       onAddress?.(pass * 64 + address, passes * 64);
       if (found.has(address)) continue;
-      const isAnswered = (await bus.send(frames.query(address, 'ballast'))).answer !== null;
+      // Out of step, QUERY BALLAST's code addresses group 8, and the next address byte may be a command that stores.
+      const query = bus.mayLoseStep && address >= FIRST_UNSAFE_ADDRESS ? 'dtr' : 'ballast';
+      const isAnswered = (await bus.send(frames.query(address, query))).answer !== null;
       if (isAnswered && (await isPresent(bus, address))) found.add(address);
       else if (++silences % SILENCES_PER_PROOF === 0) await bus.proveAlive();
     }

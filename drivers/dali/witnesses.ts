@@ -1,6 +1,8 @@
 import type { Target } from './frames.ts';
 
 const MOST_ASKED = 4;
+/** Out of step, an address byte is taken for a command, and from this short address up that is one that stores. */
+export const FIRST_UNSAFE_ADDRESS = 16;
 
 /** The gear whose answer shows that the link works. It is learnt from the answers themselves. */
 export class Witnesses {
@@ -31,9 +33,8 @@ export class Witnesses {
       if (target === 'broadcast' || !addresses.includes(target)) this.answering.delete(target);
   }
 
-  /** Out of step, an address byte is taken for a command, and from short address 16 up that is one that stores. */
   isSafe(target: Target): boolean {
-    return typeof target !== 'number' || target < 16 || this.anyWillDo;
+    return typeof target !== 'number' || target < FIRST_UNSAFE_ADDRESS || this.anyWillDo;
   }
 
   /** Whom to ask, best first. The gear under test is the worst witness of its own silence. */
