@@ -20,6 +20,7 @@ export { encodeAddress, frames } from '../drivers/dali/frames.ts';
 export type { Frame, Target } from '../drivers/dali/frames.ts';
 export type { Gear, Sample, Setting, Status } from '../drivers/dali/gear.ts';
 export type { Exchange, TransmitOptions } from '../drivers/dali/link.ts';
+export { titleOf } from '../drivers/dali/names.ts';
 export type { Edition, Need } from './runner/options.ts';
 export { isDecided } from './runner/readings.ts';
 export type { Limits, Plot, TestOptions };

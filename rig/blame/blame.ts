@@ -63,28 +63,8 @@ export class Blame {
   async judge(work: Work): Promise<Verdict> {
     const { clock } = this.bench;
     const startedAt = clock.now();
-    const trials: (Trial & { isDone: boolean })[] = [];
-    let [conclusion, stop]: [Conclusion?, Error?] = [];
-    try {
-      while (!conclusion) {
-        if (work.runs === 'test' && needsColdStart(trials)) this.recovery = 'power';
-        if (work.runs !== 'once') await this.recover(work);
-        trials.push(await this.try(work));
-        conclusion = await this.weigh(work, trials);
-      }
-    } catch (error) {
-      const first = trials.find(({ finding }) => finding !== 'passed');
-      const cause = first?.attempt ?? [...this.charged.values()].at(-1);
-      stop =
-        error instanceof Anomaly && this.bench.isExact
-          ? new DeviceFailure(`The run cannot go on. ${cause?.message ?? error.seen}`)
-          : (error as Error);
-      if (!first || !isKind(error, 'BenchFault')) throw stop;
-      conclusion =
-        first.attempt.outcome === 'error'
-          ? first
-          : undecided(first, `Then the bench failed. ${error.message}`);
-    }
+    const trials: Trial[] = [];
+    const { conclusion, stop } = await this.gatherEvidence(work, trials);
     this.upsets += upsetsIn(trials);
     const { attempt, details, evidence } = conclusion;
     const others = trials.map((trial) => trial.attempt).filter(({ log }) => log !== attempt.log);
@@ -145,7 +125,36 @@ export class Blame {
     return faults;
   }
 
-  private async try(work: Work): Promise<Trial & { isDone: boolean }> {
+  /** Adds to `trials` until they decide. `stop` is the bench's breakdown, where that came first. */
+  private async gatherEvidence(
+    work: Work,
+    trials: Trial[],
+  ): Promise<{ conclusion: Conclusion; stop?: Error }> {
+    try {
+      for (;;) {
+        if (work.runs === 'test' && needsColdStart(trials)) this.recovery = 'power';
+        if (work.runs !== 'once') await this.recover(work);
+        trials.push(await this.try(work));
+        const conclusion = await this.weigh(work, trials);
+        if (conclusion) return { conclusion };
+      }
+    } catch (error) {
+      const first = trials.find(({ finding }) => finding !== 'passed');
+      const cause = first?.attempt ?? [...this.charged.values()].at(-1);
+      const stop =
+        error instanceof Anomaly && this.bench.isExact
+          ? new DeviceFailure(`The run cannot go on. ${cause?.message ?? error.seen}`)
+          : (error as Error);
+      if (!first || !isKind(error, 'BenchFault')) throw stop;
+      const conclusion =
+        first.attempt.outcome === 'error'
+          ? first
+          : undecided(first, `Then the bench failed. ${error.message}`);
+      return { conclusion, stop };
+    }
+  }
+
+  private async try(work: Work): Promise<Trial> {
     const { bench, recorder } = this;
     const { name } = work.unit;
     const owner = work.runs === 'chore' ? undefined : (work.about ?? name);

@@ -1,5 +1,6 @@
 import { VALUE_QUERIES, YES_NO_QUERIES } from '../../drivers/dali/commands.ts';
 import { type Frame, mayBeAnswered, opcodeIn, storesCausedBy } from '../../drivers/dali/frames.ts';
+import { frameIn } from '../recording/log-entry.ts';
 import type { Trial } from './trial.ts';
 
 function readsStoredValue(frame: Frame): boolean {
@@ -13,7 +14,7 @@ export function mayBeLostStore({ stores, anomaly, attempt }: Trial): boolean {
   if (stores === 0 || anomaly?.frame !== undefined) return false;
   let state: 'stored' | 'read' | 'went on' = 'went on';
   for (const entry of attempt.log.filter(({ probe }) => !probe)) {
-    const frame = entry.frame === undefined ? undefined : parseInt(entry.frame, 16);
+    const frame = frameIn(entry);
     // An entry with no frame is a switch, and a store may show as lost only after a power cycle.
     if (frame === undefined || storesCausedBy(frame) > 0) state = 'stored';
     else if (readsStoredValue(frame)) state = 'read';

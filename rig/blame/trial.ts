@@ -51,6 +51,8 @@ export interface Trial {
   /** The same for failures that came in the same way at the same frame. */
   place?: string;
   anomaly?: Anomaly;
+  /** Whether the work came to its end, whatever was seen meanwhile. */
+  isDone: boolean;
   stores: number;
   benchMs: number;
 }

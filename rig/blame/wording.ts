@@ -5,6 +5,7 @@ import { describeCommand } from '../../drivers/dali/names.ts';
 import { describeEvent } from '../../reports/events.ts';
 import type { LogEntry, RecordedEvent } from '../../reports/record.ts';
 import type { Unit } from '../bench/parts.ts';
+import { frameIn } from '../recording/log-entry.ts';
 import type { Ending } from '../recording/outcome.ts';
 import type { Comparison } from './control-traffic.ts';
 
@@ -30,7 +31,7 @@ export function failureByEvents(events: RecordedEvent[], also?: Ending): Ending 
 
 /** What was done between the gear's last answer and the first query that it then missed, or else that last query. */
 function lastWordsIn(log: LogEntry[], address: number): string | undefined {
-  const frameOf = ({ frame = '' }: LogEntry): number => parseInt(frame, 16);
+  const frameOf = (entry: LogEntry): number => frameIn(entry) ?? NaN;
   const own = log.filter((entry) => !entry.probe || entry.direct || targetOf(frameOf(entry)) === address);
   const answered = own.findLastIndex(({ answer }) => typeof answer === 'number');
   const missed = own.findIndex(

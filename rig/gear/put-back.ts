@@ -12,6 +12,9 @@ import { restoreGear } from './saved-gear.ts';
 /** Runs a job on the gear at an address, and deals with what goes wrong meanwhile. */
 export type Attempter = <T>(address: number, job: () => Promise<T>) => Promise<T>;
 
+const isOfBenchOrGear = (error: unknown): error is Error =>
+  isKind(error, 'BenchFault') || isKind(error, 'DeviceFailure');
+
 function keptNote({ parts }: Bench, { address, settings }: SavedGear): string {
   const { path } = parts.store.gear;
   const later = path ? ` The next command that changes gear tries again, unless you delete ${path}.` : '';
@@ -32,8 +35,7 @@ export async function putGearBack(
   /** Trouble with one gear must not keep the others from being put back, as long as the link works. */
   const orNext = <T>(work: Promise<T>): Promise<T | undefined> =>
     work.catch(async (error: unknown) => {
-      const isOfGear = isKind(error, 'BenchFault') || isKind(error, 'DeviceFailure');
-      if (!isOfGear || !(await bringInStep(bench))) throw error;
+      if (!isOfBenchOrGear(error) || !(await bringInStep(bench))) throw error;
       troubles.push(error);
       return undefined;
     });
@@ -93,7 +95,7 @@ export async function putBackAfterCutOffRun(bench: Bench, progress: Progress): P
       (message) => progress.note(message),
     );
   } catch (error) {
-    if (!isKind(error, 'BenchFault') && !isKind(error, 'DeviceFailure')) throw error;
+    if (!isOfBenchOrGear(error)) throw error;
     progress.note(`What an earlier command left changed could not all be put back. ${error.message}`);
   }
   const restored = addresses.filter(

@@ -1,4 +1,5 @@
 import { hex, rounded } from '../../common/format.ts';
+import type { Frame } from '../../drivers/dali/frames.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
 import { describeFrame } from '../../drivers/dali/names.ts';
 import type { LogEntry } from '../../reports/record.ts';
@@ -19,4 +20,9 @@ export function logEntryOf(
   if (flags.probe) entry.probe = true;
   if (flags.direct) entry.direct = true;
   return entry;
+}
+
+/** Undefined for an entry that is not a frame, such as a switch. */
+export function frameIn({ frame }: LogEntry): Frame | undefined {
+  return frame === undefined ? undefined : parseInt(frame, 16);
 }

@@ -9,6 +9,7 @@ import {
   gear,
   it,
   measure,
+  titleOf,
   type ValueQuery,
 } from 'dali-rig';
 import { isInitialised } from '../support/special.ts';
@@ -36,8 +37,6 @@ const STEADY: ValueQuery[] = [
   'dtr',
 ];
 
-const titleOf = (name: string): string =>
-  name.replace(/(?<=[a-z])(?=[A-Z\d])|(?<=\d)(?=T)/g, ' ').toUpperCase();
 const ask = async (name: ValueQuery): Promise<number | null> =>
   (await bus.sample(frames.query(bench.address, name))).answer;
 
