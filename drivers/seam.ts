@@ -60,41 +60,14 @@ export interface LightSensor {
   read(): Promise<number>;
 }
 
-export type FirmwareEventKind =
-  | 'watchdog-reset'
-  | 'illegal-opcode'
-  | 'illegal-address'
-  | 'wild-write'
-  | 'flash-timing'
-  /** Anything else that is outside the data sheet, or that the probe cannot follow. */
-  | 'other';
-
-/** Something that a unit's program did, once or many times. */
-export interface FirmwareEvent {
-  unit: string;
-  kind: FirmwareEventKind;
-  text: string;
-  /** Where a write went, or where the program was when it was first reset. */
-  address?: number;
-  count: number;
-  firstAt: number;
-  lastAt: number;
-}
-
-/** A view into each unit's processor. */
-export interface DebugProbe {
-  /** What has happened since the last call. */
-  takeEvents(): FirmwareEvent[];
-  /** What a unit's program is doing now, as in "loops at $E004 with interrupts masked". Undefined for a blank part. */
-  whereabouts(unit: string): string | undefined;
-}
-
-/** A burst of activity on the bus. `bits` is 16 for a forward frame, 8 for a backward one, and 0 if it was garbled. */
+/** Activity on the bus up to a stop condition. `bits` is 16 for a forward frame, 8 for a backward one, and 0 if it is no frame. */
 export interface Burst {
   startedAt: number;
   endedAt: number;
   bits: number;
   value: number;
+  /** The lengths of its levels in microseconds, from the first low. */
+  waveform: number[];
 }
 
 export interface BusCapture {
@@ -105,9 +78,29 @@ export interface BusCapture {
 
 /** A logic analyser on the bus. */
 export interface BusAnalyser {
+  /** By how much the bus lengthens each low and shortens each high. */
+  readonly skewUs: number;
   capture(): BusCapture;
   /** The units that pull the bus low at this moment. */
   pullingLow(): string[];
+}
+
+/** A waveform's first and last edge, and what came back. */
+export interface Played {
+  startedAt: number;
+  endedAt: number;
+  answer: number | null;
+  /** Something came that was not one clean answer. */
+  garbled: boolean;
+}
+
+/** Puts any waveform on the bus. */
+export interface WaveformSender {
+  /** The most by which a period at the gear differs from the one that was asked for. */
+  readonly uncertaintyUs: number;
+  readonly mostPeriods: number;
+  /** Takes microseconds, from a low to a low. Waits for a quiet bus first, and resolves when it is free again. */
+  send(waveform: number[]): Promise<Played>;
 }
 
 /** How a long job tells of itself, and learns that it should stop. */

@@ -13,6 +13,7 @@ import {
   uncheckedIn,
   verdictOf,
 } from './summary.ts';
+import { programFacts, traceLines } from './trace.ts';
 
 const MARKS: Record<Standing, [text: string, color: 'green' | 'red' | 'yellow' | 'dim']> = {
   passed: ['pass ', 'green'],
@@ -55,6 +56,7 @@ export class ConsoleView {
       standing === 'known' ? undefined : each.message,
       isTrouble && each.otherAttempts.length > 0 ? each.evidence : undefined,
       ...remarksOn(each),
+      isTrouble && each.trace ? traceLines(each.trace).join('\n') : undefined,
     ])
       if (text) lines.push(indented(text));
     return lines.join('\n');
@@ -65,12 +67,15 @@ export class ConsoleView {
     const { name, headline } = verdictOf(record);
     const troubled = record.cases.filter((each) => ['failed', 'error'].includes(standingOf(each)));
     const stores = record.units
-      .filter((unit) => unit.stores > 0)
+      .filter((unit) => unit.stores > 0 && !unit.usage)
       .map((unit) => `${unit.name} ${unit.stores}`);
     return [
       '',
       ...record.notes.map((note) => `Note: ${visible(note)}`),
       ...(record.events ?? []).map((event) => `${labelOf(event)}: ${visible(describeEvent(event))}`),
+      ...record.units.flatMap((unit) =>
+        programFacts(unit).map(([label, text]) => visible(`${label}, ${unit.name}: ${text}`)),
+      ),
       ...uncheckedIn(record.cases).map(
         ([reason, own]) => `Unchecked: ${counted(own.length, 'rule')}: ${visible(reason)}`,
       ),

@@ -26,7 +26,13 @@ export function tailOf(log: LogEntry[], most = MOST_ENTRIES): { omitted: number;
   const rows: (LogEntry & { times: number })[] = [];
   for (const entry of log) {
     const last = rows.at(-1);
-    if (last && entry.answer !== undefined && last.frame === entry.frame && last.answer === entry.answer)
+    if (
+      last &&
+      entry.frame &&
+      entry.answer !== undefined &&
+      last.frame === entry.frame &&
+      last.answer === entry.answer
+    )
       last.times++;
     else rows.push({ ...entry, atMs: entry.atMs - log[0].atMs, times: 1 });
   }

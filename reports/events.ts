@@ -1,5 +1,6 @@
 import { counted, hexAddress } from '../common/format.ts';
 import type { RecordedEvent } from './record.ts';
+import { located } from './trace.ts';
 
 /** A pointer that sweeps the memory must not fill the report. */
 const MOST_OF_A_KIND = 20;
@@ -11,12 +12,14 @@ export function describeEvent({
   count,
   firstAtMs,
   lastAtMs,
+  trace,
 }: Omit<RecordedEvent, 'fails'>): string {
   const [first, last] = [firstAtMs, lastAtMs].map((ms) => `${(ms / 1000).toFixed(3)} s`);
   const when = count === 1 ? `once, at ${first}` : `${counted(count, 'time')}, from ${first} to ${last}`;
   const where =
     address === undefined || text.includes(hexAddress(address)) ? '' : `, at ${hexAddress(address)}`;
-  return `On ${unit}, ${text} (${when}${where}).`;
+  const isNews = trace && (trace.place.function !== undefined || trace.place.address !== address);
+  return `On ${unit}, ${text} (${when}${where}).${isNews ? ` The program was ${located(trace.place)}.` : ''}`;
 }
 
 export const labelOf = ({ fails }: RecordedEvent): string => (fails ? 'Firmware fault' : 'Warning');

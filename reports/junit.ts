@@ -13,6 +13,7 @@ import { describeEvent, labelOf } from './events.ts';
 import { describeMeasurement } from './measurements.ts';
 import type { Case, Cause, RunRecord } from './record.ts';
 import { describeOrigin, describeUnchecked, groupBy, problemsOf, standingOf } from './summary.ts';
+import { traceLines } from './trace.ts';
 
 type Element = ReturnType<TestCase['build']>;
 
@@ -28,6 +29,13 @@ function amend(testCase: TestCase, add: (element: Element) => void): void {
   };
 }
 
+function waveformLines({ waveform }: Case): string[] {
+  const periods = waveform?.periodsUs.map((us, index) =>
+    index === waveform.marked ? `[${Math.round(us)}]` : Math.round(us),
+  );
+  return waveform ? ['', `${waveform.title}, in µs from the first low: ${periods?.join(' ')}`] : [];
+}
+
 function explanationOf(each: Case): string {
   const facts = factsOf(each).map(([label, text]) => `${label}: ${text}`);
   const rerun = each.rerun ? [`Run it again: ${commandLine(each.rerun)}`] : [];
@@ -37,6 +45,8 @@ function explanationOf(each: Case): string {
     ...facts,
     ...remarksOn(each),
     ...rerun,
+    ...(each.trace ? ['', ...traceLines(each.trace)] : []),
+    ...waveformLines(each),
     ...(each.log.length > 0 ? ['', 'Frames:', ...logLines(each.log)] : []),
   ].join('\n');
 }
@@ -101,6 +111,11 @@ function propertiesOf(record: RunRecord, unitName: string): [string, string | nu
     ['trim', unit?.trim === undefined ? undefined : `0x${hex(unit.trim)}`],
     ['frequencyHz', unit?.frequencyHz],
     ['stores', unit?.stores],
+    ['flashErases', unit?.usage?.flashErases],
+    ['stackBytes', unit?.usage?.stackBytes],
+    ['maskedMs', unit?.usage?.maskedMs],
+    ['coverage.lines', unit?.coverage?.lines],
+    ['coverage.missedLines', unit?.coverage?.missedLines.length],
     [
       'unchecked',
       describeUnchecked(

@@ -14,6 +14,7 @@ import {
   uncheckedIn,
   verdictOf,
 } from './summary.ts';
+import { programFacts } from './trace.ts';
 
 const MOST_ROWS = 100;
 
@@ -53,6 +54,10 @@ export function markdownOf(record: RunRecord): string {
     '',
     ...problemsOf(record).flatMap(({ message }) => [`> Problem: ${plain(message)}`, '']),
     ...table(['Unit', 'Tests', 'Image', 'Flash stores'], unitRows),
+    ...table(
+      ['Program', 'What', 'Measured'],
+      record.units.flatMap((unit) => programFacts(unit).map((fact) => [unit.name, ...fact])),
+    ),
     ...table(
       ['Outcome', 'Unit', 'Test', 'Rule', 'What happened'],
       troubled.map((each) => [

@@ -1,7 +1,7 @@
 import { InputError } from '../common/errors.ts';
 import { rounded } from '../common/format.ts';
 import { combined } from './events.ts';
-import type { Case, RunRecord, UnitRecord } from './record.ts';
+import type { Case, Coverage, RunRecord, UnitRecord } from './record.ts';
 import { describeBench, byGravity, groupBy } from './summary.ts';
 
 export interface NamedRecord {
@@ -49,6 +49,33 @@ function unknownImages(inputs: NamedRecord[]): { path: string; unit: string }[] 
   );
 }
 
+function mergeUsage(usages: NonNullable<UnitRecord['usage']>[]): UnitRecord['usage'] {
+  const longest = usages.toSorted((a, b) => b.maskedMs - a.maskedMs).at(0);
+  return (
+    longest && {
+      ...longest,
+      stackBytes: Math.max(...usages.map(({ stackBytes }) => stackBytes)),
+      stackRoom: Math.min(...usages.map(({ stackRoom }) => stackRoom)),
+      flashErases: usages.reduce((sum, { flashErases }) => sum + flashErases, 0),
+    }
+  );
+}
+
+/** Only what every run missed is missed. */
+function mergeCoverage(coverages: Coverage[]): Coverage | undefined {
+  const missedByAll = (key: 'missedLines' | 'missedFunctions'): string[] =>
+    coverages
+      .map((each) => new Set(each[key]))
+      .reduce((missed, own) => missed.filter((name) => own.has(name)), coverages[0][key]);
+  return (
+    coverages.at(0) && {
+      ...coverages[0],
+      missedLines: missedByAll('missedLines'),
+      missedFunctions: missedByAll('missedFunctions'),
+    }
+  );
+}
+
 function mergeUnits(units: UnitRecord[], imageInDoubt: boolean): UnitRecord {
   const hashes = new Set(units.flatMap(({ image }) => image?.sha256 ?? []));
   if (hashes.size > 1)
@@ -59,6 +86,8 @@ function mergeUnits(units: UnitRecord[], imageInDoubt: boolean): UnitRecord {
     ...(Object.assign({}, ...units) as UnitRecord),
     ...(imageInDoubt && { image: undefined }),
     stores: units.reduce((sum, { stores }) => sum + stores, 0),
+    usage: mergeUsage(units.flatMap(({ usage }) => usage ?? [])),
+    coverage: mergeCoverage(units.flatMap(({ coverage }) => coverage ?? [])),
   };
 }
 

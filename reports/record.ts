@@ -51,8 +51,18 @@ const plot = z.object({
   yLabel: z.string(),
   logarithmic: z.boolean().optional(),
   points,
+  /** Makes it a scatter plot, with these as crosses. */
+  refused: points.optional(),
   /** Two lines that the points should stay between. */
   band: z.tuple([points, points]).optional(),
+});
+
+const shownWaveform = z.object({
+  title: z.string(),
+  /** The lengths of the bus's levels, from the first low. */
+  periodsUs: z.array(z.number()),
+  /** The period at fault. */
+  marked: z.number().optional(),
 });
 
 export const OUTCOMES = ['passed', 'failed', 'error', 'skipped', 'not-run'] as const;
@@ -60,10 +70,30 @@ export const OUTCOMES = ['passed', 'failed', 'error', 'skipped', 'not-run'] as c
 /** Whose trouble it is: the bench's, the suite's or the command line's, nobody's, the rig's own, or the device's. */
 const cause = z.enum(['bench', 'input', 'interrupted', 'crash', 'device']);
 
+/** An address in a program, with what its symbols say of it. */
+const place = z.object({
+  address: z.number(),
+  function: z.string().optional(),
+  file: z.string().optional(),
+  line: z.number().optional(),
+});
+
+/** Where a program was, and how it came there. */
+const trace = z.object({
+  place,
+  registers: z.object({ a: z.number(), hx: z.number(), sp: z.number(), ccr: z.number() }),
+  /** The registers are those of an interrupt handler that was passing through. */
+  isInterrupted: z.boolean().optional(),
+  /** Where each call that had not returned was made, innermost first. */
+  calls: z.array(place.extend({ isInterrupt: z.boolean().optional() })),
+  lastReturn: place.optional(),
+  code: z.array(z.object({ address: z.number(), text: z.string() })),
+});
+
 /** Something that a unit's program did, as the twin saw it. Times are from the start of the run. */
 const firmwareEvent = z.object({
   unit: z.string(),
-  /** watchdog-reset, illegal-opcode, illegal-address, wild-write, flash-timing or other. Later releases may add kinds. */
+  /** watchdog-reset, illegal-opcode, illegal-address, wild-write, stack-overflow, flash-timing or other. Later releases may add kinds. */
   kind: z.string(),
   text: z.string(),
   /** Where a write went, or where the program was when it was first reset. */
@@ -73,6 +103,8 @@ const firmwareEvent = z.object({
   lastAtMs: z.number(),
   /** False for a warning. */
   fails: z.boolean(),
+  /** As of the first time. */
+  trace: trace.optional(),
 });
 
 const attempt = z.object({
@@ -86,6 +118,8 @@ const attempt = z.object({
   /** The value of a measurement that was outside its limits. */
   measured: z.number().optional(),
   cause: cause.optional(),
+  /** For a program that crashed or hung on the twin. */
+  trace: trace.optional(),
   log: z.array(logEntry),
 });
 
@@ -99,6 +133,8 @@ const testCase = attempt.extend({
   benchSeconds: z.number(),
   measurements: z.array(measurement),
   plots: z.array(plot),
+  /** What was on the bus when it went wrong. */
+  waveform: shownWaveform.optional(),
   /** The other runs of this test, in order. */
   otherAttempts: z.array(attempt),
   /** Why the outcome is the device's and not the bench's, or why a pass stands after an attempt that failed. */
@@ -121,6 +157,13 @@ const testCase = attempt.extend({
   bench: z.string().optional(),
 });
 
+const coverage = z.object({
+  lines: z.number(),
+  functions: z.number(),
+  missedLines: z.array(z.string()),
+  missedFunctions: z.array(z.string()),
+});
+
 const unit = z.object({
   name: z.string(),
   address: z.number().optional(),
@@ -137,6 +180,17 @@ const unit = z.object({
   frequencyHz: z.number().optional(),
   /** Flash page erases that the run may have caused, at most. */
   stores: z.number(),
+  /** What the twin measured of a tested program. */
+  usage: z
+    .object({
+      stackBytes: z.number(),
+      stackRoom: z.number(),
+      maskedMs: z.number(),
+      maskedAt: place,
+      flashErases: z.number(),
+    })
+    .optional(),
+  coverage: coverage.optional(),
 });
 
 export const recordSchema = z.object({
@@ -165,9 +219,13 @@ export type BenchDescription = z.output<typeof benchDescription>;
 export type LogEntry = z.output<typeof logEntry>;
 export type Measurement = z.output<typeof measurement>;
 export type Plot = z.output<typeof plot>;
+export type ShownWaveform = z.output<typeof shownWaveform>;
 export type Outcome = (typeof OUTCOMES)[number];
 export type Cause = z.output<typeof cause>;
 export type RecordedEvent = z.output<typeof firmwareEvent>;
+export type Place = z.output<typeof place>;
+export type Trace = z.output<typeof trace>;
+export type Coverage = z.output<typeof coverage>;
 export type Attempt = z.output<typeof attempt>;
 export type Case = z.output<typeof testCase>;
 export type UnitRecord = z.output<typeof unit>;

@@ -150,7 +150,7 @@ export function describeOrigin(record: RunRecord): string {
 }
 
 export const DISCLAIMER =
-  'A pre-compliance check of DALI behaviour. It tests neither electrical limits nor bit timing, and is no certification.';
+  'A pre-compliance check of DALI behaviour. It tests no electrical limits, and is no certification.';
 
 export function groupBy<T>(items: T[], keyOf: (item: T) => string): [string, T[]][] {
   const groups = new Map<string, T[]>();

@@ -1,7 +1,9 @@
 /** What a suite imports from "dali-rig". The built-in suites use nothing else. */
 import type { Bus } from '../drivers/dali/bus.ts';
 import type { Gear } from '../drivers/dali/gear.ts';
+import { durationOf, encode, halvesOf, waveformOf } from '../drivers/waveforms/manchester.ts';
 import type { Plot } from '../reports/record.ts';
+import type { BitLevel } from './runner/bit-level.ts';
 import type { TestBench } from './runner/test-bench.ts';
 import { OPTIONS, type TestOptions, type WithOptions } from './runner/options.ts';
 import type { Limits } from './runner/readings.ts';
@@ -21,7 +23,13 @@ export type { Frame, Target } from '../drivers/dali/frames.ts';
 export type { Gear, Sample, Setting, Status } from '../drivers/dali/gear.ts';
 export type { Exchange, TransmitOptions } from '../drivers/dali/link.ts';
 export { titleOf } from '../drivers/dali/names.ts';
-export type { Edition, Need } from './runner/options.ts';
+export type { Edition } from '../drivers/dali/editions.ts';
+export { BIT_TIMING } from '../drivers/waveforms/bit-timing.ts';
+export type { BitTiming, Limit } from '../drivers/waveforms/bit-timing.ts';
+export { TE_US } from '../drivers/waveforms/manchester.ts';
+export type { HalfBits, Waveform } from '../drivers/waveforms/manchester.ts';
+export type { Heard } from './runner/bit-level.ts';
+export type { Need } from './runner/options.ts';
 export { isDecided } from './runner/readings.ts';
 export type { Limits, Plot, TestOptions };
 
@@ -33,6 +41,12 @@ export const bus: Pick<Bus, 'send' | 'insist' | 'query' | 'sample'> = standIn('b
 
 /** Time, power, the bus short, the lamp and the light sensor. */
 export const bench: TestBench = standIn('bench');
+
+/** Any waveform, and the bus's edges. */
+export const wire: BitLevel = standIn('wire');
+
+/** Builds waveforms. */
+export const waveforms = { frame: encode, halves: halvesOf, of: waveformOf, duration: durationOf };
 
 /** Records a value. Outside its limits it fails the test, and an uncertainty that straddles one gives no verdict. */
 export function measure(name: string, value: number, limits: Limits = {}): void {

@@ -1,6 +1,7 @@
 import { InputError } from '../common/errors.ts';
 import { Random } from '../common/random.ts';
-import type { BusAnalyser, DebugProbe, FrequencyMeter, LightSensor, Switch } from '../drivers/seam.ts';
+import type { DebugProbe } from '../drivers/debug-probe.ts';
+import type { BusAnalyser, FrequencyMeter, LightSensor, Switch, WaveformSender } from '../drivers/seam.ts';
 import { Board, type BoardSpec } from './board/board.ts';
 import type { Cable } from './board/cable.ts';
 import type { SlaveCircuit, Circuit } from './board/circuit.ts';
@@ -8,6 +9,8 @@ import { type Fault, inject } from './faults.ts';
 import { Adapter, type AdapterSpec } from './host/adapter.ts';
 import { Analyser } from './host/analyser.ts';
 import { Counter } from './host/counter.ts';
+import { Generator } from './host/generator.ts';
+import { Probe } from './host/probe.ts';
 import { RealTimeClock, type TwinClock, VirtualClock } from './host/twin-clock.ts';
 
 export interface TwinSpec extends BoardSpec {
@@ -27,13 +30,8 @@ export class Twin {
   readonly monitor: Adapter;
   readonly counter: FrequencyMeter;
   readonly analyser: BusAnalyser;
-  readonly probe: DebugProbe = {
-    takeEvents: () => this.board.log.take(),
-    whereabouts: (name) => {
-      const { chip } = this.unit(name);
-      return chip.isBlank ? undefined : chip.whereabouts;
-    },
-  };
+  readonly generator: WaveformSender;
+  readonly probe: DebugProbe;
   readonly power: Switch = this.relay('power', (on) => {
     this.switchedOn = on;
     this.applyPower();
@@ -64,6 +62,8 @@ export class Twin {
     this.monitor = adapter('monitor');
     this.counter = new Counter(board.serial.toHost, this.clock);
     this.analyser = new Analyser(board);
+    this.probe = new Probe(board);
+    this.generator = new Generator(board, this.clock);
     // In real time the host can stall.
     this.serial.mayMisbehave = spec.realTime ?? false;
     spec.faults?.forEach((fault, index) => inject(this, fault, new Random(spec.seed, `fault ${index}`)));

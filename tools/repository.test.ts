@@ -11,16 +11,20 @@ import { readImage } from '../drivers/images/read-image.ts';
 import { loadSuites } from '../rig/runner/load-suites.ts';
 import { bundledImagePath } from '../sim/firmware/bundled.ts';
 import { scratch, tool } from '../testing/outside.ts';
-import { PRODUCTS } from './firmware/products.ts';
+import { PRODUCTS, symbolsPathOf } from './firmware/products.ts';
 import { generatedPages } from './generate/pages.ts';
 
 const read = (path) => readFileSync(packageFile(path), 'utf8');
 
 describe('what is committed', () => {
-  for (const { name, path, build } of PRODUCTS) {
+  for (const product of PRODUCTS) {
+    const { name, path, build } = product;
     it(`has a ${name} image that matches its source ("npm run firmware")`, function () {
       tool(this, 'sdcc');
-      expect(hashOf(readImage(path))).to.equal(hashOf(build()));
+      const { image, symbols } = build();
+      expect(hashOf(readImage(path))).to.equal(hashOf(image));
+      if (symbols)
+        expect(readFileSync(symbolsPathOf(product), 'utf8') === symbols, 'its symbols').to.equal(true);
     });
   }
 

@@ -12,6 +12,10 @@ export function sizeOf(image: Image): number {
   return image.reduce((total, { data }) => total + data.length, 0);
 }
 
+export function holds(image: Image, at: number): boolean {
+  return image.some(({ address, data }) => at >= address && at < address + data.length);
+}
+
 /** The bytes of a range, with FF, as in erased flash, where the image has none. */
 export function bytesAt(image: Image, address: number, length: number): Uint8Array {
   const bytes = new Uint8Array(length).fill(0xff);

@@ -1,5 +1,5 @@
 import { hexAddress } from '../../common/format.ts';
-import { bytesAt, type Image } from '../images/image.ts';
+import { bytesAt, holds, type Image } from '../images/image.ts';
 import { missingCode } from './missing-code.ts';
 
 export interface Range {
@@ -88,9 +88,6 @@ export function vectorsOf(image: Image): { name: string; address: number; target
     return isBlank(bytes) ? [] : [{ name, address: Number(at), target: (bytes[0] << 8) | bytes[1] }];
   });
 }
-
-const holds = (image: Image, at: number): boolean =>
-  image.some(({ address, data }) => at >= address && at < address + data.length);
 
 /** Only for a file that may be cut, since a whole one may well lead to code that is flashed by other means. */
 export function signOfCut(image: Image): string | undefined {

@@ -12,7 +12,9 @@ import {
 import { describeLimits, describeValue, isOutside } from '../measurements.ts';
 import type { Case, LogEntry, Measurement } from '../record.ts';
 import { type Standing, STANDING_LABELS, standingOf } from '../summary.ts';
+import { traceLines } from '../trace.ts';
 import { html, type Markup } from './markup.ts';
+import { waveformOf } from './waveform.ts';
 
 /** On paper a failure shows only the frames that led up to it. */
 const PRINTED_ENTRIES = 10;
@@ -107,7 +109,9 @@ export function caseDetails(each: Case, forPrint: boolean): Markup {
           <dd><code class="command">${commandLine(each.rerun)}</code></dd>`
       }
     </dl>
-    ${measurementsTable(each.measurements)} ${showsFrames && framesTable(each.log, forPrint)}
+    ${each.trace && html`<pre class="scroll" tabindex="0">${traceLines(each.trace).join('\n')}</pre>`}
+    ${measurementsTable(each.measurements)} ${each.waveform && waveformOf(each.waveform)}
+    ${showsFrames && framesTable(each.log, forPrint)}
     ${
       !forPrint &&
       disagreeingAttempts(each).map(

@@ -44,11 +44,11 @@ function logarithmicAxis(values: number[]): Axis {
 const label = (value: number): number => Number(value.toPrecision(6));
 
 export function chartOf(
-  { title, xLabel, yLabel, logarithmic, points, band }: Plot,
+  { title, xLabel, yLabel, logarithmic, points, refused, band }: Plot,
   unit: string,
 ): Markup | undefined {
-  if (points.length === 0) return undefined;
-  const all = [...points, ...(band?.flat() ?? [])];
+  if (points.length + (refused?.length ?? 0) === 0) return undefined;
+  const all = [...points, ...(refused ?? []), ...(band?.flat() ?? [])];
   const across = linearAxis(all.map(([x]) => x));
   const up = (logarithmic ? logarithmicAxis : linearAxis)(all.map(([, y]) => y));
   const x = (value: number): string => (LEFT + across.position(value) * (WIDTH - LEFT - RIGHT)).toFixed(1);
@@ -56,7 +56,9 @@ export function chartOf(
     (HEIGHT - BOTTOM - up.position(value) * (HEIGHT - TOP - BOTTOM)).toFixed(1);
   const path = (line: Plot['points']): string => line.map(([a, b]) => `${x(a)},${y(b)}`).join(' ');
   const [first, last] = [points[0], points[points.length - 1]];
-  const description = `${title}: ${yLabel} goes from ${label(first[1])} to ${label(last[1])} as ${xLabel} goes from ${label(first[0])} to ${label(last[0])}.`;
+  const description = refused
+    ? `${title}: ${points.length} of ${points.length + refused.length} points, over ${xLabel} and ${yLabel}.`
+    : `${title}: ${yLabel} goes from ${label(first[1])} to ${label(last[1])} as ${xLabel} goes from ${label(first[0])} to ${label(last[0])}.`;
   return html`<figure>
     <figcaption>${title} <span class="muted">${unit}</span></figcaption>
     <svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="${description}">
@@ -67,8 +69,9 @@ export function chartOf(
       )}
       ${across.ticks.map((tick) => html`<text x="${x(tick)}" y="${HEIGHT - BOTTOM + 14}" text-anchor="middle">${label(tick)}</text>`)}
       ${band && html`<polygon class="band" points="${path([...band[0], ...band[1].toReversed()])}" />`}
-      <polyline class="trace" points="${path(points)}" />
-      ${points.length <= 80 && points.map(([a, b]) => html`<circle cx="${x(a)}" cy="${y(b)}" r="2" />`)}
+      ${!refused && html`<polyline class="trace" points="${path(points)}" />`}
+      ${refused?.map(([a, b]) => html`<path class="refused" d="M${x(a)} ${y(b)}m-2.5 -2.5l5 5m0 -5l-5 5" />`)}
+      ${(refused !== undefined || points.length <= 80) && points.map(([a, b]) => html`<circle cx="${x(a)}" cy="${y(b)}" r="${refused ? 3 : 2}" />`)}
       <text x="${(LEFT + WIDTH - RIGHT) / 2}" y="${HEIGHT - 4}" text-anchor="middle">${xLabel}</text>
       <text transform="translate(11 ${(TOP + HEIGHT - BOTTOM) / 2}) rotate(-90)" text-anchor="middle">
         ${yLabel}

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { counted, duration, hex } from '../../common/format.ts';
 import { packageFile } from '../../common/package.ts';
 import { describeEvent, labelOf } from '../events.ts';
-import type { Case, RunRecord } from '../record.ts';
+import type { Case, RunRecord, UnitRecord } from '../record.ts';
 import {
   describeBench,
   describeImage,
@@ -19,6 +19,7 @@ import {
   uncheckedIn,
   verdictOf,
 } from '../summary.ts';
+import { programFacts } from '../trace.ts';
 import { badge, caseDetails, caseRow, printedRow } from './case.ts';
 import { chartOf } from './chart.ts';
 import { html, Markup } from './markup.ts';
@@ -34,6 +35,19 @@ function header(record: RunRecord): Markup {
     <p class="origin">${describeOrigin(record)}</p>
     ${problemsOf(record).map(({ message }) => html`<p class="message">${message}</p>`)}
   </header>`;
+}
+
+function program(unit: UnitRecord): Markup | false {
+  const facts = programFacts(unit).map(
+    ([label, text]) =>
+      html`<dt>${label}</dt>
+        <dd>${text}</dd>`,
+  );
+  return (
+    facts.length > 0 &&
+    html`<h3>The program on ${unit.name}</h3>
+      <dl>${facts}</dl>`
+  );
 }
 
 function overview(record: RunRecord): Markup {
@@ -68,7 +82,7 @@ function overview(record: RunRecord): Markup {
               <th>Edition</th>
               <th>Image</th>
               <th>Trim</th>
-              <th>Flash stores</th>
+              <th>Flash stores, at most</th>
             </tr>
           </thead>
           <tbody>
@@ -89,6 +103,7 @@ function overview(record: RunRecord): Markup {
         </table>
       </div>`
     }
+    ${tested.map(program)}
     ${uncheckedIn(record.cases).map(([reason, own]) => html`<p class="remark">Unchecked: ${counted(own.length, 'rule')}: ${reason}</p>`)}
     ${record.events?.map((event) => html`<p class="${event.fails ? 'message' : 'remark'}">${labelOf(event)}: ${describeEvent(event)}</p>`)}
     ${record.notes.map((note) => html`<p class="remark">${note}</p>`)}

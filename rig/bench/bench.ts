@@ -5,8 +5,9 @@ import type { DaliLink, Exchange } from '../../drivers/dali/link.ts';
 import type { Witnesses } from '../../drivers/dali/witnesses.ts';
 import { Monitor } from '../../drivers/kx8/monitor.ts';
 import { Inbox } from '../../drivers/lines/inbox.ts';
-import type { Clock } from '../../drivers/seam.ts';
+import type { Clock, Played } from '../../drivers/seam.ts';
 import { sleep, sleepUntil } from '../../drivers/time.ts';
+import { Debugger } from '../debug/debugger.ts';
 import { INSTRUCTIONS } from './instructions.ts';
 import { Links, type Route } from './links.ts';
 import type { BenchParts, Slave, Unit } from './parts.ts';
@@ -28,9 +29,11 @@ export class Bench {
   readonly clock: Clock;
   readonly switches: Switchboard;
   readonly slaves: Slave[];
-  /** Every frame that is sent, in words whatever else is done, and each byte that is written to turn the pair framing. */
+  readonly debugger: Debugger | undefined;
+  /** Every frame and waveform that is sent, in words whatever else is done, and each byte that is written to turn the pair framing. */
   readonly activity = new EventEmitter<{
     exchange: [Exchange, isProbe: boolean];
+    waveform: [title: string, Played];
     action: [string];
     reframe: [];
   }>();
@@ -43,6 +46,7 @@ export class Bench {
     this.poweredAt = this.clock.now();
     this.switches = new Switchboard(parts);
     this.slaves = parts.units.filter((unit) => unit.role === 'slave');
+    this.debugger = parts.probe && new Debugger(parts.probe, parts);
     this.links = new Links(
       parts,
       this.slaves.map(({ address }) => address),

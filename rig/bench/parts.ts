@@ -1,17 +1,18 @@
 import { basename } from 'node:path';
 import { BenchFault } from '../../common/errors.ts';
 import type { DaliLink } from '../../drivers/dali/link.ts';
+import type { DebugProbe } from '../../drivers/debug-probe.ts';
 import { hashOf, type Image } from '../../drivers/images/image.ts';
 import type { Operator } from '../../drivers/instruments/operator.ts';
 import type { PartName } from '../../drivers/kx8/memory-map.ts';
 import type {
   BusAnalyser,
   Clock,
-  DebugProbe,
   FrequencyMeter,
   LightSensor,
   SerialLine,
   Switch,
+  WaveformSender,
 } from '../../drivers/seam.ts';
 import type { BenchDescription } from '../../reports/record.ts';
 import type { UnitStore } from './unit-store.ts';
@@ -62,6 +63,7 @@ export interface BenchParts {
   meter?: FrequencyMeter;
   probe?: DebugProbe;
   analyser?: BusAnalyser;
+  waveforms?: WaveformSender;
   power?: Switch;
   busShort?: Switch;
   powerOffMs: number;

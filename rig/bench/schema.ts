@@ -147,6 +147,12 @@ const twin = keys({
     .optional()
     .describe('Default: four, at addresses 0-3.'),
   adapter: keys({ ...linkKeys, framingErrors: z.enum(['pass', 'drop']).optional() }).optional(),
+  busSkewUs: z
+    .number()
+    .min(0)
+    .max(200)
+    .optional()
+    .describe('How much the bus lengthens each low. A real one adds about 25. Default 0.'),
   faults: z.array(fault).max(1000).optional(),
 });
 

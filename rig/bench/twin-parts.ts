@@ -22,7 +22,7 @@ export const DEMO_SLAVES: readonly { address: number }[] = [0, 1, 2, 3].map((add
 export interface TwinOptions extends Pick<TwinSpec, 'realTime' | 'skipIdleLoops'> {
   seed?: number;
   outDir: string;
-  /** Offers only what a physical bench has: a link that is not exact, and no probe or analyser. */
+  /** Offers only what a physical bench has: a link that is not exact, and no probe, analyser or generator. */
   asHardware?: boolean;
 }
 
@@ -57,6 +57,7 @@ export function openTwin(
     master: partOf(master, 'master'),
     slaves: slaves.map((slave) => partOf(slave, 'slave')),
     adapter: { ...adapter, canBreak },
+    busSkewUs: section.busSkewUs,
     faults: section.faults,
     realTime,
     skipIdleLoops,
@@ -103,7 +104,7 @@ export function openTwin(
     serial: twin.serial,
     monitor: twin.monitor,
     meter: twin.counter,
-    ...(asHardware ? {} : { probe: twin.probe, analyser: twin.analyser }),
+    ...(asHardware ? {} : { probe: twin.probe, analyser: twin.analyser, waveforms: twin.generator }),
     power: twin.power,
     busShort: twin.busShort,
     powerOffMs: bench.contents.powerOffMs ?? DEFAULT_POWER_MS.off,

@@ -6,7 +6,7 @@ import { AnswersCollide, bringInStep } from '../bench/connect.ts';
 import { type Ending, endingOf } from '../recording/outcome.ts';
 import type { Audit } from './bus-audit.ts';
 import type { Observation, Trial, Work } from './trial.ts';
-import { failureByAnomaly, failureByEvents, failureOf } from './wording.ts';
+import { failureByAnomaly, failureByEvents, failureOf, withWhereabouts } from './wording.ts';
 
 /** What one run shows by itself. The rules are those of docs/blame.md, in its order. */
 
@@ -39,17 +39,12 @@ function otherGearIn(bench: Bench, { unit }: Work, anomaly: Anomaly | undefined)
   return bench.slaves.find((slave) => slave !== unit && slave.address === target)?.name;
 }
 
-function whereaboutsOf({ parts: { units, probe } }: Bench, name: string): string {
-  const state = units.some((unit) => unit.name === name) && probe?.whereabouts(name);
-  return state ? `The twin shows that ${name} ${state}.` : '';
-}
-
 function failureIn(bench: Bench, { unit, runs }: Work, { ending, fault, log }: Evidence): Ending {
   if (!(fault instanceof Anomaly)) return ending;
   return failureByAnomaly(fault, {
     unit,
     log: runs === 'test' ? log : undefined,
-    whereabouts: whereaboutsOf(bench, unit.name),
+    whereabouts: bench.debugger?.whereabouts(unit.name),
     also: ending.outcome === 'failed' ? ending : undefined,
   });
 }
@@ -83,7 +78,7 @@ function onExactLink(bench: Bench, work: Work, seen: Evidence, anomaly: Anomaly 
   const failure = crash
     ? failureByEvents([crash])
     : audit
-      ? failureOf(`${audit.seen} ${whereaboutsOf(bench, culprit)}`, audit.seen)
+      ? withWhereabouts(failureOf(audit.seen), bench.debugger?.whereabouts(culprit))
       : failureIn(bench, work, seen);
   if (culprit === owner)
     return { finding: 'decisive', ending: failure, evidence: crash ? SEEN : EXACT, anomaly };

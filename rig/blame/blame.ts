@@ -2,7 +2,8 @@ import { BenchFault, DeviceFailure, InputError, isKind, messageOf } from '../../
 import { counted, rounded } from '../../common/format.ts';
 import { Anomaly } from '../../drivers/anomaly.ts';
 import { type Frame, mayBeAnswered, opcodeIn } from '../../drivers/dali/frames.ts';
-import type { FirmwareEventKind, Progress } from '../../drivers/seam.ts';
+import type { FirmwareEventKind } from '../../drivers/debug-probe.ts';
+import type { Progress } from '../../drivers/seam.ts';
 import type { Attempt, Case, LogEntry, RecordedEvent } from '../../reports/record.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
 import { reconnect } from '../bench/connect.ts';
@@ -28,7 +29,13 @@ export interface Verdict {
 
 type Conclusion = Pick<Trial, 'attempt' | 'details' | 'evidence'>;
 
-const FAULTS: FirmwareEventKind[] = ['watchdog-reset', 'illegal-opcode', 'illegal-address', 'wild-write'];
+const FAULTS: FirmwareEventKind[] = [
+  'watchdog-reset',
+  'illegal-opcode',
+  'illegal-address',
+  'wild-write',
+  'stack-overflow',
+];
 /** Each may be cleared by itself, and yet more of them on one gear are a pattern. */
 const MOST_CLEARED_PER_GEAR = 2;
 const MOST_PASSES_KEPT = 2;
@@ -72,6 +79,7 @@ export class Blame {
     const result = {
       ...attempt,
       ...details,
+      waveform: attempt.outcome === 'passed' ? undefined : details?.waveform,
       evidence,
       otherAttempts: others.filter((each) => !surplus.includes(each)),
       benchSeconds: rounded((clock.now() - startedAt) / 1000),
@@ -108,7 +116,7 @@ export class Blame {
   /** Records what the units' programs have done since the last look, and returns the faults. Those not `owner`'s are charged at once. */
   takeEvents(owner?: string): RecordedEvent[] {
     const { bench } = this;
-    const faults = (bench.parts.probe?.takeEvents() ?? [])
+    const faults = (bench.debugger?.takeEvents() ?? [])
       .map((event) => {
         // A pair that a faulty link brings too early resets a healthy master.
         const mayBeBench = !bench.isExact && bench.unit(event.unit).role === 'master';

@@ -47,7 +47,8 @@ export class BusAudit {
       answer === null &&
       targetOf(frame) === 'broadcast' &&
       bursts.some(
-        ({ bits, startedAt }) => bits === 0 && startedAt > sentAt && startedAt < sentAt + START_MS + COPY_MS,
+        ({ bits, startedAt }) =>
+          bits !== 8 && bits !== 16 && startedAt > sentAt && startedAt < sentAt + START_MS + COPY_MS,
       );
     return bench.slaves.length > 1 &&
       bench.witnesses().addresses.length === 0 &&

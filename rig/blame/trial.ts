@@ -3,7 +3,7 @@ import type { Attempt, Case, LogEntry } from '../../reports/record.ts';
 import type { Unit } from '../bench/parts.ts';
 import type { Ending } from '../recording/outcome.ts';
 
-export type Details = Partial<Pick<Case, 'measurements' | 'plots' | 'events'>>;
+export type Details = Partial<Pick<Case, 'measurements' | 'plots' | 'waveform' | 'events'>>;
 
 /** What one run of some work saw, with no word on whose fault it was. */
 export interface Observation {

@@ -27,12 +27,10 @@ export async function retried<T>(
 
 /** On an exact link no cable is loose, so silence from units that all have a program is the firmware's. */
 export function attributed(bench: Bench, error: unknown): unknown {
-  const { probe, units } = bench.parts;
-  if (!(error instanceof Anomaly) || error.kind !== 'silence' || !bench.isExact || !probe) return error;
-  const states = units.map(({ name }) => [name, probe.whereabouts(name)]);
-  if (bench.slaves.length === 0 || states.some(([, state]) => !state)) return error;
-  const shown = states.slice(0, 5).map(([name, state]) => `${name} ${state}`);
+  if (!(error instanceof Anomaly) || error.kind !== 'silence' || !bench.isExact) return error;
+  const states = bench.parts.units.map(({ name }) => bench.debugger?.whereabouts(name)?.text);
+  if (bench.slaves.length === 0 || states.includes(undefined)) return error;
   return new DeviceFailure(
-    `${error.seen} The link is exact, so the cause is in the firmware: ${shown.join(', ')}.`,
+    `${error.seen} The link is exact, so the cause is in the firmware: ${states.slice(0, 5).join('; ')}.`,
   );
 }

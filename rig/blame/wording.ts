@@ -5,6 +5,7 @@ import { describeCommand } from '../../drivers/dali/names.ts';
 import { describeEvent } from '../../reports/events.ts';
 import type { LogEntry, RecordedEvent } from '../../reports/record.ts';
 import type { Unit } from '../bench/parts.ts';
+import type { Whereabouts } from '../debug/debugger.ts';
 import { frameIn } from '../recording/log-entry.ts';
 import type { Ending } from '../recording/outcome.ts';
 import type { Comparison } from './control-traffic.ts';
@@ -20,13 +21,23 @@ export const failureOf = (message: string, symptom = message): Ending => ({
   symptom,
 });
 
+export function withWhereabouts(failure: Ending, whereabouts: Whereabouts | undefined): Ending {
+  if (!whereabouts) return failure;
+  return {
+    ...failure,
+    message: `${failure.message} The twin shows that ${whereabouts.text}.`,
+    trace: whereabouts.trace,
+  };
+}
+
 /** `also` is the work's own failure, which a known deviation that lists the events must not hide. */
 export function failureByEvents(events: RecordedEvent[], also?: Ending): Ending {
   const shown = events.slice(0, MOST_EVENTS);
-  return failureOf(
+  const failure = failureOf(
     [...shown.map(describeEvent), ...(also ? [`Meanwhile: ${also.message}`] : [])].join(' '),
     [...shown.map(({ text }) => text), ...(also ? [also.symptom] : [])].join('; '),
   );
+  return { ...failure, trace: events[0].trace };
 }
 
 /** What was done between the gear's last answer and the first query that it then missed, or else that last query. */
@@ -52,7 +63,7 @@ interface Circumstances {
   /** Of a test, where the last frames tell what silenced the gear. */
   log?: LogEntry[];
   /** A debug probe's word on the program. */
-  whereabouts?: string;
+  whereabouts?: Whereabouts;
   /** The work's own failure. A known deviation that lists only that must not hide the anomaly. */
   also?: Ending;
 }
@@ -63,14 +74,17 @@ export function failureByAnomaly(
 ): Ending {
   const isSilent = kind === 'silence' || kind === 'gone';
   const lastWords = log && isSilent && unit.role === 'slave' ? lastWordsIn(log, unit.address) : undefined;
-  const sentences = [
+  const own = failureOf(
     lastWords ? `${unit.name} stopped answering after ${lastWords}.` : seen,
-    (isSilent || kind === 'no-effect') && whereabouts,
-    also && `Meanwhile: ${also.message}`,
+    lastWords ? `the gear stopped answering after ${lastWords}` : seen,
+  );
+  const failure = withWhereabouts(own, isSilent || kind === 'no-effect' ? whereabouts : undefined);
+  if (!also) return failure;
+  const [message, symptom] = [
+    `${failure.message} Meanwhile: ${also.message}`,
+    `${failure.symptom}; ${also.symptom ?? ''}`,
   ];
-  const own = lastWords ? `the gear stopped answering after ${lastWords}` : seen;
-  const symptom = also ? `${own}; ${also.symptom ?? ''}` : own;
-  return { ...also, ...failureOf(sentences.filter(Boolean).join(' '), symptom) };
+  return { ...also, ...failure, message, symptom };
 }
 
 export function describeComparison({ round, rounds, errors, control }: Comparison): string {

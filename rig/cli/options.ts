@@ -171,6 +171,9 @@ export const testOptions = {
     'Run the selection this many times. The worst outcome of each test stands',
   ),
   strict: flag('Give no verdict if any selected test is skipped or blocked'),
+  symbols: pathOption('symbols', 'The image’s .cdb, .map or ELF file, if it is not beside the image'),
+  coverage: flag('Write lcov.info for the firmware’s source, and list the functions that no test reached'),
+  watch: flag('Run again whenever the image or a suite changes, the last failures first'),
   bail: flag('Stop at the first failure'),
   ...outOption,
 };

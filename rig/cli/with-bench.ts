@@ -48,7 +48,7 @@ export async function withBench<T>(
   lastResorts.add(release);
   const told = new Set<string>();
   const tellEvents = (): void => {
-    for (const { firstAt, lastAt, ...event } of bench.parts.probe?.takeEvents() ?? []) {
+    for (const { firstAt, lastAt, ...event } of bench.debugger?.takeEvents() ?? []) {
       const key = `${event.unit} ${event.text}`;
       if (told.has(key) || told.size === MOST_EVENTS) continue;
       told.add(key);

@@ -25,6 +25,14 @@ interface Step {
   run: () => Promise<Partial<Case>>;
 }
 
+/** The one that the command line gives. */
+export function imageFor(
+  { role }: Unit,
+  images: Pick<PreparationOptions, 'image' | 'masterImage'> = {},
+): NamedImage | undefined {
+  return role === 'master' ? images.masterImage : images.image;
+}
+
 function trimEvidence({ trim, frequencyHz, uncertaintyHz, steps }: TrimResult): Partial<Case> {
   if (frequencyHz === null)
     return {
@@ -84,8 +92,7 @@ export class Preparation {
         run,
       });
     for (const unit of units) {
-      const image =
-        (unit.role === 'master' ? options.masterImage : options.image) ?? (bench.parts.monitor && unit.image);
+      const image = imageFor(unit, options) ?? (bench.parts.monitor && unit.image);
       if (image) checkFits(image, unit);
       if (image) blame.awaitingImage.add(unit.name);
       add(unit, 'flash', 'is flashed and verified', () => this.flash(unit, image));

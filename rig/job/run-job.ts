@@ -10,11 +10,12 @@ import type { KnownDeviations } from '../recording/known.ts';
 import { Recorder } from '../recording/recorder.ts';
 import type { Definition } from '../runner/load-suites.ts';
 import { type Entry, Schedule } from '../runner/schedule.ts';
-import { plan, type Shard, takeShard } from '../runner/selection.ts';
+import { plan, type Planned, type Shard, takeShard } from '../runner/selection.ts';
 import { Survey } from '../runner/survey.ts';
-import { Preparation, type PreparationOptions } from './preparation.ts';
+import { Inspection, type InspectionOptions } from './inspection.ts';
+import { imageFor, Preparation, type PreparationOptions } from './preparation.ts';
 
-export interface Job {
+export interface Job extends InspectionOptions {
   definitions: Definition[];
   /** Unit names, or "all". */
   units: string[];
@@ -29,6 +30,8 @@ export interface Job {
   strict?: boolean;
   repeat?: number;
   shuffle?: number;
+  /** Ids of tests to run before the others. */
+  first?: string[];
   shard?: Shard;
   /** The start of the command line that runs one test again on this bench. */
   rerun?: string[];
@@ -60,35 +63,38 @@ function planEntries(bench: Bench, recorder: Recorder, units: Unit[], job: Job, 
     job.shuffle,
   );
   if (job.shard) ({ planned, shard: recorder.record.shard } = takeShard(planned, job.shard, runsSlow));
-  return planned.flatMap(({ definition, unit: name }) =>
-    slaves
-      .filter((slave) => slave.name === name)
-      .map((unit) => {
-        const { id, topic, title, source, about, tags, suite, builtIn } = definition;
-        const where = bench.slaves.includes(unit) ? ['--unit', name] : ['--address', String(unit.address)];
-        const rerun = job.rerun && [
-          ...job.rerun,
-          ...(builtIn ? [] : [suite]),
-          ...where,
-          '--id',
-          id,
-          ...(tags.includes('slow') ? ['--slow'] : []),
-        ];
-        return {
-          definition,
-          unit,
-          planned: recorder.plan({
+  const isFirst = ({ definition }: Planned): number => Number(job.first?.includes(definition.id) ?? false);
+  return planned
+    .toSorted((a, b) => isFirst(b) - isFirst(a))
+    .flatMap(({ definition, unit: name }) =>
+      slaves
+        .filter((slave) => slave.name === name)
+        .map((unit) => {
+          const { id, topic, title, source, about, tags, suite, builtIn } = definition;
+          const where = bench.slaves.includes(unit) ? ['--unit', name] : ['--address', String(unit.address)];
+          const rerun = job.rerun && [
+            ...job.rerun,
+            ...(builtIn ? [] : [suite]),
+            ...where,
+            '--id',
             id,
-            topic,
-            title,
-            source,
-            rerun,
-            unit: about ?? name,
-            repeats: job.repeat === undefined ? undefined : { runs: 0, notPassed: 0 },
-          }),
-        };
-      }),
-  );
+            ...(tags.includes('slow') ? ['--slow'] : []),
+          ];
+          return {
+            definition,
+            unit,
+            planned: recorder.plan({
+              id,
+              topic,
+              title,
+              source,
+              rerun,
+              unit: about ?? name,
+              repeats: job.repeat === undefined ? undefined : { runs: 0, notPassed: 0 },
+            }),
+          };
+        }),
+    );
 }
 
 /** Whatever is tested is recorded with the image that it is known to hold. A flash then replaces that. */
@@ -116,17 +122,21 @@ export async function runJob(bench: Bench, job: Job): Promise<RunRecord> {
   const preparation =
     job.prepare && new Preparation(bench, recorder, blame, onBench, { ...job.prepare, progress });
   const entries = planEntries(bench, recorder, units, job, runsSlow);
+  const images = new Map(units.map((unit) => [unit, imageFor(unit, job.prepare) ?? unit.image]));
+  const inspection = new Inspection(bench, images, job);
   const schedule = new Schedule(bench, recorder, blame, {
     bail: job.bail,
     repeat: job.repeat,
     runsSlow,
     progress,
   });
-  const orProblem = (work: () => Promise<void>): Promise<void> =>
-    work().catch((error: unknown) => {
-      recorder.problem(error);
-      job.onCheckpoint?.(recorder.snapshot());
-    });
+  const orProblem = (work: () => unknown): Promise<unknown> =>
+    Promise.resolve()
+      .then(work)
+      .catch((error: unknown) => {
+        recorder.problem(error);
+        job.onCheckpoint?.(recorder.snapshot());
+      });
 
   job.onCheckpoint?.(recorder.snapshot());
   let hasSurveyed = false;
@@ -146,6 +156,7 @@ export async function runJob(bench: Bench, job: Job): Promise<RunRecord> {
     await orProblem(() => putGearBack(bench, attempt, (message) => recorder.note(message)));
   }
   blame.takeEvents();
+  await orProblem(() => inspection.finish(recorder));
   const unchecked = job.strict && describeUnchecked(recorder.record.cases, Infinity);
   if (unchecked)
     recorder.problem(

@@ -3,7 +3,7 @@ import { messageOf } from '../../common/errors.ts';
 import { VERSION } from '../../common/package.ts';
 import { isSentTwice, storesCausedBy, targetOf } from '../../drivers/dali/frames.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
-import type { FirmwareEvent } from '../../drivers/seam.ts';
+import type { Played } from '../../drivers/seam.ts';
 import { combined } from '../../reports/events.ts';
 import type {
   BenchDescription,
@@ -15,6 +15,7 @@ import type {
 } from '../../reports/record.ts';
 import { byGravity } from '../../reports/summary.ts';
 import type { Bench } from '../bench/bench.ts';
+import type { ExplainedEvent } from '../debug/debugger.ts';
 import { logEntryOf } from './log-entry.ts';
 import { causeOf } from './outcome.ts';
 
@@ -57,7 +58,10 @@ export class Recorder {
     };
     this.record = emptyRecord(bench.parts.description);
     this.current = { log: this.record.log };
-    bench.activity.on('exchange', this.noteExchange).on('action', this.noteAction);
+    bench.activity
+      .on('exchange', this.noteExchange)
+      .on('waveform', this.noteWaveform)
+      .on('action', this.noteAction);
   }
 
   unit(name: string, address = this.bench.slaves.find((each) => each.name === name)?.address): UnitRecord {
@@ -111,7 +115,7 @@ export class Recorder {
     for (const entry of entries) this.record.log.push(entry);
   }
 
-  event({ firstAt, lastAt, ...event }: FirmwareEvent, fails: boolean): RecordedEvent {
+  event({ firstAt, lastAt, ...event }: ExplainedEvent, fails: boolean): RecordedEvent {
     const recorded = {
       ...event,
       firstAtMs: this.sinceStart(firstAt),
@@ -139,7 +143,10 @@ export class Recorder {
   }
 
   close(): RunRecord {
-    this.bench.activity.off('exchange', this.noteExchange).off('action', this.noteAction);
+    this.bench.activity
+      .off('exchange', this.noteExchange)
+      .off('waveform', this.noteWaveform)
+      .off('action', this.noteAction);
     return this.snapshot();
   }
 
@@ -149,6 +156,11 @@ export class Recorder {
 
   private readonly noteAction = (text: string): void => {
     this.current.log.push({ atMs: this.sinceStart(this.bench.clock.now()), text });
+  };
+
+  private readonly noteWaveform = (title: string, { startedAt, answer, garbled }: Played): void => {
+    const text = `waveform: ${title}${garbled ? ', with a garbled answer' : ''}`;
+    this.current.log.push({ atMs: this.sinceStart(startedAt), text, ...(answer !== null && { answer }) });
   };
 
   private readonly noteExchange = (exchange: Exchange, probe: boolean): void => {

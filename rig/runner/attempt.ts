@@ -10,6 +10,7 @@ import type { Bench } from '../bench/bench.ts';
 import type { Observation } from '../blame/trial.ts';
 import { endingOf } from '../recording/outcome.ts';
 import type { Recorder } from '../recording/recorder.ts';
+import { BitLevel } from './bit-level.ts';
 import type { GearUnderTest } from './gear-under-test.ts';
 import { Lease } from './lease.ts';
 import type { Definition } from './load-suites.ts';
@@ -59,6 +60,7 @@ async function runBody(definition: Definition, { bench, gear, signal }: Surround
     bus,
     gear: new Gear(bus, address),
     bench: new TestBench(bench, gear, lease, bus),
+    wire: new BitLevel(bench, lease, readings),
     readings,
   };
   const error = await scopes.run(scope, () => runInMocha(definition, lease));
@@ -66,7 +68,8 @@ async function runBody(definition: Definition, { bench, gear, signal }: Surround
   lease.end();
   await lease.drained();
 
-  const details = { measurements: readings.measurements, plots: readings.plots };
+  const { measurements, plots, waveform } = readings;
+  const details = { measurements, plots, waveform };
   if (signal.aborted) return { ending: endingOf(signal.reason, 'crash'), details };
   const fault = lease.fault ?? (isKind(error, 'BenchFault') ? error : undefined);
   if (fault) return { ending: endingOf(fault, 'bench'), fault, details };
@@ -109,7 +112,8 @@ async function watchingFrames(
   const note = ({ frame }: Exchange): void => {
     changesSettings ||= isSentTwice(frame) || (targetOf(frame) === undefined && !isSpecial(frame, 'setDtr'));
   };
-  bench.activity.on('exchange', note);
-  const seen = await body().finally(() => bench.activity.off('exchange', note));
+  const noteWaveform = (): void => void (changesSettings = true);
+  bench.activity.on('exchange', note).on('waveform', noteWaveform);
+  const seen = await body().finally(() => bench.activity.off('exchange', note).off('waveform', noteWaveform));
   return { seen, changesSettings };
 }

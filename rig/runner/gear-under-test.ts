@@ -1,6 +1,7 @@
 import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
+import type { Edition } from '../../drivers/dali/editions.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import {
@@ -17,7 +18,6 @@ import { type Bench, RUNNING } from '../bench/bench.ts';
 import type { Slave } from '../bench/parts.ts';
 import { answersAt, recoverAddress } from '../gear/give-address.ts';
 import { LampCheck } from '../gear/lamp-check.ts';
-import type { Edition } from './options.ts';
 
 /** Fade time 0 means "under 0.7 s". Gear that preheats its lamp answers MASK for longer. */
 const ARRIVAL_MS = 700;

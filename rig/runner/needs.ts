@@ -14,6 +14,9 @@ export const NEED_MEANINGS: Record<Need, string> = {
   master: 'the DRM004 master',
   singleFrames: "a way to send a frame once (the slave's own serial port, or daliserver)",
   slavePort: "switches for the power and for the slave's own serial port",
+  waveforms: 'a way to send any waveform',
+  edges: "a view of the bus's edges",
+  ownBitLevel: 'gear that does its own bit timing',
 };
 
 /** Why a bench cannot meet a need, or undefined if it can. */
@@ -34,6 +37,8 @@ export function whyUnmet(need: Need, bench: Bench, unit: Unit, hasOtherGear: boo
     otherGear: hasOtherGear,
     master: parts.serial,
     slavePort: parts.serial,
+    waveforms: parts.waveforms,
+    edges: parts.analyser,
   };
   const isMet =
     used.every((each) => each && !(each.untimed && need.startsWith('timed'))) &&

@@ -1,3 +1,4 @@
+import type { Edition } from '../../drivers/dali/editions.ts';
 import type { Setting } from '../../drivers/dali/gear.ts';
 
 /** What a test may need of a bench. A test that needs what the bench lacks is skipped with the reason. */
@@ -11,10 +12,10 @@ export type Need =
   | 'otherGear'
   | 'master'
   | 'singleFrames'
-  | 'slavePort';
-
-/** 0 is IEC 60929 annex E, 1 is IEC 62386-102:2009, and 2 is DALI-2. */
-export type Edition = 0 | 1 | 2;
+  | 'slavePort'
+  | 'waveforms'
+  | 'edges'
+  | 'ownBitLevel';
 
 /** Given to `describe`, these hold for every test in it. */
 export interface TestOptions {

@@ -1,9 +1,11 @@
 import { BenchFault, DeviceFailure } from '../../common/errors.ts';
 import { rounded } from '../../common/format.ts';
 import { describeLimits, describeValue } from '../../reports/measurements.ts';
-import type { Measurement, Plot } from '../../reports/record.ts';
+import type { Measurement, Plot, ShownWaveform } from '../../reports/record.ts';
 
 export type Limits = Partial<Omit<Measurement, 'name' | 'value'>>;
+
+const MOST_PERIODS_SHOWN = 200;
 
 /** A value outside its limits. The symptom leaves out the figure, which differs from run to run. */
 export class OutOfLimits extends DeviceFailure {
@@ -31,6 +33,7 @@ export function isDecided(
 export class Readings {
   readonly measurements: Measurement[] = [];
   readonly plots: Plot[] = [];
+  waveform: ShownWaveform | undefined;
 
   measure(name: string, value: number, limits: Limits): void {
     const { min = -Infinity, max = Infinity, uncertainty = 0 } = limits;
@@ -53,12 +56,18 @@ export class Readings {
       );
   }
 
+  show({ periodsUs, ...rest }: ShownWaveform): void {
+    const shown = periodsUs.filter((us) => Number.isFinite(us)).slice(0, MOST_PERIODS_SHOWN);
+    this.waveform = { ...rest, periodsUs: shown.map((us) => rounded(us, 1)) };
+  }
+
   plot(plot: Plot): void {
     const tidy = (points: Plot['points']): Plot['points'] =>
       points.filter((point) => point.every(Number.isFinite)).map(([x, y]) => [rounded(x, 4), rounded(y, 4)]);
     this.plots.push({
       ...plot,
       points: tidy(plot.points),
+      refused: plot.refused && tidy(plot.refused),
       band: plot.band && [tidy(plot.band[0]), tidy(plot.band[1])],
     });
   }

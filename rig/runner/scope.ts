@@ -1,14 +1,16 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import type { Gear } from '../../drivers/dali/gear.ts';
+import type { BitLevel } from './bit-level.ts';
 import type { TestBench } from './test-bench.ts';
 import type { Readings } from './readings.ts';
 
-/** What `gear`, `bus`, `bench` and `measure` mean inside one attempt at one test, and in whatever it started. */
+/** What `gear`, `bus`, `bench`, `wire` and `measure` mean inside one attempt at one test, and in whatever it started. */
 export interface Scope {
   gear: Gear;
   bus: Bus;
   bench: TestBench;
+  wire: BitLevel;
   readings: Readings;
 }
 

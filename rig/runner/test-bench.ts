@@ -2,6 +2,7 @@ import { BenchFault, DeviceFailure } from '../../common/errors.ts';
 import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { findFreeGroup } from '../../drivers/dali/commissioning.ts';
+import type { Edition } from '../../drivers/dali/editions.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { PairLink } from '../../drivers/dali/pair-link.ts';
 import { SHORT_ADDRESSES } from '../../drivers/dali/scan.ts';
@@ -10,7 +11,7 @@ import type { Bench } from '../bench/bench.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
 import { type Lease, Skip } from './lease.ts';
 import { whyUnmet } from './needs.ts';
-import type { Edition, Need } from './options.ts';
+import type { Need } from './options.ts';
 import type { GearUnderTest } from './gear-under-test.ts';
 
 /** How far a timed bus short may overrun before the test is run again. */

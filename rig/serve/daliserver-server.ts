@@ -2,6 +2,7 @@ import { createServer, type Server } from 'node:net';
 import { DALISERVER, STATUS } from '../../drivers/dali/daliserver.ts';
 import type { Burst, Clock } from '../../drivers/seam.ts';
 import { Turns } from '../../drivers/time.ts';
+import { encode } from '../../drivers/waveforms/manchester.ts';
 import type { BusTap } from '../../sim/host/bus-tap.ts';
 
 const MOST_QUEUED_BYTES = 4096;
@@ -30,7 +31,7 @@ export function daliserverServer(tap: BusTap, clock: Clock): Server {
         // By way of the clock, so that a virtual one stops for the reply.
         clock.after(0, () => resolve(reply));
       };
-      clock.after(0, () => tap.exchange(frame, finish));
+      clock.after(0, () => tap.exchange(encode(frame), finish));
     });
   return createServer((socket) => {
     let unread = Buffer.alloc(0);

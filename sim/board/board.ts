@@ -11,6 +11,7 @@ export interface BoardSpec {
   seed: number;
   master: Part;
   slaves: Part[];
+  busSkewUs?: number;
   /** Off only to show that it changes nothing. */
   skipIdleLoops?: boolean;
 }
@@ -26,7 +27,7 @@ export class Board {
   /** False when the monitor interface's high voltage is broken. */
   hasVtst = true;
   readonly events = new Events();
-  readonly bus = new DaliBus();
+  readonly bus: DaliBus;
   readonly serial = new Cable('serial');
   readonly monitor = new Cable('monitor');
   readonly master: MasterCircuit;
@@ -38,7 +39,8 @@ export class Board {
   private offSince = -Infinity;
   private paused = false;
 
-  constructor({ seed, master, slaves, skipIdleLoops = true }: BoardSpec) {
+  constructor({ seed, master, slaves, busSkewUs, skipIdleLoops = true }: BoardSpec) {
+    this.bus = new DaliBus(this.events, busSkewUs);
     const build = <U extends Circuit>(
       Kind: new (name: string, bus: DaliBus, options: Kx8Options) => U,
       name: string,
@@ -104,7 +106,7 @@ export class Board {
   }
 
   shortBus(who: unknown, shorted: boolean): void {
-    this.bus.wire.pull(who, shorted, this.now);
+    this.bus.drive.pull(who, shorted, this.now);
   }
 
   moveCable(cable: Cable, unit: Circuit | undefined): void {

@@ -16,6 +16,7 @@ export abstract class Circuit {
   readonly txd = new Wire();
   readonly monitorOut = new Wire();
   private low = 0;
+  private isOffBus = false;
 
   constructor(
     readonly name: string,
@@ -38,7 +39,14 @@ export abstract class Circuit {
 
   /** For monitor mode the DIP switch cuts these pins off from the bus. */
   hearBus(time: number): void {
-    this.chip.setInput(DALI_IN, this.bus.wire.isHigh || this.chip.monitorCable !== 'absent', time);
+    const isCutOff = this.isOffBus || this.chip.monitorCable !== 'absent';
+    this.chip.setInput(DALI_IN, this.bus.wire.isHigh || isCutOff, time);
+  }
+
+  /** While it is off the bus, it hears an idle one. */
+  leaveBus(isOff: boolean, now: number): void {
+    this.isOffBus = isOff;
+    this.hearBus(now + RECEIVER_DELAY_MS);
   }
 
   hearSerial(high: boolean, time: number): void {

@@ -1,4 +1,4 @@
-import type { FirmwareEvent, FirmwareEventKind } from '../../drivers/seam.ts';
+import type { FirmwareEvent, FirmwareEventKind, ProgramTrace } from '../../drivers/debug-probe.ts';
 
 /** A pointer that sweeps the memory must not fill the host's. */
 const MOST_TEXTS_PER_KIND = 8;
@@ -8,7 +8,14 @@ const FURTHER = 'more of the same kind, in other places';
 export class FirmwareLog {
   private readonly byKind = new Map<string, Map<string, FirmwareEvent>>();
 
-  add(unit: string, time: number, text: string, kind: FirmwareEventKind = 'other', address?: number): void {
+  add(
+    unit: string,
+    time: number,
+    text: string,
+    kind: FirmwareEventKind = 'other',
+    address?: number,
+    traceOf?: () => ProgramTrace,
+  ): void {
     const key = `${unit} ${kind}`;
     const events = this.byKind.get(key) ?? new Map<string, FirmwareEvent>();
     this.byKind.set(key, events);
@@ -21,6 +28,7 @@ export class FirmwareLog {
       count: 0,
       firstAt: time,
       lastAt: time,
+      ...(traceOf && { trace: traceOf() }),
     };
     events.set(shown, event);
     event.count++;

@@ -1,4 +1,6 @@
+import { CallStack } from './call-stack.ts';
 import type { IdleLoopDetector } from './idle-loop.ts';
+import { MaskTimer } from './mask-timer.ts';
 import { DECODED, INTERRUPT_CYCLES, STACK_PREFIX } from './opcodes.ts';
 import { Registers } from './registers.ts';
 
@@ -35,6 +37,16 @@ export class Cpu extends Registers {
   /** For the idle-loop detector, which clears it. */
   wroteRam = 0;
 
+  /** The instruction that is being run, or was last. */
+  instructionAt = 0;
+  /** A stack that goes below this is told of, with the number of bytes that it has just taken. */
+  lowestSp = -1;
+  onDeeperStack: (bytes: number) => void = () => undefined;
+  /** 1 for each byte below the stack that has been written at a fixed address. */
+  readonly isVariable = new Uint8Array(0x10000);
+  readonly calls = new CallStack();
+  readonly masks = new MaskTimer();
+
   private budget = 0;
   private readonly memory: Uint8Array;
   private readonly access: Uint8Array;
@@ -63,6 +75,7 @@ export class Cpu extends Registers {
         break;
       }
       this.elapsed = elapsed;
+      this.instructionAt = pc;
       const opcode = memory[pc++];
       const instruction = decoded[opcode === STACK_PREFIX ? 0x100 | memory[pc++] : opcode];
       const mode = (instruction >> 8) & 0x0f;
@@ -139,7 +152,7 @@ export class Cpu extends Registers {
         case 0xba: this.a = this.tested(this.a | value); break; // ORA
         case 0xbb: this.a = this.added(this.a, value, 0); break; // ADD
         case 0xbc: target = address; break; // JMP
-        case 0xbd: this.pushWord(pc); pc = address; break; // JSR
+        case 0xbd: pc = this.call(pc, address); break; // JSR
         case 0xbe: this.x = this.tested(value); break; // LDX
         case 0xbf: result = this.tested(this.x); break; // STX
 
@@ -151,9 +164,9 @@ export class Cpu extends Registers {
         case 0x55: this.hx = this.testedWord((value << 8) | this.read(address + 1)); break; // LDHX
         case 0x65: this.compareIndex((value << 8) | memory[pc++]); break; // CPHX #
         case 0x75: this.compareIndex((value << 8) | this.read(address + 1)); break; // CPHX
-        case 0xa7: this.sp = (this.sp + ((value << 24) >> 24)) & 0xffff; break; // AIS
+        case 0xa7: this.growStack(-((value << 24) >> 24)); break; // AIS
         case 0xaf: this.hx += (value << 24) >> 24; break; // AIX
-        case 0xad: this.pushWord(pc); pc += (value << 24) >> 24; break; // BSR
+        case 0xad: pc = this.call(pc, (pc + ((value << 24) >> 24)) & 0xffff); break; // BSR
         case 0x42: this.multiply(); break;
         case 0x52: this.divide(); break;
         case 0x62: this.a = ((this.a << 4) | (this.a >> 4)) & 0xff; break; // NSA
@@ -171,8 +184,8 @@ export class Cpu extends Registers {
         case 0x8a: this.h = this.pull(); break; // PULH
         case 0x8b: this.push(this.h); break; // PSHH
         case 0x8c: this.h = this.tested(0); break; // CLRH
-        case 0x8e: this.interruptMask = 0; this.raise('stop'); break;
-        case 0x8f: this.interruptMask = 0; this.raise('wait'); break;
+        case 0x8e: this.setMask(0); this.raise('stop'); break;
+        case 0x8f: this.setMask(0); this.raise('wait'); break;
         case 0x94: this.sp = (this.hx - 1) & 0xffff; break; // TXS
         case 0x95: this.hx = this.sp + 1; break; // TSX
         case 0x97: this.x = this.a; break; // TAX
@@ -190,6 +203,7 @@ export class Cpu extends Registers {
         else if (access[address] & WRITABLE) {
           memory[address] = result;
           this.wroteRam = 1;
+          if ((mode === 0xb || mode === 0xc) && address <= this.sp) this.isVariable[address] = 1;
         } else this.surroundings.write(address, result);
       }
       pc &= 0xffff;
@@ -222,24 +236,39 @@ export class Cpu extends Registers {
 
   interrupt(vector: number): void {
     this.stackRegisters();
-    this.pc = this.readWord(vector);
+    this.enterHandler(vector);
     this.cycle += INTERRUPT_CYCLES;
   }
 
+  /** With the registers stacked. */
+  enterHandler(vector: number): void {
+    const from = this.pc;
+    this.pc = this.readWord(vector);
+    this.calls.enter(this.sp, from, this.pc, true, this.cycle);
+    this.masks.note(1, this.cycle, this.pc);
+  }
+
+  setMask(value: number): void {
+    this.interruptMask = value;
+    this.masks.note(value, this.cycle + this.elapsed, this.instructionAt);
+  }
+
   returnFromInterrupt(): void {
+    this.calls.leave(this.sp, -1);
     this.ccr = this.pull();
     this.a = this.pull();
     this.x = this.pull();
-    this.returnFromSubroutine();
+    this.pc = (this.pull() << 8) | this.pull();
   }
 
   returnFromSubroutine(): void {
+    this.calls.leave(this.sp, this.instructionAt);
     this.pc = (this.pull() << 8) | this.pull();
   }
 
   push(value: number): void {
     this.write(this.sp, value);
-    this.sp = (this.sp - 1) & 0xffff;
+    this.growStack(1);
   }
 
   pull(): number {
@@ -261,12 +290,24 @@ export class Cpu extends Registers {
     else this.surroundings.write(address, value);
   }
 
+  private growStack(bytes: number): void {
+    this.sp = (this.sp - bytes) & 0xffff;
+    if (this.sp < this.lowestSp && bytes > 0) this.onDeeperStack(bytes);
+  }
+
+  private call(returnTo: number, target: number): number {
+    this.pushWord(returnTo);
+    this.calls.enter(this.sp, this.instructionAt, target, false, 0);
+    return target;
+  }
+
   private pushWord(value: number): void {
     this.push(value & 0xff);
     this.push((value >> 8) & 0xff);
   }
 
   private admitInterrupt(): void {
+    this.setMask(this.interruptMask);
     if (this.interruptWaiting) this.pause();
   }
 

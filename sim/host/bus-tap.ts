@@ -1,48 +1,86 @@
-import type { Burst } from '../../drivers/seam.ts';
+import type { Burst, Cancel } from '../../drivers/seam.ts';
+import { burstOf } from '../../drivers/waveforms/bursts.ts';
+import { STOP_US, TE_US, type Waveform } from '../../drivers/waveforms/manchester.ts';
 import type { Board } from '../board/board.ts';
-import { decode, STOP_MS, TE_MS } from './manchester.ts';
+import type { Wire } from '../board/wire.ts';
 
-/** A modern interface on the twin's bus, beside the master: it hears every frame and sends its own, each exactly once. */
+/** After this much silence no answer can come, and any edition allows the next frame. */
+export const QUIET_MS = 13.5;
+/** From an answer's last edge: its stop bits, and 22 Te. */
+const AFTER_ANSWER_MS = (27 * TE_US) / 1000;
+/** A bus that is never quiet is not waited for any longer. */
+const LONGEST_WAIT_MS = 100;
+const MOST_EDGES = 1000;
+
+/** A transceiver on the twin's bus, beside the master. It hears every frame, and sends any waveform. */
 export class BusTap {
-  private readonly listeners = new Set<(burst: Burst) => void>();
-  private edges: number[] = [];
+  private lastEdgeAt = -Infinity;
 
-  constructor(private readonly board: Board) {
-    board.bus.wire.listen((high, time) => {
-      if (this.edges.length === 0 && high) return;
-      const count = this.edges.push(time);
-      board.events.at(time + STOP_MS, () => {
-        if (this.edges.length !== count || this.edges[count - 1] !== time) return;
-        const burst = decode(this.edges.splice(0));
-        for (const listener of this.listeners) listener(burst);
+  /** On `bus.wire`, what it sends is free of the bus's skew. */
+  constructor(
+    private readonly board: Board,
+    private readonly output: Wire = board.bus.drive,
+  ) {
+    board.bus.wire.listen((_high, time) => (this.lastEdgeAt = time));
+  }
+
+  /** Tells of each burst once the bus has been high for `stopUs`. */
+  listen(listener: (burst: Burst) => void, stopUs = STOP_US): Cancel {
+    const { events, bus } = this.board;
+    const edges: number[] = [];
+    let cancelCheck: Cancel | undefined;
+    const checkAfter = (time: number): void => {
+      cancelCheck = events.at(time + stopUs / 1000, () => {
+        cancelCheck = undefined;
+        if (edges.length % 2 === 1) return;
+        const last = edges[edges.length - 1];
+        if (last > time) checkAfter(last);
+        else listener(burstOf(edges.splice(0)));
       });
+    };
+    const stop = bus.wire.listen((high, time) => {
+      if (edges.length === 0 && high) return;
+      if (edges.push(time) > MOST_EDGES) edges.splice(-3, 2);
+      if (high && !cancelCheck) checkAfter(time);
     });
+    return () => {
+      stop();
+      cancelCheck?.();
+    };
   }
 
-  listen(listener: (burst: Burst) => void): () => void {
-    this.listeners.add(listener);
-    return () => this.listeners.delete(listener);
+  /** Begins at once. Returns the time of the last edge. */
+  play(waveform: Waveform, time = this.board.now): number {
+    for (const [index, us] of [0, ...waveform].entries()) {
+      const at = (time += us / 1000);
+      const low = index % 2 === 0 && index < waveform.length;
+      this.board.events.at(at, () => this.output.pull(this, low, at));
+    }
+    return time;
   }
 
-  /** Calls back when the bus is free again, with what was heard: first the frame itself, then any answer. */
-  exchange(frame: number, done: (heard: Burst[]) => void): void {
+  /** Calls back once the bus has been high for `quietMs`, or with false if that does not come. */
+  whenQuiet(quietMs: number, done: (isQuiet: boolean) => void): void {
     const { board } = this;
-    const start = board.now;
+    const deadline = board.now + LONGEST_WAIT_MS;
+    const check = (): void => {
+      const quietAt = (board.bus.wire.isHigh ? this.lastEdgeAt : board.now) + quietMs;
+      if (quietAt <= board.now || board.now >= deadline) done(quietAt <= board.now);
+      else board.events.at(Math.min(quietAt, deadline), check);
+    };
+    check();
+  }
+
+  /** Plays a waveform, and calls back when the bus is free again with all that was heard: first itself, then any answer. */
+  exchange(waveform: Waveform, done: (heard: Burst[], endedAt: number) => void): void {
     const heard: Burst[] = [];
     const stop = this.listen((burst) => heard.push(burst));
-    for (let half = 0; half <= 34; half++) {
-      const bit = ((0x10000 | frame) >> (16 - (half >> 1))) & 1;
-      board.events.at(start + half * TE_MS, () => board.shortBus(this, half < 34 && bit !== half % 2));
-    }
-    // The frame, then the longest wait for an answer; after an answer, that answer and the quiet that must follow it.
-    const finish = (): void => {
-      stop();
-      done(heard);
-    };
-    board.events.at(start + (38 + 23) * TE_MS, () => {
-      const answerStartedAt = this.edges.at(0) ?? heard.at(1)?.startedAt;
-      if (answerStartedAt === undefined) finish();
-      else board.events.at(answerStartedAt + (22 + 22) * TE_MS, finish);
-    });
+    const endedAt = this.play(waveform);
+    this.board.events.at(endedAt + QUIET_MS, () =>
+      this.whenQuiet(AFTER_ANSWER_MS, () => {
+        stop();
+        done(heard, endedAt);
+      }),
+    );
   }
 }

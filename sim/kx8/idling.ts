@@ -50,6 +50,7 @@ export class Idling {
 
   end(due: number): void {
     const skipped = Math.max(0, Math.floor((due - this.cpu.cycle) / this.period)) * this.period;
+    this.cpu.masks.skip(this.cpu.cycle - this.period, skipped);
     this.cpu.cycle += skipped;
     this.watchdog.leaveIdleLoop(skipped);
     this.space.idleLoop.forget();

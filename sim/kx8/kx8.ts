@@ -1,9 +1,11 @@
 import { hexAddress } from '../../common/format.ts';
 import type { Random } from '../../common/random.ts';
+import type { FirmwareEventKind, ProgramTrace } from '../../drivers/debug-probe.ts';
 import { Cpu, type Trap } from '../cpu/cpu.ts';
 import { AddressSpace, RAM_END, RAM_START } from './address-space.ts';
 import { Idling } from './idling.ts';
 import { Inputs } from './inputs.ts';
+import { Inspector } from './inspector.ts';
 import { type Chip, type Report, VECTOR } from './peripheral.ts';
 import type { Peripheral } from './register.ts';
 import { Adc } from './peripherals/adc.ts';
@@ -25,7 +27,13 @@ export interface Kx8Options {
   clockError: number;
   random: Random;
   skipIdleLoops: boolean;
-  report: (time: number, ...what: Parameters<Report>) => void;
+  report: (
+    time: number,
+    text: string,
+    kind?: FirmwareEventKind,
+    address?: number,
+    traceOf?: () => ProgramTrace,
+  ) => void;
 }
 
 /** What the monitor cable brings: the mode pins and its oscillator, and VTST unless that is broken. */
@@ -59,6 +67,7 @@ export class Kx8 implements Chip {
   readonly pins: Pins;
   readonly flash: Flash;
   readonly adc: Adc;
+  readonly inspector: Inspector;
 
   private state: State = State.Off;
   private pendingVectors = 0;
@@ -79,7 +88,12 @@ export class Kx8 implements Chip {
   constructor({ clockError, random, skipIdleLoops, report }: Kx8Options) {
     // In monitor mode the ROM or the host's code runs, and not the program in the flash.
     this.report = (text, kind, address) =>
-      report(this.timeline.time, text, this.system.inMonitorMode ? 'other' : kind, address);
+      this.system.inMonitorMode
+        ? report(this.timeline.time, text, 'other', address)
+        : report(this.timeline.time, text, kind, address, () =>
+            // A watchdog runs out at no instruction's fault.
+            this.inspector.trace(kind === 'watchdog-reset' ? undefined : this.cpu.instructionAt),
+          );
     this.random = random;
     this.space = new AddressSpace(this.report);
     this.memory = this.space.memory;
@@ -90,11 +104,13 @@ export class Kx8 implements Chip {
     this.inputs = new Inputs(this.timeline, this.pins);
 
     this.watchdog = new Watchdog(this.timeline, () =>
-      this.crash('watchdog-reset', this.cpu.pc, 'the COP watchdog timed out'),
+      this.crash('watchdog-reset', this.inspector.trace().pc, 'the COP watchdog timed out'),
     );
     this.system = new SystemRegisters(this, this.watchdog);
     this.clock = new ClockGenerator(this, clockError, () => this.inputs.schedule());
     this.flash = new Flash(this, this.memory, this.space.access, random);
+    this.inspector = new Inspector(this, this.cpu, this.memory, this.flash);
+    this.cpu.onDeeperStack = (bytes) => this.inspector.noteStack(this.cpu.sp, bytes);
     this.adc = new Adc(this);
     this.irq = new ExternalInterrupt(this);
     this.keyboard = new Keyboard(this);
@@ -115,7 +131,11 @@ export class Kx8 implements Chip {
     ];
     this.space.attach({ pins, flash, watchdog, peripherals: this.peripherals });
 
-    const scribble = (bytes: number): void => this.scramble(this.cpu.sp + 1 - bytes, this.cpu.sp + 1);
+    const scribble = (bytes: number): void => {
+      const sp = this.cpu.sp - bytes;
+      this.scramble(sp + 1, this.cpu.sp + 1);
+      if (sp < this.cpu.lowestSp) this.inspector.noteStack(sp, bytes);
+    };
     this.rom = new Sequencer(this, () => (this.state = State.Running));
     this.monitor = new Monitor(this, this.cpu, flash, this.memory, scribble);
     this.flashRoutines = new FlashRoutines(this, this.cpu, watchdog, random, scribble);
@@ -125,12 +145,16 @@ export class Kx8 implements Chip {
     return this.memory[VECTOR.reset] === 0xff && this.memory[VECTOR.reset + 1] === 0xff;
   }
 
+  get runsProgram(): boolean {
+    return this.state !== State.Off && this.state !== State.Held;
+  }
+
   get whereabouts(): string {
-    const { pc, interruptMask } = this.cpu;
     if (this.state === State.Off) return 'has no power';
     if (this.state === State.Held) return 'is in reset or in its ROM';
+    const { pc, isInterrupted } = this.inspector.trace();
     const doing = this.state === State.Waiting ? 'waits' : this.state === State.Idling ? 'loops' : 'runs';
-    return `${doing} at ${hexAddress(pc)} with interrupts ${interruptMask ? 'masked' : 'enabled'}`;
+    return `${doing} at ${hexAddress(pc)} with interrupts ${this.cpu.interruptMask && !isInterrupted ? 'masked' : 'enabled'}`;
   }
 
   /** `drained` is false when the supply never fell far enough for a power-on reset. */
@@ -148,6 +172,7 @@ export class Kx8 implements Chip {
   powerOff(time: number): void {
     if (this.state === State.Off) return;
     this.cpu.cycle = Math.max(this.cpu.cycle, this.timeline.cycleOf(time));
+    this.cpu.masks.restart(this.cpu.cycle);
     this.inputs.applyAll();
     for (const peripheral of this.peripherals) peripheral.reset();
     this.timeline.cancelAll();
@@ -209,6 +234,7 @@ export class Kx8 implements Chip {
   private handle(trap: Trap): void {
     const { cpu } = this;
     cpu.trap = undefined;
+    if (trap === 'not executable' && this.flash.admitsFetch(cpu.pc)) return;
     if (trap === 'idle loop') {
       this.idling.begin();
       this.state = State.Idling;
@@ -217,7 +243,7 @@ export class Kx8 implements Chip {
     this.idling.forget();
     if (trap === 'not executable') this.enterRom(cpu.pc);
     else if (trap === 'swi' && this.system.inMonitorMode) this.hold(this.monitor.enterFromSwi());
-    else if (trap === 'swi') cpu.pc = cpu.readWord(VECTOR.swi);
+    else if (trap === 'swi') cpu.enterHandler(VECTOR.swi);
     else if (trap === 'wait' || (trap === 'stop' && this.system.stopIsLegal)) {
       if (trap === 'stop') this.report('stop mode is not modelled, so STOP acts as WAIT');
       if (!cpu.interruptWaiting) this.state = State.Waiting;
@@ -254,6 +280,7 @@ export class Kx8 implements Chip {
     this.clock.external = system.inMonitorMode && this.monitorCable !== 'absent';
     this.timeline.cancelAll();
     this.idling.forget();
+    this.inspector.restart(system.inMonitorMode);
     for (const peripheral of this.peripherals) peripheral.reset();
     Object.assign(cpu, { sp: 0xff, h: 0, interruptMask: 1, pc: cpu.readWord(VECTOR.reset) });
     this.hold(this.start(cause === RESET_CAUSE.powerOn ? RESET_CYCLES.fromPowerOn : RESET_CYCLES.internal));

@@ -1,4 +1,4 @@
-import type { FirmwareEventKind } from '../../drivers/seam.ts';
+import type { FirmwareEventKind } from '../../drivers/debug-probe.ts';
 import type { Pins } from './pins.ts';
 import type { Timeline } from './timeline.ts';
 

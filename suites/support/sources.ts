@@ -12,6 +12,8 @@ export const SOURCE = {
   reserved: 'gear stack ST; dali-sim',
   tables: 'python-dali; Beckhoff',
   timing: 'Renesas R01AN1115',
+  bitTiming: 'Renesas R01AN1115; XTBA DALI Watch manual; for DALI-2, TI MSPM0 SDK and Zephyr',
+  malformed: 'DRM004, section 4.4; Atmel’s DALI-2 slave; dali_usb_lpc1114; Zephyr',
   busFailure: 'Renesas R01AN1115; Beckhoff',
   lampFailure: 'python-dali; oxidali',
   sendTwice: 'python-dali; gear stack AM; Renesas R01AN1115',

@@ -94,7 +94,9 @@ export async function runTrial(seed: number): Promise<Trial> {
   );
   const { twin } = opened;
   const candidates = random.shuffled(
-    (await loadSuites([])).filter(({ tags }) => !tags.includes('slow')).map(({ id }) => id),
+    (await loadSuites([]))
+      .filter(({ tags }) => !tags.includes('slow') && !tags.includes('bit-level'))
+      .map(({ id }) => id),
   );
   const ids = [
     ...new Set([...(slave ? random.shuffled(defects).slice(0, TESTS_PER_RUN - 1) : []), ...candidates]),

@@ -1,10 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { sizeOf } from '../../drivers/images/image.ts';
 import { formatSRecords } from '../../drivers/images/s-records.ts';
-import { PRODUCTS } from './products.ts';
+import { PRODUCTS, symbolsPathOf } from './products.ts';
 
-for (const { name, path, build } of PRODUCTS) {
-  const image = build();
+for (const product of PRODUCTS) {
+  const { name, path } = product;
+  const { image, symbols } = product.build();
+  if (symbols) writeFileSync(symbolsPathOf(product), symbols);
   writeFileSync(path, formatSRecords(image, `dali-rig ${name}`));
   console.log(`${name}: ${sizeOf(image)} bytes`);
 }

@@ -49,23 +49,34 @@ function runTool(folder: string, tool: string, args: string[]): void {
   });
 }
 
-export function compile(sources: Map<string, string>, flags: string[] = ['--Werror']): Image {
+export interface Build {
+  image: Image;
+  /** The linker's .map file and, with --debug, its .cdb file. */
+  map: string;
+  cdb: string;
+}
+
+export function build(sources: Map<string, string>, flags: string[]): Build {
   return inScratchFolder((folder) => {
     for (const [name, text] of sources) writeFileSync(join(folder, name), text);
     const units = [...sources.keys()].filter((name) => name.endsWith('.c'));
     for (const unit of units)
       runTool(folder, 'sdcc', ['-mhc08', '--std-sdcc11', '--stack-loc', '0xff', ...flags, '-c', unit]);
-    runTool(folder, 'sdcc', [
-      '-mhc08',
-      ...LINK_FLAGS,
-      '-o',
-      'image.s19',
-      ...units.map((unit) => unit.replace(/c$/, 'rel')),
-    ]);
-    checkRam(readFileSync(join(folder, 'image.map'), 'utf8'));
-    return readImage(join(folder, 'image.s19'));
+    const objects = units.map((unit) => unit.replace(/c$/, 'rel'));
+    runTool(folder, 'sdcc', ['-mhc08', ...LINK_FLAGS, ...flags, '-o', 'image.s19', ...objects]);
+    const read = (name: string): string => readFileSync(join(folder, name), 'utf8');
+    const map = read('image.map');
+    checkRam(map);
+    return {
+      image: readImage(join(folder, 'image.s19')),
+      map,
+      cdb: flags.includes('--debug') ? read('image.cdb') : '',
+    };
   });
 }
+
+/** As the bundled slave is built, but with warnings let through. --debug changes the code. */
+export const compileSlave = (sources: Map<string, string>): Image => build(sources, ['--debug']).image;
 
 /** Assembles a source in drivers/kx8. */
 export function assemble(name: string): Image {

@@ -2,12 +2,29 @@ import type { Image } from '../../drivers/images/image.ts';
 import { LOADER_PATH } from '../../drivers/kx8/fast-programmer.ts';
 import { PLAIN_ROUTINES_PATH } from '../../drivers/kx8/plain-programmer.ts';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
-import { assemble, compile, sourcesOf } from './compile.ts';
+import { assemble, build, sourcesOf } from './compile.ts';
+
+interface Product {
+  name: string;
+  path: string;
+  /** The symbols go beside the image, as a .cdb file. */
+  build: () => { image: Image; symbols?: string };
+}
+
+/** Each file has its own copy of each register, and each line of assembler a record. The rig reads neither. */
+const UNREAD_RECORD = /^(?:[FMT]:|L:A\$|[SL]:F\w+\$[A-Z][A-Z\d]*\$|S:.*,[CDR],0,0).*\n/gm;
+
+function buildSlave(): ReturnType<Product['build']> {
+  const { image, cdb } = build(sourcesOf('slave'), ['--Werror', '--debug']);
+  return { image, symbols: cdb.replace(UNREAD_RECORD, '') };
+}
 
 /** The built files that are committed, so that users need no compiler. */
-export const PRODUCTS: { name: string; path: string; build: () => Image }[] = [
-  { name: 'master', path: bundledImagePath('master'), build: () => compile(sourcesOf('master')) },
-  { name: 'slave', path: bundledImagePath('slave'), build: () => compile(sourcesOf('slave')) },
-  { name: 'loader', path: LOADER_PATH, build: () => assemble('loader') },
-  { name: 'plain routines', path: PLAIN_ROUTINES_PATH, build: () => assemble('plain-routines') },
+export const PRODUCTS: Product[] = [
+  { name: 'master', path: bundledImagePath('master'), build: () => build(sourcesOf('master'), ['--Werror']) },
+  { name: 'slave', path: bundledImagePath('slave'), build: buildSlave },
+  { name: 'loader', path: LOADER_PATH, build: () => ({ image: assemble('loader') }) },
+  { name: 'plain routines', path: PLAIN_ROUTINES_PATH, build: () => ({ image: assemble('plain-routines') }) },
 ];
+
+export const symbolsPathOf = ({ path }: Product): string => path.replace(/s19$/, 'cdb');

@@ -7,7 +7,7 @@ import { problemsOf, verdictOf } from '../../reports/summary.ts';
 import { type Definition, loadSuites } from '../../rig/runner/load-suites.ts';
 import type { Fault } from '../../sim/faults.ts';
 import { PASSING_FAULTS } from '../campaign/trial.ts';
-import { compile, sourcesOf } from '../firmware/compile.ts';
+import { compileSlave, sourcesOf } from '../firmware/compile.ts';
 import { runSuites, scratch, twinBench } from '../twin-job.ts';
 import type { Mutant } from './mutants.ts';
 import { MARKER_ADDRESS } from './over-time.ts';
@@ -33,14 +33,15 @@ const LIKELY_SUITES: Record<string, string[] | undefined> = {
   'commands.c': ['levels', 'settings', 'status', 'groups'],
   'commissioning.c': ['search', 'initialisation'],
   'level.c': ['levels', 'fades', 'failures', 'power'],
+  'link.c': ['transmitter', 'malformed', 'receiver', 'send-twice', 'failures'],
   'settings.c': ['reset', 'addresses'],
 };
 const RUN_SECONDS = 800;
 
 function build({ file, source }: Mutant): Image | undefined {
-  originalHash ??= hashOf(compile(sources));
+  originalHash ??= hashOf(compileSlave(sources));
   try {
-    const image = compile(new Map([...sources, [file, source]]), []);
+    const image = compileSlave(new Map([...sources, [file, source]]));
     return hashOf(image) === originalHash ? undefined : image;
   } catch {
     return undefined;

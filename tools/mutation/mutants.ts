@@ -7,8 +7,8 @@ export interface Mutant {
   source: string;
 }
 
-/** Command handling and the timers. Not the bit-level link, the PWM, the flash writer or the random number generator. */
-const FILES = ['commands.c', 'commissioning.c', 'level.c', 'settings.c'];
+/** Command handling, the timers and the bit level. Not the PWM, the flash writer or the random number generator. */
+const FILES = ['commands.c', 'commissioning.c', 'level.c', 'link.c', 'settings.c'];
 
 const OPPOSITES: Record<string, string> = {
   ' == ': ' != ',

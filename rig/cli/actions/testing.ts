@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { InputError } from '../../../common/errors.ts';
+import { writeWhole } from '../../../common/files.ts';
 import { columns, counted, visible } from '../../../common/format.ts';
 import { didYouMean } from '../../../common/spelling.ts';
 import { readImage } from '../../../drivers/images/read-image.ts';
@@ -17,6 +19,8 @@ import { type PreparationOptions, STEP_IDS } from '../../job/preparation.ts';
 import { type BenchArguments, DEFAULT_OUT, DEFAULT_UNIT, wholeNumber } from '../options.ts';
 import type { Session } from '../session.ts';
 import { reportUnstartedRun } from '../unstarted-run.ts';
+import { inputsOf } from '../run-inputs.ts';
+import { watchAndRun, WATCHED_RUN } from '../watch.ts';
 import { withBench } from '../with-bench.ts';
 import { type MonitorArguments, monitorSettings } from './keys.ts';
 import { concludeRun } from './reports.ts';
@@ -39,6 +43,9 @@ interface TestArguments extends BenchArguments {
   repeat?: number;
   out?: string;
   list?: boolean;
+  symbols?: string;
+  coverage?: boolean;
+  watch?: boolean;
 }
 
 interface RunArguments
@@ -90,6 +97,7 @@ function rerunArguments(args: RunArguments, isTwin: boolean, prepares: boolean):
     bench: args.bench,
     seed: args.seed,
     image: flashesAgain ? args.image : undefined,
+    symbols: args.symbols,
     known: args.known,
   };
   return [
@@ -107,10 +115,18 @@ async function execute(
 ): Promise<number> {
   const { terminal, progress } = session;
   const outDir = args.out ?? DEFAULT_OUT;
+  const first = process.env[WATCHED_RUN];
+  if (args.watch && first === undefined) return watchAndRun(session, { ...inputsOf(args), outDir });
+  if (args.watch) process.on('disconnect', session.interrupt).channel?.unref();
+  const onCoverage = args.coverage
+    ? (lcov: string): void => writeWhole(join(outDir, 'lcov.info'), lcov)
+    : undefined;
   const view = new ConsoleView(terminal.useColor);
   let record: RunRecord;
   let writeKnown: ((record: RunRecord) => void) | undefined;
   try {
+    // An earlier run's must not be left to stand for this one.
+    onCoverage?.('');
     const addresses = args.address?.map((text) => wholeNumber('address', text, 0, 63));
     const units = args.unit ?? (addresses ? [] : [DEFAULT_UNIT]);
     const { slow, bail, strict, repeat, shuffle } = args;
@@ -144,6 +160,9 @@ async function execute(
           notes,
           progress,
         },
+        symbols: args.symbols,
+        onCoverage,
+        first: args.watch ? (JSON.parse(first ?? '[]') as string[]) : undefined,
         rerun: rerunArguments(args, twin !== undefined, prepare !== undefined),
         onCase: (finished) => terminal.print(view.linesFor(finished)),
         onCheckpoint: interimReports(outDir),

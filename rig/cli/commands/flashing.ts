@@ -14,7 +14,7 @@ import {
 import { runCommand } from '../session.ts';
 
 const actions = () => import('../actions/flashing.ts');
-const image = { ...pathArgument, demandOption: true, describe: 'S-records or Intel HEX' } as const;
+const image = { ...pathArgument, demandOption: true, describe: 'S-records, Intel HEX or ELF' } as const;
 const onUnit = { ...benchOptions, ...unitOption, ...monitorOptions };
 
 export function flashingCommands(parser: Argv): void {

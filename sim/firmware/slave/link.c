@@ -86,7 +86,8 @@ void link_on_tick(void) ON_TIMEBASE {
       }
       ticks = 0;
     } else if (ticks == STOP_TICKS) {
-      if (line && halves >= HALVES_TO_LAST_MIDDLE) {
+      if (!line) state = DISCARDING;
+      else if (halves >= HALVES_TO_LAST_MIDDLE) {
         frame = bits;
         link_has_frame = true;
         /* After a final 1 the stop bits began half a bit after the last edge. */
@@ -120,7 +121,7 @@ void link_on_tick(void) ON_TIMEBASE {
   } else if (bus_is_high() != line) {
     line ^= DALI_IN;
     ticks = 0;
-  } else if (ticks == STOP_TICKS) go_idle();
+  } else if (line && ticks == STOP_TICKS) go_idle();
 }
 
 void link_on_serial_byte(void) ON_SERIAL_RECEIVE {

@@ -8,9 +8,10 @@ export const FLCR = 0xfe08;
 export const FLBPR = 0xff7e;
 export const [PGM, ERASE, MASS, HVEN] = [0x01, 0x02, 0x04, 0x08];
 export const ROW_SIZE = 32;
+export const ARRAY_START = 0xe000;
 
 const PAGE_SIZE = 64;
-const [ARRAY_START, ARRAY_END, VECTORS] = [0xe000, 0xfe00, 0xffdc];
+const [ARRAY_END, VECTORS] = [0xfe00, 0xffdc];
 const LOCKED_BYTE = 0xad;
 const MS = { setUp: 0.01, program: 0.03, longestProgram: 0.04, pageErase: 0.9, massErase: 4 };
 
@@ -35,7 +36,14 @@ export class Flash implements Peripheral {
   /** Addresses of worn-out cells, which no longer program. */
   readonly deadCells = new Set<number>();
 
+  /** How often pages were erased. A mass erase counts once. */
+  erasePulses = 0;
+
   private locked = false;
+  private isOpen = false;
+  /** What the CPU may do while the flash is open. For coverage, each address is made executable by its first fetch. */
+  private readonly openAccess = new Uint8Array(0x10000).fill(READABLE | EXECUTABLE);
+  private watchesFetches = false;
   private control = 0;
   private protectionRead = false;
   private selected: { address: number; time: number } | undefined;
@@ -71,6 +79,26 @@ export class Flash implements Peripheral {
 
   erasures(address: number): number {
     return this.erasuresByPage.get(pageOf(address)) ?? 0;
+  }
+
+  /** Returns the test of whether an instruction has been fetched from an address. */
+  watchFetches(): (address: number) => boolean {
+    this.watchesFetches = true;
+    this.forgetFetches();
+    return (address) => (this.openAccess[address] & EXECUTABLE) !== 0;
+  }
+
+  forgetFetches(): void {
+    if (!this.watchesFetches) return;
+    this.openAccess.fill(READABLE);
+    this.applyAccess();
+  }
+
+  /** For a fetch that the CPU was refused. True if that was only to note it. */
+  admitsFetch(address: number): boolean {
+    if (!(this.access[address] & READABLE) || !isFlash(address)) return false;
+    this.access[address] = this.openAccess[address] |= EXECUTABLE;
+    return true;
   }
 
   read(address: number): number {
@@ -171,6 +199,7 @@ export class Flash implements Peripheral {
   }
 
   private erase(pages: number[], complete: boolean): void {
+    this.erasePulses++;
     for (const page of pages) {
       this.erasuresByPage.set(page, this.erasures(page) + 1);
       for (let address = page; address < page + PAGE_SIZE; address++) {
@@ -180,8 +209,19 @@ export class Flash implements Peripheral {
   }
 
   private updateAccess(): void {
-    const access = this.locked || this.control & HVEN ? 0 : READABLE | EXECUTABLE;
-    if (this.access[ARRAY_START] !== access)
-      this.access.fill(access, ARRAY_START, ARRAY_END).fill(access, VECTORS);
+    const isOpen = !this.locked && !(this.control & HVEN);
+    if (isOpen === this.isOpen) return;
+    this.isOpen = isOpen;
+    this.applyAccess();
+  }
+
+  private applyAccess(): void {
+    for (const [start, end] of [
+      [ARRAY_START, ARRAY_END],
+      [VECTORS, 0x10000],
+    ]) {
+      if (this.isOpen) this.access.set(this.openAccess.subarray(start, end), start);
+      else this.access.fill(0, start, end);
+    }
   }
 }

@@ -41,7 +41,7 @@ export class FlashRoutines {
   }
 
   private *called(routine: Routine): Routine {
-    this.cpu.interruptMask = 1;
+    this.cpu.setMask(1);
     this.scribbleOnStack(STACK_BYTES);
     yield* routine;
     // What the routines leave in H:X differs between parts, so nothing may rely on it.
