@@ -26,7 +26,7 @@ const CAUSES: Record<string, string> = {
   EROFS: 'the file system is read-only. Choose another place',
 };
 
-function causeOf(error: unknown): string {
+export function causeOf(error: unknown): string {
   return CAUSES[codeOf(error) ?? ''] ?? messageOf(error);
 }
 
@@ -68,7 +68,7 @@ export function readBytes(path: string, what: string, maxMegabytes: number): Buf
 }
 
 /** Goes by the byte-order mark or, with none, by where the zero bytes of the first ASCII character fall. */
-function encodingOf(bytes: Uint8Array): Encoding {
+export function encodingOf(bytes: Uint8Array): Encoding {
   const [first, second, third, fourth] = bytes;
   if ((third === 0 && fourth === 0) || (first === 0 && second === 0)) return 'utf-32';
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { describeTally } from '../reports/summary.ts';
 import { loadSuites } from '../rig/runner/load-suites.ts';
+import { select } from '../rig/runner/selection.ts';
 import { benchFile, cli } from '../testing/cli.ts';
 import { editedSlave } from '../testing/faulty-firmware.ts';
 import { reference } from '../testing/outside.ts';
@@ -22,12 +23,12 @@ describe('the conformance suites', () => {
     expect((await loadSuites([])).filter(({ source }) => !source)).to.deep.equal([]);
   });
 
-  it('pass the bundled slave in the main job, within 500 stores and 12 minutes less the timer tests', async () => {
-    const { status, record, read } = await cli(['run']);
+  it('pass the bundled slave in the main job, and reach 98 % of its lines, within 500 stores and 12 minutes less the timers and the bit level', async () => {
+    const { status, record, read } = await cli(['run', '--coverage']);
     const { cases, units, benchSeconds } = record();
-    const apart = cases.filter(
-      ({ topic, benchSeconds: seconds }) => topic === 'Preparation' || seconds > 600,
-    );
+    const beyondTheBoard = select(await loadSuites([]), { tags: ['slow', 'bit-level'] }).map(({ id }) => id);
+    const apart = cases.filter(({ topic, id }) => topic === 'Preparation' || beyondTheBoard.includes(id));
+    expect(units[0].coverage.missedLines.length).to.be.at.most(0.02 * units[0].coverage.lines);
     expect([status, notPassed(record()), cases.flatMap(({ otherAttempts }) => otherAttempts)]).to.deep.equal([
       0,
       [],
@@ -94,6 +95,26 @@ describe('the conformance suites', () => {
     const image = editedSlave(this, ['PHYSICAL_MIN_LEVEL 1', 'PHYSICAL_MIN_LEVEL 200']);
     const { cases } = await onEdited(image, { suites: ['levels', 'settings', 'scenes', 'groups', 'status'] });
     expect(notPassed({ cases })).to.deep.equal([]);
+  });
+
+  it('fail each of the three defects of a bad link layer, and draw the waveform', async function () {
+    const image = reference(this, 'cases/firmware/bad-link-layer.s19');
+    const { status, record, read } = await cli(['run', '--image', image, '--tag', 'smoke']);
+    const failed = record().cases.filter(({ outcome }) => outcome === 'failed');
+    expect([status, failed.map(({ id }) => id)]).to.deep.equal([
+      1,
+      ['length-24', 'sent-half-bits', 'sent-earliest-answer'],
+    ]);
+    expect(read('rig-out/report.html').match(/<figure class="waveform">/g)).to.have.length(3);
+  });
+
+  it('pass the bundled slave at the bit level on a skewed bus, and measure its half bits without the skew', async () => {
+    const run = async (busSkewUs) =>
+      (await runSuites((await twinBench({ busSkewUs })).bench, { tags: ['bit-level'] })).cases;
+    const [plain, skewed] = [await run(0), await run(25)];
+    const longest = (cases) => cases.find(({ id }) => id === 'sent-half-bits').measurements[1].value;
+    expect(notPassed({ cases: skewed })).to.deep.equal([]);
+    expect(longest(skewed)).to.be.closeTo(longest(plain), 12);
   });
 
   it('have a smoke selection within 25 stores and a minute', async () => {

@@ -7,10 +7,15 @@ type Label = [name: string, address: number];
 
 const RAM_AREAS = ['DSEG', 'OSEG', 'XSEG', 'XISEG'];
 /** G$name or Fmodule$name, and with an X in front its last instruction. */
-const FUNCTION_END = /^X((?:G|F[^$]*)\$([^$]+)\$0\$0)$/;
+const FUNCTION_END = /^X((?:G|F[^$]*)\$([^$]+).*)/;
+/** A map cuts its labels short, so the one with the X has a character less of the rest. */
+const MAP_LABEL_LENGTH = 32;
 
 function tableOf(labels: Label[], variables: Variable[]): SymbolTable {
-  const addresses = new Map(labels);
+  const addresses = new Map([
+    ...labels.map(([label, address]): Label => [label.slice(0, MAP_LABEL_LENGTH - 1), address]),
+    ...labels,
+  ]);
   const functions: FunctionSymbol[] = [];
   const lines: SourceLine[] = [];
   for (const [label, address] of labels) {

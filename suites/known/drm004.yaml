@@ -188,3 +188,10 @@ deviations:
   - id: randomise-24-bits
     reason: "Defect 35. RANDOMISE reads one 8-bit timer three times, so it has about 256 results."
     seen: the least spread of a byte, or of the gap between two is below its limit
+  - id: sent-earliest-answer
+    reason: "Defect 34. Answers start up to 0.1 ms before the 7 Te that must follow the stop bits."
+    seen: the earliest answer after a 0 is below its limit
+    bounds: { min: 4400 }
+  - id: violation-drops-rest
+    reason: "Defect 37. After a code violation the receiver takes the next falling edge for a start bit, with no stop condition."
+    seen: "SET DTR *, with no stop condition after a violation: expected 'obeyed' to equal 'ignored'"

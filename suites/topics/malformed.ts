@@ -112,6 +112,16 @@ describe('A malformed frame', { source: SOURCE.malformed, needs: ['waveforms'], 
       }
     });
 
+    // A timer that wraps makes one such length look like a half bit.
+    it('if its start bit is low for any time from 2 to 70 ms', { id: 'violation-any-long-low' }, async () => {
+      const query = waveforms.frame(queryDtr());
+      for (let us = 2000; us <= 70_000; us += 300)
+        await expectNoAnswer(query.with(0, us), `QUERY DTR with its start bit low for ${us} µs`);
+      expect((await wire.send(query, 'QUERY DTR')).answer !== null, 'the good frame is answered').to.equal(
+        true,
+      );
+    });
+
     it(
       'whole, with all that comes before the next stop condition',
       { id: 'violation-drops-rest' },
@@ -193,4 +203,21 @@ describe('A malformed frame', { source: SOURCE.malformed, needs: ['waveforms'], 
       },
     );
   });
+});
+
+describe('A bus failure', { source: SOURCE.busFailure, needs: ['waveforms'], tags: ['bit-level'] }, () => {
+  it(
+    'is not assumed from breaks with only a stop condition between them',
+    { id: 'bus-failure-close-breaks' },
+    async () => {
+      await given({ level: lower(0.3) });
+      // Gear that looks at the bus now and then may miss every high, if they come in step with its clock.
+      const breaks = Array.from({ length: 33 }, (_, index) => (index % 2 === 0 ? 37_500 : 2500));
+      for (let pass = 0; pass < 3; pass++) {
+        await wire.send(breaks, '17 breaks of 37.5 ms, 2.5 ms apart');
+        await bench.wait(3);
+      }
+      expect(await gear.query('actualLevel'), 'ACTUAL LEVEL').to.equal(lower(0.3));
+    },
+  );
 });

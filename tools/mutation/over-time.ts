@@ -13,7 +13,7 @@ const SITES = {
   /** With a frame that is for this gear and ready to be carried out. `return` ignores it. */
   frame: ['commands.c', '  if (address == DATA_TRANSFER_REGISTER) dtr = data;'],
   /** With the `value` that is about to be answered. */
-  answer: ['link.c', '  mask_interrupts();\n  if (state == IDLE) {'],
+  answer: ['link.c', '  answer = value;'],
   /** With a changed setting that is about to be written to the flash. */
   save: ['storage.c', '      mask_interrupts();'],
   /** Every 10 ms. */

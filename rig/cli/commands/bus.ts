@@ -1,5 +1,13 @@
 import type { Argv } from 'yargs';
-import { benchOptions, flag, numberOption, unitOption } from '../options.ts';
+import {
+  benchOptions,
+  flag,
+  jsonOption,
+  numberOption,
+  pathArgument,
+  textOption,
+  unitOption,
+} from '../options.ts';
 import { runCommand } from '../session.ts';
 
 const actions = () => import('../actions/bus.ts');
@@ -49,6 +57,38 @@ export function busCommands(parser: Argv): void {
         .example('$0 address --bench bench.yaml', 'Gear that has an address of its own keeps it'),
     (args) => runCommand(args, async (session) => (await actions()).address(session, args)),
   );
+  parser.command(
+    'decode <capture>',
+    'List the frames in a logic analyser’s file, and their timing faults',
+    (command) =>
+      command
+        .positional('capture', {
+          ...pathArgument,
+          demandOption: true,
+          describe: 'A sigrok session (.sr), VCD, or CSV from PulseView or Saleae Logic',
+        })
+        .options({
+          channel: {
+            ...textOption('channel', 'The channel of the bus'),
+            defaultDescription: 'the one with most frames',
+          },
+          edition: {
+            ...numberOption('edition', 0, 2, 'Whose limits apply: 0, 1, or 2 for DALI-2'),
+            defaultDescription: 'the widest of any',
+          },
+          skew: {
+            ...textOption('skew', 'The microseconds by which the bus and the probe may lengthen a low'),
+            defaultDescription: '25',
+          },
+          'sample-rate': textOption('sample-rate', 'Such as 1MHz, for a file that does not state it'),
+          ...jsonOption,
+        })
+        .example('$0 decode bus.sr', 'It exits with 1 if it finds a fault')
+        .example('$0 decode digital.csv --edition 2', 'By the limits of DALI-2'),
+    (args) =>
+      runCommand(args, async (session) => (await import('../actions/decode.ts')).decode(session, args)),
+  );
+
   parser.command(
     'panel',
     'Serve a web page that works the lamps',

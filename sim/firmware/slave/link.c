@@ -7,8 +7,8 @@
 /* The start bit and 16 data bits, less the last half: when it is high, no edge ends it. */
 #define HALVES_TO_LAST_MIDDLE 33
 #define STOP_TICKS (4 * TICKS_PER_TE)
-/* Seven half bits are the least allowed. Eight leave room for the clock's error. */
-#define ANSWER_DELAY_TICKS (8 * TICKS_PER_TE)
+/* From the last edge. After a final 1, the stop bits and the least delay take 12 half bits. */
+#define ANSWER_TICKS (13 * TICKS_PER_TE)
 #define ANSWER_HALVES 18
 
 enum { IDLE, RECEIVING, DISCARDING, PAUSING, ANSWERING };
@@ -43,19 +43,10 @@ uint16_t link_take_frame(void) {
   return taken;
 }
 
+/* It goes onto the bus only if it is ready in time for a frame that came from there. */
 void link_answer(uint8_t value) {
-  mask_interrupts();
-  if (state == IDLE) {
-    ignore_start_bits();
-    ticks = 0;
-    state = PAUSING;
-    start_ticks();
-  }
-  if (state == PAUSING) {
-    answer = value;
-    answer_waiting = true;
-  }
-  unmask_interrupts();
+  answer = value;
+  answer_waiting = true;
   serial_send(value);
 }
 
@@ -64,64 +55,70 @@ void link_on_start_bit(void) ON_IRQ {
   start_ticks();
   link_saw_start_bit = true;
   state = RECEIVING;
-  ticks = halves = line = 0;
+  halves = line = 0;
+  /* The first tick comes after only half its period. */
+  ticks = UINT8_MAX;
+}
+
+static inline void take_edge(void) {
+  halves++;
+  if (ticks > LONGEST_HALF) {
+    /* A long level runs from the middle of one bit to the middle of the next. */
+    if ((halves & 1) || ticks > LONGEST_WHOLE) state = DISCARDING;
+    halves++;
+  }
+  if (ticks < SHORTEST_HALF || halves > HALVES_TO_LAST_MIDDLE + 1) state = DISCARDING;
+  if (halves & 1) {
+    bits <<= 1;
+    if (line) bits |= 1;
+  }
+}
+
+/* Only a high ends a frame, so all that follows a long low is dropped with it. */
+static inline void take_long_level(void) {
+  if (!line) state = DISCARDING;
+  else if (state == RECEIVING && halves >= HALVES_TO_LAST_MIDDLE) {
+    frame = bits;
+    link_has_frame = true;
+    answer_waiting = false;
+    state = PAUSING;
+  } else go_idle();
+}
+
+static inline void start_answer(void) {
+  pull_bus_low();
+  bits = 0x100 | answer;
+  ticks = halves = 0;
+  state = ANSWERING;
+}
+
+static inline void send_half(void) {
+  ticks = 0;
+  halves++;
+  if (halves > ANSWER_HALVES) go_idle();
+  else if (halves == ANSWER_HALVES) release_bus();
+  else if (halves & 1) PTB ^= DALI_OUT;
+  else {
+    bits <<= 1;
+    if (bits & 0x100) pull_bus_low();
+    else release_bus();
+  }
 }
 
 void link_on_tick(void) ON_TIMEBASE {
   acknowledge_tick();
   ticks++;
-  if (state == RECEIVING) {
-    if (bus_is_high() != line) {
-      line ^= DALI_IN;
-      halves++;
-      if (ticks > LONGEST_HALF) {
-        /* A long level runs from the middle of one bit to the middle of the next. */
-        if ((halves & 1) || ticks > LONGEST_WHOLE) state = DISCARDING;
-        halves++;
-      }
-      if (ticks < SHORTEST_HALF || halves > HALVES_TO_LAST_MIDDLE + 1) state = DISCARDING;
-      if (halves & 1) {
-        bits <<= 1;
-        if (line) bits |= 1;
-      }
-      ticks = 0;
-    } else if (ticks == STOP_TICKS) {
-      if (!line) state = DISCARDING;
-      else if (halves >= HALVES_TO_LAST_MIDDLE) {
-        frame = bits;
-        link_has_frame = true;
-        /* After a final 1 the stop bits began half a bit after the last edge. */
-        ticks = (halves & 1) ? -TICKS_PER_TE : 0;
-        state = PAUSING;
-      } else go_idle();
-    }
+  if (state == ANSWERING) {
+    if (ticks == TICKS_PER_TE) send_half();
   } else if (state == PAUSING) {
-    if (ticks == ANSWER_DELAY_TICKS) {
-      if (answer_waiting) {
-        answer_waiting = false;
-        pull_bus_low();
-        bits = 0x100 | answer;
-        ticks = halves = 0;
-        state = ANSWERING;
-      } else go_idle();
-    }
-  } else if (state == ANSWERING) {
-    if (ticks == TICKS_PER_TE) {
-      ticks = 0;
-      halves++;
-      if (halves > ANSWER_HALVES) go_idle();
-      else if (halves == ANSWER_HALVES) release_bus();
-      else if (halves & 1) PTB ^= DALI_OUT;
-      else {
-        bits <<= 1;
-        if (bits & 0x100) pull_bus_low();
-        else release_bus();
-      }
-    }
+    if (ticks != ANSWER_TICKS) return;
+    if (answer_waiting) start_answer();
+    else go_idle();
   } else if (bus_is_high() != line) {
     line ^= DALI_IN;
+    take_edge();
     ticks = 0;
-  } else if (line && ticks == STOP_TICKS) go_idle();
+  } else if (ticks == STOP_TICKS) take_long_level();
 }
 
 void link_on_serial_byte(void) ON_SERIAL_RECEIVE {

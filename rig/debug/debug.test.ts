@@ -1,0 +1,230 @@
+import { expect } from 'chai';
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { hashOf } from '../../drivers/images/image.ts';
+import { readImage } from '../../drivers/images/read-image.ts';
+import { symbolsFor } from '../../drivers/symbols/read-symbols.ts';
+import { bundledImagePath } from '../../sim/firmware/bundled.ts';
+import { benchFile, cli, file } from '../../testing/cli.ts';
+import { editedSlave } from '../../testing/faulty-firmware.ts';
+import { rejection, scratch, tool } from '../../testing/outside.ts';
+import { runSuites, twinBench } from '../../tools/twin-job.ts';
+
+const STEP_UP = 'if (level != 0 && level < settings.max_level) level_jump_to(level + 1);';
+const onStepUp = (context, code, ...edits) => editedSlave(context, [STEP_UP, code], ...edits);
+const beside = (image, name) => join(dirname(image), name);
+const lineOf = (image, name, text) =>
+  readFileSync(beside(image, name), 'utf8')
+    .split('\n')
+    .findIndex((line) => line.includes(text)) + 1;
+const benchOf = async (image, options?) =>
+  (await twinBench({ slaves: [{ image, address: 0 }] }, options)).bench;
+const stepUp = async (image) => (await runSuites(await benchOf(image), { ids: ['step-up'] })).cases[0];
+const withoutSymbols = (image) => file('bare.s19', readFileSync(image));
+
+describe('a failure on the twin', () => {
+  it('names the function and the line of an illegal opcode in JUnit, with its callers', async function () {
+    const image = onStepUp(this, '__asm__(".db 0x32");');
+    const { status, read } = await cli(['run', '--image', image, '--id', 'step-up']);
+    const failure = /<failure [^]*?<\/failure>/.exec(read('rig-out/junit.xml'))[0];
+    expect(status).to.equal(1);
+    expect(failure).to.match(
+      new RegExp(
+        `message="[^"]*illegal opcode[^"]*control_level \\(commands.c:${lineOf(image, 'commands.c', '.db')}\\)`,
+      ),
+    );
+    expect(failure).to.include(
+      `called in main (main.c:${lineOf(image, 'main.c', 'commands_handle_frame(')})`,
+    );
+    expect(failure).to.match(/A=\w\w H:X=\w{4} SP=00F\w/);
+    expect(read('rig-out/report.html')).to.include('illegal opcode $32');
+  });
+
+  for (const [what, code, seen] of [
+    ['a wild write', '*(volatile uint8_t *)0x800 = 1; /* here */', /a write went to \$0800/],
+    ['a hang', 'for (;;) feed_watchdog(); /* here */', /stopped answering after STEP UP/],
+    ['a watchdog reset', 'while (data == STEP_UP); /* here */', /COP watchdog/],
+    ['a jump to nowhere', '__asm__("jmp 0x2000"); /* here */', /no code can be fetched from \$2000/],
+  ]) {
+    it(`names the line of ${what}`, async function () {
+      const image = onStepUp(this, code);
+      const { outcome, message, trace } = await stepUp(image);
+      expect([outcome, trace.place.function, trace.place.line]).to.deep.equal([
+        'failed',
+        'control_level',
+        lineOf(image, 'commands.c', 'here'),
+      ]);
+      expect(message).to.match(seen).and.include('control_level (commands.c:');
+    });
+  }
+
+  it('names the variable that the stack ran into, and notices that without symbols too', async function () {
+    const image = onStepUp(this, 'dig(20);', [
+      'static void control_level',
+      'static void dig(uint8_t depth) __reentrant { if (depth) dig(depth - 1); dtr++; }\nstatic void control_level',
+    ]);
+    const { outcome, message, trace } = await stepUp(image);
+    expect([outcome, trace.place.function, trace.calls[0].function]).to.deep.equal(['failed', 'dig', 'dig']);
+    expect(message).to.include('the stack ran into fallen');
+    expect((await stepUp(withoutSymbols(image))).message).to.match(
+      /the stack ran into the variable at \$00[CD]/,
+    );
+  });
+
+  it('gives addresses and instructions where there are no symbols', async function () {
+    const { trace } = await stepUp(withoutSymbols(onStepUp(this, '__asm__("lda #7\\n sta 0x800");')));
+    const at = trace.code.findIndex(({ address }) => address === trace.place.address);
+    expect([
+      trace.place.function,
+      trace.code[at - 1].text,
+      trace.code[at].text,
+      trace.registers.a,
+    ]).to.deep.equal([undefined, 'lda #$07', 'sta $0800', 7]);
+  });
+});
+
+describe('symbols', () => {
+  const named = (path) => ({ path, image: readImage(path) });
+
+  it('are the same from a map as from a .cdb file', function () {
+    const image = editedSlave(this);
+    const [cdb, map] = ['image.cdb', 'image.map'].map((name) =>
+      symbolsFor(named(image), beside(image, name)),
+    );
+    expect(cdb.lines.length).to.be.above(400);
+    expect(cdb.lines.map(({ address }) => map.placeOf(address))).to.deep.equal(
+      cdb.lines.map(({ address }) => cdb.placeOf(address)),
+    );
+  });
+
+  it('of another build are refused if named, and passed over with a note if they only lie there', async function () {
+    const image = onStepUp(this, '__asm__(".db 0x32");');
+    const stale = bundledImagePath('slave').replace(/s19$/, 'cdb');
+    const refused = await cli(['run', '--image', image, '--symbols', stale]);
+    expect([refused.status, refused.stderr]).to.satisfy(
+      ([status, text]) => status === 2 && /from another build/.test(text),
+    );
+    rmSync(beside(image, 'image.map'));
+    copyFileSync(stale, beside(image, 'image.cdb'));
+    const { stderr, record } = await cli(['run', '--image', image, '--id', 'step-up']);
+    expect(stderr).to.include('Its symbols are not used');
+    expect(record().cases.at(-1).trace.place).to.have.all.keys('address');
+  });
+
+  it('come with an ELF image, whose bytes and lines are those that SDCC and readelf give', async function () {
+    const source = 'unsigned char count;\nvoid main(void) {\n  for (;;)\n    count++;\n}\n';
+    const cwd = dirname(file('tiny.c', source));
+    for (const format of ['elf', 's19'])
+      execFileSync(
+        tool(this, 'sdcc'),
+        [
+          '-mhc08',
+          '--debug',
+          '--code-loc',
+          '0xe000',
+          `--out-fmt-${format}`,
+          '-o',
+          `${format}.${format}`,
+          'tiny.c',
+        ],
+        { cwd },
+      );
+    const abs = file('Project.abs', readFileSync(join(cwd, 'elf.elf')));
+    expect(hashOf(readImage(abs))).to.equal(hashOf(readImage(join(cwd, 's19.s19'))));
+    const main = symbolsFor(named(abs)).functions.find(({ name }) => name === 'main');
+    expect(execFileSync(tool(this, 'readelf'), ['-sW', abs], { encoding: 'utf8' })).to.match(
+      new RegExp(`0000${main.address.toString(16)} .* _main\\n`),
+    );
+    const error = await rejection(
+      (async () => readImage(file('cut.abs', readFileSync(abs).subarray(0, 200))))(),
+    );
+    expect(error.message).to.match(/cut off or damaged/);
+  });
+});
+
+describe('what a run measures of the program', () => {
+  const usageOf = async (image, job, options?) =>
+    (await runSuites(await benchOf(image, options), job)).units[0].usage;
+
+  it('is its deepest stack, its longest time with interrupts masked and its erases', async function () {
+    const job = { ids: ['step-up'] };
+    const image = onStepUp(
+      this,
+      `__asm__("sei\\n ais #-24\\n ais #24\\n lda #200\\n 09$: nop\\n dbnza 09$\\n cli"); ${STEP_UP}`,
+    );
+    const [plain, edited] = [await usageOf(bundledImagePath('slave'), job), await usageOf(image, job)];
+    // Three return addresses lie under the 24 bytes, and 200 turns take 800 cycles at 4.9152 MHz.
+    expect([edited.stackBytes, edited.maskedAt.function, plain.flashErases]).to.deep.equal([
+      30,
+      'control_level',
+      0,
+    ]);
+    expect(edited.maskedMs).to.be.closeTo(800 / 4915.2, 0.004);
+    expect(plain.stackBytes).to.be.below(30);
+    // One erase to store the value, and one to put the old one back.
+    expect(
+      (await usageOf(bundledImagePath('slave'), { ids: ['store-fade-time'] })).flashErases,
+    ).to.be.at.least(2);
+  });
+
+  it('is the same when idle time is not skipped', async () => {
+    const run = (skipIdleLoops) =>
+      usageOf(bundledImagePath('slave'), { ids: ['store-max-level'] }, { skipIdleLoops });
+    expect(await run(true)).to.deep.equal(await run(false));
+  });
+});
+
+describe('--coverage', () => {
+  it('lists what no test reached, changes nothing of the run, and writes what genhtml reads', async function () {
+    const args = ['test', 'levels'];
+    const [plain, { record, read, stdout, cwd }] = await Promise.all([
+      cli(args),
+      cli([...args, '--coverage']),
+    ]);
+    expect(record().cases).to.deep.equal(plain.record().cases);
+    expect(stdout)
+      .to.match(/Functions not reached, slave0: .*random_byte \(random.c:\d+\)/)
+      .and.not.include('control_level');
+    expect(read('rig-out/lcov.info'))
+      .to.match(/^SF:.*slave.main\.c$/m)
+      .and.include('FNDA:1,control_level')
+      .and.include('FNDA:0,random_byte');
+    const out = scratch();
+    const summary = execFileSync(tool(this, 'genhtml'), ['-o', out, join(cwd, 'rig-out', 'lcov.info')], {
+      encoding: 'utf8',
+    });
+    const { lines, missedLines } = record().units[0].coverage;
+    expect(summary).to.include(`(${lines - missedLines.length} of ${lines} lines)`);
+    expect(readdirSync(out, { recursive: true }).map((path) => basename(path))).to.include(
+      'commands.c.gcov.html',
+    );
+  });
+
+  it('of merged runs misses only what all of them missed', async () => {
+    const cwd = scratch();
+    for (const id of ['step-up', 'randomise-24-bits'])
+      await cli(['test', '--id', id, '--coverage', '--out', id], { cwd });
+    const { record } = await cli(['report', 'merge', 'step-up', 'randomise-24-bits'], { cwd });
+    const missed = (out) => record(out).units[0].coverage.missedLines;
+    expect(missed('rig-out')).to.deep.equal(
+      missed('step-up').filter((line) => missed('randomise-24-bits').includes(line)),
+    );
+    expect(missed('rig-out').length).to.be.below(
+      Math.min(missed('step-up').length, missed('randomise-24-bits').length),
+    );
+  });
+
+  it('is refused without source lines, and leaves no earlier result', async () => {
+    const { cwd } = await cli(['test', '--id', 'step-up', '--coverage']);
+    const bench = benchFile({
+      twin: { slaves: [{ image: withoutSymbols(bundledImagePath('slave')), address: 0 }] },
+    });
+    const { status, stderr, read } = await cli(['test', '--bench', bench, '--coverage'], { cwd });
+    expect([status, read('rig-out/lcov.info'), /needs the source lines/.test(stderr)]).to.deep.equal([
+      2,
+      '',
+      true,
+    ]);
+  });
+});
