@@ -10,7 +10,13 @@ const LAYERS = {
   common: ['drivers', 'sim', 'reports', 'rig', 'suites', 'tools'],
   drivers: ['sim', 'reports', 'rig', 'suites', 'tools'],
   reports: ['drivers', 'sim', 'rig', 'suites', 'tools'],
-  sim: ['drivers/(?!seam\\.ts|debug-probe\\.ts|images/|waveforms/)', 'reports', 'rig', 'suites', 'tools'],
+  sim: [
+    'drivers/(?!seam\\.ts|debug-probe\\.ts|images/|interfaces/luba-packets|waveforms/)',
+    'reports',
+    'rig',
+    'suites',
+    'tools',
+  ],
   rig: ['suites', 'tools'],
   suites: ['common', 'drivers', 'sim', 'reports', 'rig', 'tools'],
 };

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { createHash } from 'node:crypto';
 import {
   closeSync,
   existsSync,
@@ -17,6 +18,7 @@ type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32' | 'windows-1252';
 
 const MEGABYTE = 1024 * 1024;
 
+const MOST_HASHED_MEGABYTES = 512;
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file. Check the path',
   EISDIR: 'it is a folder. Name a file',
@@ -65,6 +67,12 @@ export function readBytes(path: string, what: string, maxMegabytes: number): Buf
       `The ${what} ${path} is over the limit of ${maxMegabytes} MB. Is it the right file?`,
     );
   return bytes;
+}
+
+export function hashOfFile(path: string): string {
+  return createHash('sha256')
+    .update(readBytes(path, 'file', MOST_HASHED_MEGABYTES))
+    .digest('hex');
 }
 
 /** Goes by the byte-order mark or, with none, by where the zero bytes of the first ASCII character fall. */

@@ -37,6 +37,9 @@ export type FirmwareEventKind =
   | 'wild-write'
   | 'stack-overflow'
   | 'flash-timing'
+  | 'program-crash'
+  | 'program-hang'
+  | 'program-nonsense'
   /** Anything else that is outside the data sheet, or that the probe cannot follow. */
   | 'other';
 
@@ -52,6 +55,8 @@ export interface FirmwareEvent {
   lastAt: number;
   /** As of the first time. */
   trace?: ProgramTrace;
+  /** The end of a program slave's standard error. */
+  output?: string;
 }
 
 /** A view into each unit's processor. */

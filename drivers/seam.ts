@@ -73,6 +73,8 @@ export interface Burst {
 export interface BusCapture {
   /** All so far. */
   bursts(): Burst[];
+  /** The units that pulled the bus low during one of them. */
+  sendersOf(burst: Burst): string[];
   stop: Cancel;
 }
 
@@ -99,6 +101,7 @@ export interface WaveformSender {
   /** The most by which a period at the gear differs from the one that was asked for. */
   readonly uncertaintyUs: number;
   readonly mostPeriods: number;
+  readonly shortestUs: number;
   /** Takes microseconds, from a low to a low. Waits for a quiet bus first, and resolves when it is free again. */
   send(waveform: number[]): Promise<Played>;
 }

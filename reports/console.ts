@@ -56,6 +56,7 @@ export class ConsoleView {
       standing === 'known' ? undefined : each.message,
       isTrouble && each.otherAttempts.length > 0 ? each.evidence : undefined,
       ...remarksOn(each),
+      isTrouble ? each.output : undefined,
       isTrouble && each.trace ? traceLines(each.trace).join('\n') : undefined,
     ])
       if (text) lines.push(indented(text));

@@ -13,11 +13,16 @@ export function describeEvent({
   firstAtMs,
   lastAtMs,
   trace,
+  output,
 }: Omit<RecordedEvent, 'fails'>): string {
   const [first, last] = [firstAtMs, lastAtMs].map((ms) => `${(ms / 1000).toFixed(3)} s`);
   const when = count === 1 ? `once, at ${first}` : `${counted(count, 'time')}, from ${first} to ${last}`;
   const where =
     address === undefined || text.includes(hexAddress(address)) ? '' : `, at ${hexAddress(address)}`;
+  // A sanitiser sums its report up, and then goes on with a map of the memory.
+  const lastWords =
+    output && (/^SUMMARY: .*/m.exec(output)?.[0] ?? output.slice(output.lastIndexOf('\n') + 1));
+  if (lastWords) return `On ${unit}, ${text} (${when}). It said: ${lastWords.slice(0, 300)}`;
   const isNews = trace && (trace.place.function !== undefined || trace.place.address !== address);
   return `On ${unit}, ${text} (${when}${where}).${isNews ? ` The program was ${located(trace.place)}.` : ''}`;
 }

@@ -46,6 +46,7 @@ function explanationOf(each: Case): string {
     ...remarksOn(each),
     ...rerun,
     ...(each.trace ? ['', ...traceLines(each.trace)] : []),
+    ...(each.output ? ['', 'Its output:', each.output] : []),
     ...waveformLines(each),
     ...(each.log.length > 0 ? ['', 'Frames:', ...logLines(each.log)] : []),
   ].join('\n');
@@ -89,7 +90,7 @@ function addCase(suite: TestSuite, each: Case): void {
       standing === 'known' || standing === 'blocked'
         ? [explanationOf(each)]
         : standing === 'passed'
-          ? [each.message ?? [], remarksOn(each)].flat()
+          ? [each.message ?? [], each.output ?? [], remarksOn(each)].flat()
           : [];
     const output = [...new Set([...remarks, ...each.measurements.map(describeMeasurement)])];
     if (output.length > 0) element.ele('system-out').txt(visible(output.join('\n')));

@@ -93,7 +93,9 @@ const trace = z.object({
 /** Something that a unit's program did, as the twin saw it. Times are from the start of the run. */
 const firmwareEvent = z.object({
   unit: z.string(),
-  /** watchdog-reset, illegal-opcode, illegal-address, wild-write, stack-overflow, flash-timing or other. Later releases may add kinds. */
+  /** watchdog-reset, illegal-opcode, illegal-address, wild-write, stack-overflow, flash-timing, program-crash, program-hang,
+   * program-nonsense or other. Later releases may add kinds.
+   */
   kind: z.string(),
   text: z.string(),
   /** Where a write went, or where the program was when it was first reset. */
@@ -105,6 +107,7 @@ const firmwareEvent = z.object({
   fails: z.boolean(),
   /** As of the first time. */
   trace: trace.optional(),
+  output: z.string().optional(),
 });
 
 const attempt = z.object({
@@ -120,6 +123,8 @@ const attempt = z.object({
   cause: cause.optional(),
   /** For a program that crashed or hung on the twin. */
   trace: trace.optional(),
+  /** The end of what a program slave or a flash command printed. */
+  output: z.string().optional(),
   log: z.array(logEntry),
 });
 

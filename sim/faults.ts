@@ -41,7 +41,7 @@ export interface Fault {
 export interface Breakable {
   readonly board: Board;
   readonly clock: TwinClock;
-  readonly serial: Adapter;
+  readonly hostPort: Adapter;
   readonly monitor: Adapter;
   readonly deadRelays: Set<string>;
   busFallsFirst: boolean;
@@ -53,8 +53,8 @@ const SHARE_OF_BREAKS = 0.1;
 
 export function inject(twin: Breakable, fault: Fault, random: Random): void {
   const { board } = twin;
-  twin.serial.mayMisbehave = true;
-  const adapter = twin[fault.port ?? 'serial'];
+  twin.hostPort.mayMisbehave = true;
+  const adapter = fault.port === 'monitor' ? twin.monitor : twin.hostPort;
   const direction = fault.direction ?? random.pick<Direction>(['to-board', 'to-host']);
   const forMs = 1000 * (fault.forSeconds ?? 10 ** random.between(-1.7, 0.3));
   const temporarily = (set: (active: boolean) => void): void => {

@@ -3,8 +3,9 @@ import { Random } from '../common/random.ts';
 import type { DebugProbe } from '../drivers/debug-probe.ts';
 import type { BusAnalyser, FrequencyMeter, LightSensor, Switch, WaveformSender } from '../drivers/seam.ts';
 import { Board, type BoardSpec } from './board/board.ts';
-import type { Cable } from './board/cable.ts';
+import type { Cable, SerialUnit } from './board/cable.ts';
 import type { SlaveCircuit, Circuit } from './board/circuit.ts';
+import type { Part } from './board/part.ts';
 import { type Fault, inject } from './faults.ts';
 import { Adapter, type AdapterSpec } from './host/adapter.ts';
 import { Analyser } from './host/analyser.ts';
@@ -12,12 +13,21 @@ import { Counter } from './host/counter.ts';
 import { Generator } from './host/generator.ts';
 import { Probe } from './host/probe.ts';
 import { RealTimeClock, type TwinClock, VirtualClock } from './host/twin-clock.ts';
+import { Lpc1114Model } from './interfaces/lpc1114-model.ts';
+import { LubaModel } from './interfaces/luba-model.ts';
+import type { ProgramSpec } from './program/gear-program.ts';
+import { ProgramSlave } from './program/program-slave.ts';
 
-export interface TwinSpec extends BoardSpec {
+export interface TwinSpec extends Omit<BoardSpec, 'slaves'> {
+  slaves: (Part | ProgramSpec)[];
+  /** The host uses this in place of the master, which is then off the bus. */
+  interface?: InterfaceName;
   adapter?: Partial<AdapterSpec>;
   faults?: Fault[];
   realTime?: boolean;
 }
+
+type InterfaceName = 'luba' | 'lpc1114';
 
 const SAG_MS = 10;
 const IDEAL_ADAPTER: AdapterSpec = { latencyMs: 0, jitterMs: 0, framingErrors: 'pass', canBreak: true };
@@ -26,7 +36,10 @@ const IDEAL_ADAPTER: AdapterSpec = { latencyMs: 0, jitterMs: 0, framingErrors: '
 export class Twin {
   readonly board: Board;
   readonly clock: TwinClock;
+  readonly slaves: (SlaveCircuit | ProgramSlave)[];
   readonly serial: Adapter;
+  /** The port that the host's frames go through, and that faults hit: the master's, or an interface's. */
+  readonly hostPort: Adapter;
   readonly monitor: Adapter;
   readonly counter: FrequencyMeter;
   readonly analyser: BusAnalyser;
@@ -43,44 +56,67 @@ export class Twin {
   /** At power-off the bus, which needs 10 V, is low for a moment while the regulators still work. */
   busFallsFirst = false;
 
+  private readonly programs: ProgramSlave[];
   private switchedOn = true;
   private supplyCut = false;
 
-  constructor(spec: TwinSpec) {
-    const board = (this.board = new Board(spec));
+  constructor(private readonly spec: TwinSpec) {
+    const board = (this.board = new Board({
+      ...spec,
+      slaves: spec.slaves.map((slave) => ('command' in slave ? undefined : slave)),
+    }));
     this.clock = spec.realTime ? new RealTimeClock(board) : new VirtualClock(board);
-    const adapter = (port: 'serial' | 'monitor'): Adapter =>
-      new Adapter(
-        `the twin's ${port} port`,
-        board,
-        board[port],
-        this.clock,
-        { ...IDEAL_ADAPTER, ...spec.adapter },
-        new Random(spec.seed, port),
-      );
-    this.serial = adapter('serial');
-    this.monitor = adapter('monitor');
+    this.serial = this.adapterOn('serial', board.serial);
+    this.monitor = this.adapterOn('monitor', board.monitor);
+    this.hostPort = spec.interface ? this.plugIn(spec.interface) : this.serial;
+    if (spec.interface) board.master.leaveBus(true, 0);
     this.counter = new Counter(board.serial.toHost, this.clock);
     this.analyser = new Analyser(board);
-    this.probe = new Probe(board);
+    const circuits = [...board.slaves];
+    this.slaves = spec.slaves.flatMap((slave, index) =>
+      'command' in slave
+        ? new ProgramSlave(`slave${index}`, board, slave, new Random(spec.seed, `slave${index}`))
+        : (circuits.shift() ?? []),
+    );
+    this.programs = this.slaves.filter((slave) => slave instanceof ProgramSlave);
+    this.probe = new Probe(board, this.programs);
     this.generator = new Generator(board, this.clock);
     // In real time the host can stall.
-    this.serial.mayMisbehave = spec.realTime ?? false;
+    this.hostPort.mayMisbehave = spec.realTime ?? false;
     spec.faults?.forEach((fault, index) => inject(this, fault, new Random(spec.seed, `fault ${index}`)));
     this.applyPower();
+  }
+
+  get interface(): InterfaceName | undefined {
+    return this.spec.interface;
+  }
+
+  /** Rejects if a program slave cannot be started. */
+  async started(): Promise<void> {
+    for (const { program } of this.programs) await program.started;
+  }
+
+  async close(): Promise<void> {
+    this.clock.stop();
+    await Promise.all(this.programs.map(({ program }) => program.close()));
+  }
+
+  /** Puts an interface on the bus, and returns the host's port to it. */
+  plugIn(name: InterfaceName): Adapter {
+    return this.adapterOn(name, new (name === 'luba' ? LubaModel : Lpc1114Model)(this.board));
   }
 
   unit(name: string): Circuit {
     const unit = this.board.units.find((each) => each.name === name);
     if (!unit)
       throw new InputError(
-        `The twin has no unit "${name}". Use master, or slave0 to slave${this.board.slaves.length - 1}.`,
+        `The twin has no KX8 "${name}". Use one of ${this.board.units.map((each) => each.name).join(', ')}.`,
       );
     return unit;
   }
 
   /** When it is off for every slave, the serial cable is on the master. */
-  serialCable(slave: Circuit): Switch {
+  serialCable(slave: SlaveCircuit | ProgramSlave): Switch {
     return this.cableRelay(`${slave.name}.serialCable`, this.board.serial, slave, this.board.master);
   }
 
@@ -88,18 +124,37 @@ export class Twin {
     return this.cableRelay(`${unit.name}.monitorCable`, this.board.monitor, unit, undefined);
   }
 
-  lampOut(slave: SlaveCircuit): Switch {
-    return this.relay(`${slave.name}.lampOut`, (on) => (slave.lamp.removed = on));
+  lampOut(slave: SlaveCircuit | ProgramSlave): Switch {
+    return this.relay(`${slave.name}.lampOut`, (on) =>
+      slave instanceof ProgramSlave ? (slave.lampIsOut = on) : (slave.lamp.removed = on),
+    );
   }
 
-  lightSensor(slave: SlaveCircuit): LightSensor {
-    return { read: () => Promise.resolve(slave.lamp.brightness(this.clock.now())) };
+  lightSensor(slave: SlaveCircuit | ProgramSlave): LightSensor {
+    return {
+      read: () => {
+        const now = this.clock.now();
+        return slave instanceof ProgramSlave ? slave.light() : Promise.resolve(slave.lamp.brightness(now));
+      },
+    };
   }
 
   /** The mains fails, whatever the power switch says. */
   cutSupply(cut: boolean): void {
     this.supplyCut = cut;
     this.applyPower();
+  }
+
+  private adapterOn(port: string, wires: Pick<Cable, 'fromHost' | 'toHost'>): Adapter {
+    const { seed, adapter } = this.spec;
+    return new Adapter(
+      `the twin's ${port} port`,
+      this.board,
+      wires,
+      this.clock,
+      { ...IDEAL_ADAPTER, ...adapter },
+      new Random(seed, port),
+    );
   }
 
   private applyPower(): void {
@@ -113,7 +168,12 @@ export class Twin {
     board.events.at(board.now + SAG_MS, apply);
   }
 
-  private cableRelay(name: string, cable: Cable, unit: Circuit, otherwise: Circuit | undefined): Switch {
+  private cableRelay(
+    name: string,
+    cable: Cable,
+    unit: SerialUnit,
+    otherwise: SerialUnit | undefined,
+  ): Switch {
     return this.relay(name, (on) => {
       if (on || cable.unit === unit) this.board.moveCable(cable, on ? unit : otherwise);
     });

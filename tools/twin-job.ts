@@ -44,7 +44,7 @@ export async function twinBench(
   section: TwinSection = {},
   options: Partial<TwinOptions> = {},
 ): Promise<{ bench: Bench; twin: Twin }> {
-  const { twin, parts } = openTwin(
+  const { twin, parts } = await openTwin(
     { contents: { twin: section } },
     { outDir: options.outDir ?? scratch(), ...options },
   );

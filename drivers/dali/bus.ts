@@ -42,7 +42,7 @@ export function silenceOn({ name }: DaliLink): Anomaly {
 /**
  * Frames that are checked, over a link on which NO, absent gear, a collision and a dead cable may all be silence, and
  * nothing has a checksum. Silence is backed by a query that must be answered, and answers are asked twice. What does
- * not add up is thrown as an Anomaly, and never passed over.
+ * not add up is thrown as an Anomaly, and never passed over. An interface that settles one of these doubts is spared its cost.
  */
 export class Bus {
   constructor(
@@ -64,6 +64,7 @@ export class Bus {
   /** For a frame that should change nothing, where its loss would pass for success: sends it, checks the link, and sends it again. */
   async insist(frame: Frame): Promise<void> {
     await this.send(frame);
+    if (this.parts.link().confirmsFrames) return;
     await this.proveAlive();
     await this.send(frame);
   }
@@ -92,8 +93,9 @@ export class Bus {
 
   /** The answer to a frame, or null for NO. It is asked twice, so it must be safe to repeat. */
   async query(frame: Frame): Promise<number | null> {
-    const { answer: first } = await this.sample(frame);
-    if (this.options.askOnce && first !== null) return first;
+    const exchange = await this.sample(frame);
+    const first = exchange.answer;
+    if ((this.options.askOnce && first !== null) || this.isCertain(exchange)) return first;
     const { answer: second } = await this.send(frame, { listen: true });
     if (first === second) return first;
     const opcode = opcodeIn(frame);
@@ -106,8 +108,9 @@ export class Bus {
 
   /** Whether a steady value is as expected. Only another answer is asked for twice. */
   async gives(frame: Frame, expected: number): Promise<boolean> {
-    const { answer: first } = await this.sample(frame);
-    if (first === expected) return true;
+    const exchange = await this.sample(frame);
+    const first = exchange.answer;
+    if (first === expected || this.isCertain(exchange)) return first === expected;
     const { answer: second } = await this.send(frame, { listen: true });
     return second === first ? false : this.disagree(frame, first, second);
   }
@@ -115,7 +118,7 @@ export class Bus {
   /** Asks once, for a value that moves or a time that matters. Silence is still backed by proof. */
   async sample(frame: Frame, listen: true | 'patiently' = true): Promise<Exchange> {
     const exchange = await this.send(frame, { listen });
-    if (exchange.answer === null && !exchange.garbled) await this.proveAlive();
+    if (exchange.answer === null && !exchange.garbled && !this.isCertain(exchange)) await this.proveAlive();
     return exchange;
   }
 
@@ -167,6 +170,11 @@ export class Bus {
         return error instanceof Anomaly ? 'noise' : 'silence';
       },
     );
+  }
+
+  private isCertain({ answer, garbled }: Exchange): boolean {
+    const { confirmsFrames, checksAnswers } = this.parts.link();
+    return !garbled && (answer === null ? confirmsFrames : checksAnswers);
   }
 
   private async probe(target: Target, listen: true | 'patiently' = true): Promise<boolean> {

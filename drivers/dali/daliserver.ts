@@ -3,16 +3,8 @@ import { hex, hexBytes } from '../../common/format.ts';
 import { type Endpoint, TcpConnection } from '../lines/tcp.ts';
 import type { Clock } from '../seam.ts';
 import { sleepUntil, Turns } from '../time.ts';
-import { YES, YES_NO_QUERIES } from './commands.ts';
-import {
-  addressByteOf,
-  dataOf,
-  type Frame,
-  isSentTwice,
-  isSpecial,
-  mayBeAnswered,
-  opcodeIn,
-} from './frames.ts';
+import { YES } from './commands.ts';
+import { addressByteOf, dataOf, type Frame, isSentTwice, isYesOrNo, mayBeAnswered } from './frames.ts';
 import { type DaliLink, deafMs, type Exchange, TE_MS, type TransmitOptions } from './link.ts';
 
 export const DALISERVER = { port: 55_825, version: 2, messageBytes: 4 };
@@ -27,19 +19,14 @@ const PING: Frame = 0xad00;
 /** Longer than this for both copies of a send-twice frame, and they may have been more than 100 ms apart. */
 const LONGEST_PAIR_MS = 200;
 
-function isYesOrNo(frame: Frame): boolean {
-  return (
-    Object.values<number | undefined>(YES_NO_QUERIES).includes(opcodeIn(frame)) ||
-    isSpecial(frame, 'compare', 'verifyShortAddress')
-  );
-}
-
 /** A USB DALI interface behind daliserver, which keeps the bus's own timing and replies to every frame. */
 export class DaliserverLink implements DaliLink {
   readonly name: string;
   readonly latenessMs = Infinity;
   readonly isExact = false;
   readonly hasFraming = true;
+  readonly confirmsFrames = false;
+  readonly checksAnswers = false;
   private readonly turns = new Turns();
   private connection: TcpConnection | undefined;
   private freeAt = 0;

@@ -117,6 +117,23 @@ export function mayBeAnswered(frame: Frame): boolean {
   return known ? isSpecial(frame, 'compare', 'verifyShortAddress', 'queryShortAddress') : (address & 1) === 1;
 }
 
+export function isYesOrNo(frame: Frame): boolean {
+  return (
+    Object.values<number | undefined>(YES_NO_QUERIES).includes(opcodeIn(frame)) ||
+    isSpecial(frame, 'compare', 'verifyShortAddress')
+  );
+}
+
+/** The manual's slave tests its lamp for up to 100 ms before it answers these. */
+export function mayBeAnsweredLate(frame: Frame): boolean {
+  const opcode = opcodeIn(frame);
+  return (
+    opcode === VALUE_QUERIES.status ||
+    opcode === YES_NO_QUERIES.lampFailure ||
+    isSpecial(frame, 'queryShortAddress')
+  );
+}
+
 /** The page erases that a frame may cost a gear that obeys it, going by the manual's firmware. */
 export function storesCausedBy(frame: Frame): number {
   if (isSpecial(frame, 'randomise')) return 3;

@@ -16,6 +16,8 @@ export interface Exchange {
   /** The interface works, and saw something that was not a frame: answers that collided. */
   garbled?: boolean;
   answeredAt?: number;
+  /** From the frame's last edge to the answer's first, where the interface tells. */
+  settlingMs?: { least: number; most: number };
 }
 
 export interface TransmitOptions {
@@ -34,6 +36,12 @@ export interface DaliLink {
   readonly isExact: boolean;
   /** False where one lost byte swaps address and command from then on. */
   readonly hasFraming: boolean;
+  /** It hears each of its own frames on the bus, and says when no answer came. So its silence is a NO. */
+  readonly confirmsFrames: boolean;
+  /** An answer cannot change unnoticed on its way from the interface to the host. */
+  readonly checksAnswers: boolean;
+  /** What an interface says of itself. */
+  identify?(): Promise<string>;
   transmit(frame: Frame, options?: TransmitOptions): Promise<Exchange>;
   /** Resolves when the next frame could go at once. */
   ready(): Promise<void>;
@@ -46,6 +54,9 @@ export interface DaliLink {
 
 /** Te, half a bit on the bus. */
 export const TE_MS = 1000 / 2400;
+
+/** The longest that an answer is waited for, where gear is known to be late with it. */
+export const LATE_ANSWER_MS = 200;
 
 /** How long gear may be deaf after the last copy of a frame, with a margin for its clock. */
 export function deafMs(frame: Frame): number {

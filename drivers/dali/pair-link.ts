@@ -4,18 +4,17 @@ import { Anomaly } from '../anomaly.ts';
 import { Inbox, type Received } from '../lines/inbox.ts';
 import type { Clock, SerialLine } from '../seam.ts';
 import { sleepUntil, Turns } from '../time.ts';
-import { VALUE_QUERIES, YES_NO_QUERIES } from './commands.ts';
+import { YES_NO_QUERIES } from './commands.ts';
 import {
   addressByteOf,
   dataOf,
   type Frame,
   isSentTwice,
-  isSpecial,
   mayBeAnswered,
-  opcodeIn,
+  mayBeAnsweredLate,
   targetOf,
 } from './frames.ts';
-import { type DaliLink, deafMs, type Exchange, type TransmitOptions } from './link.ts';
+import { type DaliLink, deafMs, type Exchange, LATE_ANSWER_MS, type TransmitOptions } from './link.ts';
 import { describeFrame } from './names.ts';
 
 /** Times are from the host's write, and allow for a clock that is 2 % off. */
@@ -54,19 +53,8 @@ export const SLAVE_PORT: Port = {
 /** The master does not send this frame: it starts its demo sequence. */
 export const START_DEMO: Frame = 0xffff;
 
-/** The manual's slave tests its lamp for up to 100 ms before it answers some queries. */
-const LATE_ANSWER_MS = 200;
 /** After any pending byte this makes a query, a level or a DTR value, and never a send-twice command or FF FF. */
 const FILLER = YES_NO_QUERIES.ballast;
-
-function testsTheLamp(frame: Frame): boolean {
-  const opcode = opcodeIn(frame);
-  return (
-    opcode === VALUE_QUERIES.status ||
-    opcode === YES_NO_QUERIES.lampFailure ||
-    isSpecial(frame, 'queryShortAddress')
-  );
-}
 
 /**
  * The RS232 protocol of a DRM004 unit: bare pairs out and bare bytes back, with no framing, buffer or
@@ -76,6 +64,8 @@ export class PairLink implements DaliLink {
   readonly name: string;
   readonly latenessMs: number;
   readonly hasFraming = false;
+  readonly confirmsFrames = false;
+  readonly checksAnswers = false;
   private readonly inbox: Inbox;
   private readonly turns = new Turns();
   private freeAt = 0;
@@ -187,7 +177,7 @@ export class PairLink implements DaliLink {
 
   private async listen(exchange: Exchange, writtenAt: number, patiently: boolean): Promise<void> {
     const { frame, sentAt } = exchange;
-    const late = patiently || this.timelyAnswersOwed > 0 || testsTheLamp(frame);
+    const late = patiently || this.timelyAnswersOwed > 0 || mayBeAnsweredLate(frame);
     const timelyUntil = writtenAt + this.port.answerMs.latest + this.latenessMs;
     const deadline = late ? writtenAt + LATE_ANSWER_MS + this.latenessMs : timelyUntil;
     const received = (await this.inbox.take(1, deadline)).at(0);
@@ -204,7 +194,7 @@ export class PairLink implements DaliLink {
     exchange.answeredAt = received.at;
     this.holdUntil(received.at + this.port.afterAnswerMs);
     // Other gear may still be testing its lamp, and must not be sent anything meanwhile.
-    if (testsTheLamp(frame) && typeof targetOf(frame) !== 'number')
+    if (mayBeAnsweredLate(frame) && typeof targetOf(frame) !== 'number')
       this.freeAt = this.abandonedUntil = deadline;
   }
 

@@ -1,36 +1,20 @@
 import spawn from 'cross-spawn';
-import { existsSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { BenchFault, codeOf } from '../../common/errors.ts';
-import { expandHome } from '../../common/files.ts';
+import { BenchFault } from '../../common/errors.ts';
 import { visible } from '../../common/format.ts';
+import { type Command, invocationOf, whyNotRun } from '../../common/programs.ts';
 import { numberIn } from '../../common/spelling.ts';
 import type { LightSensor, Switch } from '../seam.ts';
-
-/** A program and its arguments. No shell sees them, but for a Windows batch file's, for which cross-spawn escapes them. */
-export interface Command {
-  argv: string[];
-  cwd: string;
-  timeoutSeconds: number;
-}
 
 const MOST_OUTPUT = 1024 * 1024;
 /** A child that the command leaves running keeps the pipes open, so their end is awaited only this long. */
 const LAST_OUTPUT_MS = 100;
 
-const CAUSES: Record<string, string | undefined> = {
-  ENOENT: 'was not found. Install it, or give its path',
-  EACCES: 'may not be run. Make it executable',
-};
-
-/** An argument is known to be a path here only if there is such a file. It may be one for the far end of ssh. */
-function withHomeIfPath(argument: string): string {
-  return argument.length > 1 && existsSync(expandHome(argument)) ? expandHome(argument) : argument;
-}
-
-export function runCommand({ argv, cwd, timeoutSeconds }: Command): Promise<string> {
+/** Returns its standard output. `onOutput` gets its standard error too, as they come. */
+export function runCommand(command: Command, onOutput?: (text: string) => unknown): Promise<string> {
+  const { argv, cwd, timeoutSeconds } = command;
   return new Promise((resolve, reject) => {
-    const child = spawn(expandHome(argv[0]), argv.slice(1).map(withHomeIfPath), { cwd });
+    const child = spawn(...invocationOf(command), { cwd });
     const output = { stdout: '', stderr: '' };
     let isOver = false;
     const finish = (complaint?: string): void => {
@@ -54,10 +38,11 @@ export function runCommand({ argv, cwd, timeoutSeconds }: Command): Promise<stri
       // The pipes stay open, or a child left running would die of its next write, but they keep nobody waiting.
       const pipe = (child[name] as Socket).setEncoding('utf8').unref();
       pipe.on('data', (text: string) => {
+        if (!isOver) onOutput?.(text);
         if (!isOver && (output[name] += text).length > MOST_OUTPUT) finish('printed more than 1 MB');
       });
     }
-    child.on('error', (error) => finish(CAUSES[codeOf(error) ?? ''] ?? `failed: ${error.message}`));
+    child.on('error', (error) => finish(whyNotRun(error)));
     child.on('close', ended).on('exit', (status, signal) => {
       clearTimeout(timer);
       // The immediate comes after a read of the pipes, however late the timer was.

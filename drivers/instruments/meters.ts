@@ -1,10 +1,11 @@
 import { BenchFault } from '../../common/errors.ts';
 import { visible } from '../../common/format.ts';
 import { withDecimalPoint } from '../../common/spelling.ts';
+import type { Command } from '../../common/programs.ts';
 import { type Endpoint, TcpConnection } from '../lines/tcp.ts';
 import type { Clock, FrequencyMeter, FrequencyReading } from '../seam.ts';
 import { sleep } from '../time.ts';
-import { type Command, runCommand } from './command.ts';
+import { runCommand } from './command.ts';
 
 /** Instruments say "no reading" with a value near 9.9e37. */
 const INVALID_FROM = 9e37;

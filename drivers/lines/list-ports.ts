@@ -6,6 +6,7 @@ import { withDeadline } from '../../common/deadline.ts';
 export interface FoundPort {
   path: string;
   maker?: string;
+  vendorId?: string;
 }
 
 const LIST_MS = 5000;
@@ -32,8 +33,11 @@ export async function listPorts(): Promise<FoundPort[]> {
   if (!listed) return filesIn('/dev', /^tty(USB|ACM)\d+$/);
   // Linux lists 32 legacy ports whether or not they exist, and macOS its Bluetooth.
   const usb = listed.filter(({ vendorId }) => vendorId);
-  return (usb.length > 0 || process.platform !== 'win32' ? usb : listed).map(({ path, manufacturer }) => ({
-    path,
-    maker: manufacturer,
-  }));
+  return (usb.length > 0 || process.platform !== 'win32' ? usb : listed).map(
+    ({ path, manufacturer, vendorId }) => ({
+      path,
+      maker: manufacturer,
+      vendorId,
+    }),
+  );
 }

@@ -110,6 +110,7 @@ export function caseDetails(each: Case, forPrint: boolean): Markup {
       }
     </dl>
     ${each.trace && html`<pre class="scroll" tabindex="0">${traceLines(each.trace).join('\n')}</pre>`}
+    ${each.output && html`<pre class="scroll" tabindex="0">${each.output}</pre>`}
     ${measurementsTable(each.measurements)} ${each.waveform && waveformOf(each.waveform)}
     ${showsFrames && framesTable(each.log, forPrint)}
     ${

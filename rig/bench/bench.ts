@@ -163,6 +163,12 @@ export class Bench {
     this.links.discardInput();
   }
 
+  /** After something other than the power switch has restarted gear, such as its programmer. */
+  async restarted(): Promise<void> {
+    this.poweredAt = this.clock.now();
+    await this.booted();
+  }
+
   /** Waits until the supply is up. */
   async powered(): Promise<void> {
     await sleepUntil(this.clock, this.poweredAt + this.parts.powerOnMs);

@@ -19,6 +19,10 @@ export class Links {
     this.busWitnesses = new Witnesses(expectedAddresses);
   }
 
+  private get all(): DaliLink[] {
+    return [...this.pairLinks.values(), ...(this.parts.link ? [this.parts.link] : [])];
+  }
+
   over(route: Route): DaliLink {
     const { link, serial, clock } = this.parts;
     if (link) return link;
@@ -36,11 +40,11 @@ export class Links {
 
   /** Resolves when no gear can still be busy with a frame. */
   async ready(): Promise<void> {
-    for (const link of [...this.pairLinks.values(), this.parts.link]) await link?.ready();
+    for (const link of this.all) await link.ready();
   }
 
   discardInput(): void {
-    for (const link of this.pairLinks.values()) link.discard();
+    for (const link of this.all) link.discard();
   }
 
   async close(): Promise<void> {

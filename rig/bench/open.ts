@@ -39,7 +39,7 @@ export function builtInBench(
 
 export async function openBench(loaded: LoadedBench, options: OpenOptions): Promise<OpenedBench> {
   if (loaded.contents.twin !== undefined) {
-    const { twin, parts } = openTwin(loaded, options);
+    const { twin, parts } = await openTwin(loaded, options);
     return { bench: await Bench.start(parts), twin };
   }
   const { openPhysical } = await import('./physical-parts.ts');

@@ -1,8 +1,10 @@
 import { basename } from 'node:path';
 import { BenchFault } from '../../common/errors.ts';
+import type { Command } from '../../common/programs.ts';
 import type { DaliLink } from '../../drivers/dali/link.ts';
 import type { DebugProbe } from '../../drivers/debug-probe.ts';
 import { hashOf, type Image } from '../../drivers/images/image.ts';
+import { readImage } from '../../drivers/images/read-image.ts';
 import type { Operator } from '../../drivers/instruments/operator.ts';
 import type { PartName } from '../../drivers/kx8/memory-map.ts';
 import type {
@@ -22,6 +24,17 @@ export interface NamedImage {
   image: Image;
 }
 
+/** It is read on first use: it may not have been built yet, and for a flash command it may be any file. */
+export function imageAt(path: string): NamedImage {
+  let image: Image | undefined;
+  return {
+    path,
+    get image() {
+      return (image ??= readImage(path));
+    },
+  };
+}
+
 export function identityOf({ path, image }: NamedImage): { name: string; sha256: string } {
   return { name: basename(path), sha256: hashOf(image) };
 }
@@ -31,6 +44,9 @@ interface AnyUnit {
   part: PartName;
   /** The image that belongs on it. */
   image?: NamedImage;
+  /** For gear that is not a KX8: the command that flashes it, or `isProgram` for a program slave. */
+  flashCommand?: Command;
+  isProgram?: boolean;
   serialCable?: Switch;
   monitorCable?: Switch;
   lampOut?: Switch;
@@ -48,6 +64,8 @@ export interface Slave extends AnyUnit {
 }
 
 export type Unit = Master | Slave;
+
+export const isKx8 = ({ flashCommand, isProgram }: Unit): boolean => !flashCommand && !isProgram;
 
 /** What a bench is made of, once opened. Whatever is left out, the bench lacks. */
 export interface BenchParts {

@@ -3,12 +3,13 @@ import { createHash } from 'node:crypto';
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { BenchFault, InputError, messageOf } from '../../common/errors.ts';
+import type { Command } from '../../common/programs.ts';
 import { DALISERVER, DaliserverLink } from '../../drivers/dali/daliserver.ts';
-import { readImage } from '../../drivers/images/read-image.ts';
-import { type Command, commandLightSensor, commandSwitch } from '../../drivers/instruments/command.ts';
+import { commandLightSensor, commandSwitch } from '../../drivers/instruments/command.ts';
 import { commandMeter, SCPI_DIALECTS, scpiMeter } from '../../drivers/instruments/meters.ts';
 import { type Operator, operatorMeter, operatorSwitch } from '../../drivers/instruments/operator.ts';
 import { inverted, lcusRelay, modemLineSwitch, numatoRelay } from '../../drivers/instruments/relays.ts';
+import { interfaceOn, INTERFACES } from '../../drivers/interfaces/open-interface.ts';
 import type { LineSettings } from '../../drivers/lines/line-settings.ts';
 import { defaultTiming, openLine, remoteEndpointOf } from '../../drivers/lines/open-line.ts';
 import { type Endpoint, parseEndpoint } from '../../drivers/lines/tcp.ts';
@@ -17,7 +18,7 @@ import { systemClock } from '../../drivers/time.ts';
 import { folderOf, type LoadedBench, pathFrom } from './bench-file.ts';
 import { INSTRUCTIONS, type SwitchName } from './instructions.ts';
 import { lock } from './lock.ts';
-import { type BenchParts, DEFAULT_POWER_MS, type Master, type Unit } from './parts.ts';
+import { type BenchParts, DEFAULT_POWER_MS, imageAt, type Master, type Unit } from './parts.ts';
 import type { BenchFile, PortSection, SwitchSection } from './schema.ts';
 import { DEMO_SLAVES } from './twin-parts.ts';
 import { UnitStore } from './unit-store.ts';
@@ -25,6 +26,7 @@ import { UnitStore } from './unit-store.ts';
 type SlaveSection = NonNullable<BenchFile['slaves']>[number];
 
 const DEFAULT_COMMAND_SECONDS = 30;
+const DEFAULT_FLASH_SECONDS = 300;
 
 function endpointOf(text: string, defaultPort: number): Endpoint {
   const endpoint = parseEndpoint(text, defaultPort);
@@ -102,15 +104,14 @@ class Assembly {
     section: SlaveSection,
     role: Role,
   ): Role & Omit<Master, 'role'> {
-    const path = section.image === undefined ? undefined : pathFrom(this.bench, section.image);
     return {
       name,
       ...role,
       part: section.part ?? 'kx8',
-      // Read on first use: a bench file may name an image that has not been built yet.
-      get image() {
-        return path === undefined ? undefined : { path, image: readImage(path) };
-      },
+      image: section.image === undefined ? undefined : imageAt(pathFrom(this.bench, section.image)),
+      flashCommand:
+        section.flash &&
+        this.command(section.flash, { timeoutSeconds: section.timeoutSeconds ?? DEFAULT_FLASH_SECONDS }),
       monitorCable: this.switch(section.monitorCable, 'monitorCable', name),
       serialCable: this.switch(section.serialCable, 'serialCable', name),
       lampOut: this.switch(section.lampOut, 'lampOut', name),
@@ -155,6 +156,8 @@ export async function openPhysical(
   const [serial, monitor] = [contents.serial, contents.monitor].map(
     (section) => section && assembly.port(section),
   );
+  const interfaceName = INTERFACES.find((name) => contents[name]);
+  const interfacePort = interfaceName && assembly.port(contents[interfaceName] ?? '');
   const daliserver =
     contents.daliserver === undefined ? undefined : endpointOf(contents.daliserver, DALISERVER.port);
   const slaves: readonly SlaveSection[] = contents.slaves ?? DEMO_SLAVES;
@@ -170,7 +173,7 @@ export async function openPhysical(
   };
   // By the name as written, which a link in /dev/serial/by-id keeps the same from one plugging-in to the next.
   const benchId = createHash('sha256')
-    .update(serial ?? contents.daliserver ?? '')
+    .update(serial ?? interfacePort ?? contents.daliserver ?? '')
     .digest('hex')
     .slice(0, 12);
   const stateDir = contents.stateDir
@@ -201,6 +204,10 @@ export async function openPhysical(
     await close();
     throw new BenchFault(refusals.map(({ reason }) => messageOf(reason)).join('\n'));
   }
+  const busSupply = typeof contents.luba === 'object' ? contents.luba.busSupply : undefined;
+  const plugged =
+    interfaceName && interfaceOn(interfaceName, assembly.line(interfacePort ?? ''), clock, busSupply);
+
   return {
     description: {
       kind: contents.simulated ? 'twin' : 'physical',
@@ -215,10 +222,11 @@ export async function openPhysical(
     serial: serial ? assembly.line(serial) : undefined,
     monitor: monitor ? assembly.line(monitor) : undefined,
     link,
+    ...plugged,
     meter: assembly.meter(contents.meter),
     ...switches,
     powerOffMs: contents.powerOffMs ?? DEFAULT_POWER_MS.off,
     powerOnMs: contents.powerOnMs ?? DEFAULT_POWER_MS.on,
-    close,
+    close: () => (plugged ? plugged.link.close().finally(close) : close()),
   };
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { CURLY_QUOTES, keys } from '../../common/documents.ts';
 import { numberIn } from '../../common/spelling.ts';
 import { SCPI_DIALECTS, type ScpiModel } from '../../drivers/instruments/meters.ts';
+import { INTERFACES } from '../../drivers/interfaces/open-interface.ts';
 import { remoteEndpointOf } from '../../drivers/lines/open-line.ts';
 import { parseEndpoint } from '../../drivers/lines/tcp.ts';
 import { FAULT_KINDS } from '../../sim/faults.ts';
@@ -103,10 +104,22 @@ const unitKeys = {
   part: z.enum(['kx8', 'kx2']).optional().describe('Default kx8.'),
   monitorCable: aSwitch('On: the monitor cable is on this unit and its DIP switch is OFF.'),
 };
+export const IMAGE_PLACEHOLDER = '{image}';
+
 const slave = keys({
   address: shortAddress.optional().describe('The short address. The default is its place in the list.'),
   ...unitKeys,
   serialCable: aSwitch("On: the serial cable is on this slave's JP1, in place of the master's JP4."),
+  flash: argv
+    .refine(
+      (words) => words.some((word) => word.includes(IMAGE_PLACEHOLDER)),
+      `must have '${IMAGE_PLACEHOLDER}', in quotes, where the image's path goes.`,
+    )
+    .optional()
+    .describe(
+      `The command that programs gear which is not a KX8, with ${IMAGE_PLACEHOLDER} for the image's path.`,
+    ),
+  timeoutSeconds: timeoutSeconds.describe('How long the flash command may take. Default 300.'),
   lampOut: aSwitch('On: the lamp is disconnected.'),
   lightSensor: keys({ command: argv, timeoutSeconds })
     .optional()
@@ -138,14 +151,27 @@ const fault = keys({
     .describe('A relay such as power or slave0.lampOut, or the unit with a dead flash cell.'),
   address: z.int().min(0xe000).max(0xffff).optional(),
 });
+const twinSlave = keys({
+  ...twinUnitKeys,
+  address: shortAddress.optional(),
+  program: argv.optional().describe('Gear that is compiled for this machine, in place of an image.'),
+  timeoutSeconds: timeoutSeconds.describe('How long a program may take over one line. Default 5.'),
+  waitForDebugger: z
+    .boolean()
+    .optional()
+    .describe('Holds each start of a program until a debugger is attached.'),
+}).superRefine((slave, context) => {
+  const foreign = slave.program ? Object.keys(twinUnitKeys) : ['timeoutSeconds', 'waitForDebugger'];
+  const message = slave.program
+    ? 'is for a KX8, and this slave is a program.'
+    : 'is for a slave that has a "program".';
+  for (const key of foreign) if (key in slave) context.addIssue({ code: 'custom', path: [key], message });
+});
 const twin = keys({
   seed: z.int().min(0).optional().describe('The same seed gives the same run. Default 1.'),
   master: keys(twinUnitKeys).nullish(),
-  slaves: z
-    .array(keys({ ...twinUnitKeys, address: shortAddress.optional() }))
-    .max(64)
-    .optional()
-    .describe('Default: four, at addresses 0-3.'),
+  slaves: z.array(twinSlave).max(64).optional().describe('Default: four, at addresses 0-3.'),
+  interface: z.enum(INTERFACES).optional().describe('A model of this interface, in place of the master.'),
   adapter: keys({ ...linkKeys, framingErrors: z.enum(['pass', 'drop']).optional() }).optional(),
   busSkewUs: z
     .number()
@@ -160,6 +186,7 @@ const PHYSICAL_KEYS = [
   'serial',
   'monitor',
   'daliserver',
+  ...INTERFACES,
   'power',
   'busShort',
   'meter',
@@ -176,6 +203,18 @@ export const benchSchema = keys({
   serial: port.optional().describe('The master\'s "Serial" port.'),
   monitor: port.optional().describe('The master\'s "Monitor" port.'),
   daliserver: hostAndPort.optional().describe('A daliserver, in place of the master.'),
+  luba: z
+    .union([
+      portName,
+      keys({
+        port: portName,
+        ...linkKeys,
+        busSupply: z.boolean().optional().describe('Turns its own bus supply on or off.'),
+      }),
+    ])
+    .optional()
+    .describe('The port of a Lunatone LUBA interface, in place of the master.'),
+  lpc1114: port.optional().describe('The port of an LPC1114 adapter, in place of the master.'),
   power: aSwitch('On: the board has its 12 V.'),
   powerOffMs: milliseconds(60_000).optional().describe('How long the supply takes to drain. Default 1000.'),
   powerOnMs: milliseconds(60_000).optional().describe('How long the supply takes to come up. Default 250.'),
@@ -195,11 +234,10 @@ export const benchSchema = keys({
     for (const key of PHYSICAL_KEYS)
       if (key in bench)
         complain([key], 'is for hardware, and this file describes a twin. Remove one or the other.');
-  } else if (!bench.serial === !bench.daliserver) {
-    complain(
-      [],
-      bench.serial ? 'has both serial and daliserver. Keep one.' : 'needs one of serial, daliserver or twin.',
-    );
+  } else {
+    const [link, second] = (['serial', 'daliserver', ...INTERFACES] as const).filter((key) => bench[key]);
+    if (second) complain([], `has both ${link} and ${second}. Keep one.`);
+    if (!link) complain([], `needs one of serial, daliserver, ${INTERFACES.join(', ')} or twin.`);
   }
   const addresses = bench.slaves?.map(({ address }, index) => address ?? index) ?? [];
   addresses.forEach((address, index) => {
@@ -218,5 +256,6 @@ export const benchSchema = keys({
 
 export type BenchFile = z.output<typeof benchSchema>;
 export type TwinSection = NonNullable<BenchFile['twin']>;
+export type TwinSlaveSection = z.output<typeof twinSlave>;
 export type PortSection = NonNullable<BenchFile['serial']>;
 export type SwitchSection = NonNullable<BenchFile['power']>;

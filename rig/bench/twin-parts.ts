@@ -1,98 +1,126 @@
 import { join } from 'node:path';
 import { InputError } from '../../common/errors.ts';
-import { readImage } from '../../drivers/images/read-image.ts';
+import { interfaceOn } from '../../drivers/interfaces/open-interface.ts';
 import { signOfCut } from '../../drivers/kx8/memory-map.ts';
 import type { Part } from '../../sim/board/part.ts';
 import { bundledImagePath, type Role } from '../../sim/firmware/bundled.ts';
+import { ProgramSlave } from '../../sim/program/program-slave.ts';
 import { Twin, type TwinSpec } from '../../sim/twin.ts';
 import { type LoadedBench, pathFrom } from './bench-file.ts';
 import {
   type BenchParts,
   DEFAULT_POWER_MS,
   identityOf,
+  imageAt,
   type NamedImage,
   NOBODY,
+  type Slave,
   type Unit,
 } from './parts.ts';
-import type { TwinSection } from './schema.ts';
+import { identityOfProgram, type Person, programOf } from './program-slaves.ts';
+import type { TwinSlaveSection } from './schema.ts';
 import { UnitStore } from './unit-store.ts';
 
 export const DEMO_SLAVES: readonly { address: number }[] = [0, 1, 2, 3].map((address) => ({ address }));
 
-export interface TwinOptions extends Pick<TwinSpec, 'realTime' | 'skipIdleLoops'> {
+export interface TwinOptions extends Pick<TwinSpec, 'realTime' | 'skipIdleLoops'>, Person {
   seed?: number;
   outDir: string;
   /** Offers only what a physical bench has: a link that is not exact, and no probe, analyser or generator. */
   asHardware?: boolean;
 }
 
-type UnitSection = NonNullable<TwinSection['slaves']>[number];
-
-/** Builds the twin that a bench file describes, and the bench around it. */
-export function openTwin(
-  bench: LoadedBench,
-  { outDir, realTime, skipIdleLoops, asHardware, ...options }: TwinOptions,
-): { twin: Twin; parts: BenchParts } {
-  const section = bench.contents.twin ?? {};
-  const seed = options.seed ?? section.seed ?? 1;
+/** Returns the function that gives a unit's image. Each file is read once. */
+function imageReader(bench: LoadedBench): (section: TwinSlaveSection, role: Role) => NamedImage {
   const images = new Map<string, NamedImage>();
-  const imageOf = ({ image }: UnitSection, role: Role): NamedImage => {
+  return ({ image }, role) => {
     const path = image ? pathFrom(bench, image) : bundledImagePath(role);
-    const named = images.get(path) ?? { path, image: readImage(path) };
+    const named = images.get(path) ?? imageAt(path);
     const cut = signOfCut(named.image);
     if (cut) throw new InputError(`${path} cannot be used: ${cut}. Build or copy it again.`);
     images.set(path, named);
     return named;
   };
-  const partOf = (unit: UnitSection, role: Role): Part => ({
+}
+
+/** What differs between a KX8 and a program. */
+async function ownPartsOf(
+  twin: Twin,
+  slave: Twin['slaves'][number],
+  imageOf: () => NamedImage,
+): Promise<Partial<Slave>> {
+  const lightSensor = twin.lightSensor(slave);
+  if (!(slave instanceof ProgramSlave))
+    return { image: imageOf(), monitorCable: twin.monitorCable(slave), lightSensor };
+  return {
+    isProgram: true,
+    lightSensor: (await slave.program.light()) === undefined ? undefined : lightSensor,
+  };
+}
+
+/** Builds the twin that a bench file describes, and the bench around it. */
+export async function openTwin(
+  bench: LoadedBench,
+  options: TwinOptions,
+): Promise<{ twin: Twin; parts: BenchParts }> {
+  const { outDir, realTime, skipIdleLoops, asHardware } = options;
+  const section = bench.contents.twin ?? {};
+  const seed = options.seed ?? section.seed ?? 1;
+  const imageOf = imageReader(bench);
+  const partOf = (unit: TwinSlaveSection, role: Role): Part => ({
     ...unit,
     image: unit.image === null ? null : imageOf(unit, role).image,
   });
-
-  const master: UnitSection = section.master ?? {};
-  const slaves: readonly UnitSection[] = section.slaves ?? DEMO_SLAVES;
+  const master: TwinSlaveSection = section.master ?? {};
+  const slaves: readonly TwinSlaveSection[] = section.slaves ?? DEMO_SLAVES;
+  const programs = slaves.map(({ program }) => program && identityOfProgram(bench, program));
   const { break: canBreak = true, ...adapter } = section.adapter ?? {};
   const twin = new Twin({
+    ...section,
     seed,
     master: partOf(master, 'master'),
-    slaves: slaves.map((slave) => partOf(slave, 'slave')),
+    slaves: slaves.map(
+      (slave, index) => programOf(bench, `slave${index}`, slave, options) ?? partOf(slave, 'slave'),
+    ),
     adapter: { ...adapter, canBreak },
-    busSkewUs: section.busSkewUs,
-    faults: section.faults,
     realTime,
     skipIdleLoops,
   });
-  if (asHardware) twin.serial.mayMisbehave = true;
+  await twin.started().catch((error: unknown) => twin.close().then(() => Promise.reject(error)));
+  if (asHardware) twin.hostPort.mayMisbehave = true;
 
+  const store = new UnitStore(undefined, join(outDir, 'backups'));
+  const units: Unit[] = [];
+  const add = (
+    unit: Unit,
+    { image, trimmed }: TwinSlaveSection,
+    identity = unit.image && identityOf(unit.image),
+  ): void => {
+    units.push(unit);
+    store.note(unit.name, {
+      untrimmed: image !== null && trimmed === false,
+      image: image === null ? undefined : identity,
+    });
+  };
+  const monitorCable = twin.monitorCable(twin.board.master);
+  if (!section.interface)
+    add(
+      { name: 'master', role: 'master', part: 'kx8', image: imageOf(master, 'master'), monitorCable },
+      master,
+    );
   const addresses = homeAddresses(slaves);
-  const units: Unit[] = [
-    {
-      name: 'master',
-      role: 'master',
-      part: 'kx8',
-      image: imageOf(master, 'master'),
-      monitorCable: twin.monitorCable(twin.board.master),
-    },
-    ...twin.board.slaves.map((slave, index): Unit => ({
+  for (const [index, slave] of twin.slaves.entries()) {
+    const unit: Slave = {
       name: slave.name,
       role: 'slave',
       address: addresses[index],
       part: 'kx8',
-      image: imageOf(slaves[index], 'slave'),
-      monitorCable: twin.monitorCable(slave),
       serialCable: twin.serialCable(slave),
       lampOut: twin.lampOut(slave),
-      lightSensor: twin.lightSensor(slave),
-    })),
-  ];
-  const store = new UnitStore(undefined, join(outDir, 'backups'));
-  [master, ...slaves].forEach(({ image, trimmed }, index) => {
-    const unit = units[index];
-    store.note(unit.name, {
-      untrimmed: image !== null && trimmed === false,
-      image: image === null ? undefined : unit.image && identityOf(unit.image),
-    });
-  });
+      ...(await ownPartsOf(twin, slave, () => imageOf(slaves[index], 'slave'))),
+    };
+    add(unit, slaves[index], programs[index]);
+  }
 
   const name = bench.contents.name ?? (bench.file ? 'twin' : 'built-in twin of the demo board');
   const parts: BenchParts = {
@@ -101,21 +129,23 @@ export function openTwin(
     operator: NOBODY,
     store,
     units,
-    serial: twin.serial,
     monitor: twin.monitor,
     meter: twin.counter,
     ...(asHardware ? {} : { probe: twin.probe, analyser: twin.analyser, waveforms: twin.generator }),
+    ...(section.interface
+      ? interfaceOn(section.interface, twin.hostPort, twin.clock)
+      : { serial: twin.serial }),
     power: twin.power,
     busShort: twin.busShort,
     powerOffMs: bench.contents.powerOffMs ?? DEFAULT_POWER_MS.off,
     powerOnMs: bench.contents.powerOnMs ?? DEFAULT_POWER_MS.on,
-    close: () => Promise.resolve(twin.clock.stop()),
+    close: () => twin.close(),
   };
   return { twin, parts };
 }
 
 /** A slave that starts with no address is meant to get its place in the list, or else the lowest that is free. */
-function homeAddresses(slaves: readonly UnitSection[]): number[] {
+function homeAddresses(slaves: readonly TwinSlaveSection[]): number[] {
   const taken = new Set(slaves.map(({ address }) => address));
   return slaves.map(({ address }, index) => {
     const home = address ?? [index, ...Array(64).keys()].find((each) => !taken.has(each)) ?? index;

@@ -35,6 +35,9 @@ const FAULTS: FirmwareEventKind[] = [
   'illegal-address',
   'wild-write',
   'stack-overflow',
+  'program-crash',
+  'program-hang',
+  'program-nonsense',
 ];
 /** Each may be cleared by itself, and yet more of them on one gear are a pattern. */
 const MOST_CLEARED_PER_GEAR = 2;

@@ -43,6 +43,9 @@ export class BusAudit {
       const seen = this.masterFaultIn(exchange, bursts);
       if (seen) return { unit: master?.name ?? '', seen };
     }
+    const jammer = this.jammerIn(bursts);
+    if (jammer)
+      return { unit: jammer, seen: `${jammer} sends while the master does, and spoils its frames.` };
     const collided = ({ frame, sentAt, answer }: Exchange): boolean =>
       answer === null &&
       targetOf(frame) === 'broadcast' &&
@@ -55,6 +58,13 @@ export class BusAudit {
       this.exchanges.some(collided)
       ? 'collision'
       : undefined;
+  }
+
+  /** A slave that spoilt every frame. One that spoils only some is late with an answer, which has tests of its own. */
+  private jammerIn(bursts: Burst[]): string | undefined {
+    if (this.exchanges.length === 0 || bursts.some(({ bits }) => bits === 16)) return undefined;
+    const senders = bursts.slice(0, 1).flatMap((burst) => this.capture?.sendersOf(burst) ?? []);
+    return senders.includes('master') ? senders.find((name) => name !== 'master') : undefined;
   }
 
   private masterFaultIn(

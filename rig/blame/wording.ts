@@ -37,7 +37,7 @@ export function failureByEvents(events: RecordedEvent[], also?: Ending): Ending 
     [...shown.map(describeEvent), ...(also ? [`Meanwhile: ${also.message}`] : [])].join(' '),
     [...shown.map(({ text }) => text), ...(also ? [also.symptom] : [])].join('; '),
   );
-  return { ...failure, trace: events[0].trace };
+  return { ...failure, trace: events[0].trace, output: events[0].output };
 }
 
 /** What was done between the gear's last answer and the first query that it then missed, or else that last query. */

@@ -2,6 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError } from '../../common/errors.ts';
 import { pathFrom, readBenchFile } from '../bench/bench-file.ts';
+import { filesOfProgram } from '../bench/program-slaves.ts';
 import type { Watched } from './watch.ts';
 
 type Paths = Partial<
@@ -11,7 +12,12 @@ type Paths = Partial<
 function imagesOnBench(file: string): string[] {
   const bench = readBenchFile(file);
   const { master, slaves = [] } = bench.contents.twin ?? bench.contents;
-  return [master, ...slaves].flatMap((unit) => (unit?.image ? pathFrom(bench, unit.image) : []));
+  const programs =
+    bench.contents.twin?.slaves?.flatMap(({ program = [] }) => filesOfProgram(bench, program)) ?? [];
+  return [
+    ...programs,
+    ...[master, ...slaves].flatMap((unit) => (unit?.image ? pathFrom(bench, unit.image) : [])),
+  ];
 }
 
 /** What a run reads that a person works on. */

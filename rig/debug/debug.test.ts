@@ -60,7 +60,7 @@ describe('a failure on the twin', () => {
   }
 
   it('names the variable that the stack ran into, and notices that without symbols too', async function () {
-    const image = onStepUp(this, 'dig(20);', [
+    const image = onStepUp(this, 'dig(32);', [
       'static void control_level',
       'static void dig(uint8_t depth) __reentrant { if (depth) dig(depth - 1); dtr++; }\nstatic void control_level',
     ]);
@@ -93,9 +93,14 @@ describe('symbols', () => {
       symbolsFor(named(image), beside(image, name)),
     );
     expect(cdb.lines.length).to.be.above(400);
-    expect(cdb.lines.map(({ address }) => map.placeOf(address))).to.deep.equal(
-      cdb.lines.map(({ address }) => cdb.placeOf(address)),
-    );
+    // A map cuts a long name short.
+    for (const { address } of cdb.lines) {
+      const [whole, { function: name, ...rest }] = [cdb.placeOf(address), map.placeOf(address)];
+      expect(whole)
+        .to.include(rest)
+        .and.have.property('function')
+        .that.matches(new RegExp(`^${name}`));
+    }
   });
 
   it('of another build are refused if named, and passed over with a note if they only lie there', async function () {

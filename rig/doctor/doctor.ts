@@ -7,6 +7,7 @@ import { Monitor } from '../../drivers/kx8/monitor.ts';
 import { Inbox } from '../../drivers/lines/inbox.ts';
 import type { SerialLine } from '../../drivers/seam.ts';
 import { UartMeter } from '../../drivers/trim/uart-meter.ts';
+import { encode } from '../../drivers/waveforms/manchester.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
 import { bringInStep, connect, reconnect } from '../bench/connect.ts';
 import type { SwitchName } from '../bench/instructions.ts';
@@ -35,7 +36,11 @@ export class Doctor {
   async examine(): Promise<void> {
     const { bench } = this;
     await bench.booted();
-    const busIsUsable = (await this.checkTrims()) && (await this.checkCables()) && (await this.checkLink());
+    const busIsUsable =
+      (await this.checkTrims()) &&
+      (await this.checkCables()) &&
+      (await this.checkInterface()) &&
+      (await this.checkLink());
     if (busIsUsable) {
       await this.checkGear();
       await this.checkSwitches();
@@ -141,6 +146,16 @@ export class Doctor {
     });
   }
 
+  private async checkInterface(): Promise<boolean> {
+    const { link } = this.bench.parts;
+    if (!link?.identify) return true;
+    return this.check('the interface', async () => {
+      const identity = await link.identify?.();
+      await this.bench.bus().send(frames.special('terminate'));
+      return `It is ${link.name}, ${identity}. It hears its own frames on the bus.`;
+    });
+  }
+
   private checkLink(): Promise<boolean> {
     const { bench } = this;
     return this.check('the link', async () => {
@@ -224,6 +239,7 @@ export class Doctor {
         throw new BenchFault('Gear still answers with the bus shorted. Check the relay and its wires.');
       return 'It silences the bus.';
     });
+    await this.checkWaveforms();
     const answering = bench.slaves.filter(({ address }) => this.present.includes(address));
     for (const unit of answering) {
       await this.checkSwitch('lampOut', unit, async () => {
@@ -241,9 +257,22 @@ export class Doctor {
     if (powerWorks) await this.checkCableSwitches(answering);
   }
 
+  private async checkWaveforms(): Promise<void> {
+    const { waveforms, link } = this.bench.parts;
+    const address = this.present.at(0);
+    if (!link || !waveforms || address === undefined) return;
+    await this.checkOverBus('waveforms', async () => {
+      if ((await waveforms.send(encode(frames.query(address, 'ballast')))).answer !== null)
+        return `Gear ${address} answers a query that is sent as a waveform.`;
+      throw new BenchFault(
+        `Gear ${address} does not answer a query that is sent as a waveform. Raise the port's jitterMs, which also spaces the adapter's commands.`,
+      );
+    });
+  }
+
   private async checkCableSwitches(answering: Slave[]): Promise<void> {
     const { bench } = this;
-    for (const unit of answering) {
+    for (const unit of bench.parts.serial ? answering : []) {
       await this.checkSwitch('serialCable', unit, async () => {
         const bus = await enterSlavePort(
           bench,

@@ -1,13 +1,17 @@
+import { InputError } from '../../common/errors.ts';
+import { hashOfFile } from '../../common/files.ts';
 import { hex, rounded } from '../../common/format.ts';
+import type { Command } from '../../common/programs.ts';
 import { TARGET_HZ, WINDOW_HZ } from '../../drivers/trim/trim-loop.ts';
 import type { Case } from '../../reports/record.ts';
 import { PREPARATION } from '../../reports/summary.ts';
 import { giveAddress } from '../gear/give-address.ts';
 import type { Bench } from '../bench/bench.ts';
-import { identityOf, type NamedImage, type Unit } from '../bench/parts.ts';
+import { identityOf, isKx8, type NamedImage, type Unit } from '../bench/parts.ts';
 import type { Blame } from '../blame/blame.ts';
 import type { Work } from '../blame/trial.ts';
 import { checkFits, type FlashOptions, type FlashResult, flashUnit } from '../flashing/flash.ts';
+import { flashByCommand } from '../flashing/flash-command.ts';
 import { type TrimOptions, type TrimResult, trimUnit } from '../flashing/trim.ts';
 import type { Recorder } from '../recording/recorder.ts';
 
@@ -92,12 +96,22 @@ export class Preparation {
         run,
       });
     for (const unit of units) {
-      const image = imageFor(unit, options) ?? (bench.parts.monitor && unit.image);
-      if (image) checkFits(image, unit);
-      if (image) blame.awaitingImage.add(unit.name);
-      add(unit, 'flash', 'is flashed and verified', () => this.flash(unit, image));
+      const { flashCommand, isProgram } = unit;
+      const image = imageFor(unit, options) ?? ((flashCommand ?? bench.parts.monitor) && unit.image);
+      if (image && isProgram)
+        throw new InputError(
+          `${unit.name} is a program, and takes no image. Build the program, and leave out --image.`,
+        );
+      if (image && flashCommand) {
+        hashOfFile(image.path);
+        add(unit, 'flash', 'is flashed by its command', () => this.flashByCommand(unit, flashCommand, image));
+      } else if (!isProgram) {
+        if (image) checkFits(image, unit);
+        if (image) blame.awaitingImage.add(unit.name);
+        add(unit, 'flash', 'is flashed and verified', () => this.flash(unit, image));
+      }
     }
-    for (const unit of new Set([...units, ...bench.untrimmed]))
+    for (const unit of new Set([...units.filter(isKx8), ...bench.untrimmed]))
       add(unit, 'trim', 'has its clock trimmed', () => this.trim(unit, units.includes(unit)));
     for (const unit of units) {
       if (unit.role === 'slave')
@@ -157,6 +171,19 @@ export class Preparation {
           : undefined
         : 'It held the image already.',
     };
+  }
+
+  private async flashByCommand(unit: Unit, command: Command, { path }: NamedImage): Promise<Partial<Case>> {
+    const { image, output, fault } = await flashByCommand(
+      this.bench,
+      unit,
+      command,
+      path,
+      this.optionsFor(unit).progress,
+    );
+    if (fault) return { outcome: 'error', cause: 'bench', message: fault.message, output };
+    this.recorder.unit(unit.name).image = image;
+    return { output };
   }
 
   private async trim(unit: Unit, wasAskedFor: boolean): Promise<Partial<Case>> {

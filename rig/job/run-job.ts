@@ -3,7 +3,7 @@ import type { Progress } from '../../drivers/seam.ts';
 import type { Case, RunRecord } from '../../reports/record.ts';
 import { describeUnchecked } from '../../reports/summary.ts';
 import type { Bench } from '../bench/bench.ts';
-import type { Slave, Unit } from '../bench/parts.ts';
+import { isKx8, type Slave, type Unit } from '../bench/parts.ts';
 import { Blame } from '../blame/blame.ts';
 import { type Attempter, putBackAfterCutOffRun, putGearBack } from '../gear/put-back.ts';
 import type { KnownDeviations } from '../recording/known.ts';
@@ -122,7 +122,9 @@ export async function runJob(bench: Bench, job: Job): Promise<RunRecord> {
   const preparation =
     job.prepare && new Preparation(bench, recorder, blame, onBench, { ...job.prepare, progress });
   const entries = planEntries(bench, recorder, units, job, runsSlow);
-  const images = new Map(units.map((unit) => [unit, imageFor(unit, job.prepare) ?? unit.image]));
+  const images = new Map(
+    units.map((unit) => [unit, isKx8(unit) ? (imageFor(unit, job.prepare) ?? unit.image) : undefined]),
+  );
   const inspection = new Inspection(bench, images, job);
   const schedule = new Schedule(bench, recorder, blame, {
     bail: job.bail,

@@ -29,6 +29,10 @@ export class BitLevel {
     return (this.#bench.parts.waveforms ?? lacking('waveforms')).uncertaintyUs;
   }
 
+  get shortestUs(): number {
+    return (this.#bench.parts.waveforms ?? lacking('waveforms')).shortestUs;
+  }
+
   /** Plays a waveform on a quiet bus, and listens for an answer. `title` names it in the log, and in the report if the test then fails. */
   async send(waveform: Waveform, title = 'a waveform'): Promise<Played> {
     const bench = this.#bench;
@@ -41,6 +45,8 @@ export class BitLevel {
       throw new Skip(
         `needs a waveform of more than the ${sender.mostPeriods} periods that the bench can send`,
       );
+    if (waveform.some((us) => us < sender.shortestUs))
+      throw new Skip(`needs a period under the ${sender.shortestUs} µs that the bench can send`);
     this.show(waveform, title);
     return this.#lease.use(
       async () => {

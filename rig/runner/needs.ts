@@ -6,17 +6,18 @@ import type { Need } from './options.ts';
 export const NEED_MEANINGS: Record<Need, string> = {
   power: 'a power switch',
   timedPower: 'a power switch on a relay or a modem line',
-  busShort: 'a switch that shorts the bus',
-  timedBusShort: 'a bus short on a relay or a modem line',
+  busShort: 'a switch that shorts the bus, or an LPC1114 adapter',
+  timedBusShort: 'a bus short on a relay or a modem line, or an LPC1114 adapter',
   lampOut: 'a switch that disconnects the lamp',
   lightSensor: 'a light sensor',
   otherGear: 'a second gear on the bus',
   master: 'the DRM004 master',
-  singleFrames: "a way to send a frame once (the slave's own serial port, or daliserver)",
+  singleFrames: "a way to send a frame once (the slave's own serial port, or an interface)",
   slavePort: "switches for the power and for the slave's own serial port",
   waveforms: 'a way to send any waveform',
   edges: "a view of the bus's edges",
   ownBitLevel: 'gear that does its own bit timing',
+  answerTiming: 'a link that times answers: the DRM004 master, LUBA or the LPC1114 adapter',
 };
 
 /** Why a bench cannot meet a need, or undefined if it can. */
@@ -25,8 +26,8 @@ export function whyUnmet(need: Need, bench: Bench, unit: Unit, hasOtherGear: boo
   const switchNames: Partial<Record<Need, SwitchName[]>> = {
     power: ['power'],
     timedPower: ['power'],
-    busShort: ['busShort'],
-    timedBusShort: ['busShort'],
+    busShort: parts.waveforms ? [] : ['busShort'],
+    timedBusShort: parts.waveforms ? [] : ['busShort'],
     lampOut: ['lampOut'],
     slavePort: ['power', 'serialCable'],
     singleFrames: parts.link ? [] : ['power', 'serialCable'],
@@ -39,6 +40,8 @@ export function whyUnmet(need: Need, bench: Bench, unit: Unit, hasOtherGear: boo
     slavePort: parts.serial,
     waveforms: parts.waveforms,
     edges: parts.analyser,
+    ownBitLevel: !unit.isProgram,
+    answerTiming: parts.serial ?? parts.link?.confirmsFrames,
   };
   const isMet =
     used.every((each) => each && !(each.untimed && need.startsWith('timed'))) &&

@@ -15,7 +15,8 @@ export type Need =
   | 'slavePort'
   | 'waveforms'
   | 'edges'
-  | 'ownBitLevel';
+  | 'ownBitLevel'
+  | 'answerTiming';
 
 /** Given to `describe`, these hold for every test in it. */
 export interface TestOptions {

@@ -158,7 +158,12 @@ export class TestBench {
     const bench = this.#bench;
     return this.#lease.useUntimed(async () => {
       const bus = bench.bus();
+      const { waveforms, busShort } = bench.parts;
       await bench.link().ready();
+      if (waveforms && (!busShort || busShort.untimed || busShort.manual)) {
+        bench.activity.emit('waveform', `the bus held low for ${ms} ms`, await waveforms.send([1000 * ms]));
+        return bus.settle();
+      }
       const startedAt = this.now();
       try {
         await bench.switches.set('busShort', true);
@@ -174,7 +179,7 @@ export class TestBench {
       const overrun = this.now() - startedAt - ms;
       await bus.settle();
       await bus.proveAlive();
-      if (!bench.parts.busShort?.untimed && overrun > SHORT_TOLERANCE_MS)
+      if (!busShort?.untimed && overrun > SHORT_TOLERANCE_MS)
         this.slipped(`a bus short of ${ms} ms lasted ${Math.round(ms + overrun)}`);
     });
   }

@@ -12,7 +12,7 @@ export interface ServedLine extends Pick<
 
 /** Only eight data bits and no parity are on offer. A client learns that from the reply. */
 const FIXED: Record<number, number | undefined> = { [SET.dataBits]: 8, [SET.parity]: 1 };
-const [SLOWEST_BAUD, FASTEST_BAUD] = [50, 115_200];
+const [SLOWEST_BAUD, FASTEST_BAUD] = [50, 1_000_000];
 const MOST_UNSENT_BYTES = 1024 * 1024;
 /** How far a client may write ahead of the wire before it is made to wait. */
 const LONGEST_BACKLOG_MS = 2000;

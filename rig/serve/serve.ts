@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import type { Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { type InterfaceName, INTERFACES } from '../../drivers/interfaces/open-interface.ts';
 import type { Switch } from '../../drivers/seam.ts';
 import { BusTap } from '../../sim/host/bus-tap.ts';
 import type { Twin } from '../../sim/twin.ts';
@@ -15,7 +16,7 @@ import { rfc2217Server } from './rfc2217-server.ts';
 import { scpiServer } from './scpi-server.ts';
 
 export interface Served {
-  endpoints: Record<'serial' | 'monitor' | 'relays' | 'counter' | 'daliserver', string>;
+  endpoints: Record<'serial' | 'monitor' | 'relays' | 'counter' | 'daliserver' | InterfaceName, string>;
   /** The bench file of a physical bench with these ports. */
   benchFile: BenchFile;
   close(): void;
@@ -30,6 +31,7 @@ export async function serveTwin(
   parts: BenchParts,
   host: string,
   firstPort: number,
+  interfacePorts: Partial<Record<InterfaceName, number>> = {},
 ): Promise<Served> {
   const channels: Switch[] = [];
   const servers: Server[] = [
@@ -49,6 +51,10 @@ export async function serveTwin(
   try {
     for (const [index, server] of servers.entries())
       listening.push(await listen(server, host, firstPort && firstPort + index));
+    for (const name of INTERFACES) {
+      const port = twin.plugIn(name);
+      listening.push(await listen(rfc2217Server(port, twin.clock), host, interfacePorts[name] ?? 0));
+    }
   } catch (error) {
     close();
     throw error;
@@ -58,8 +64,8 @@ export async function serveTwin(
 
   const reachedAt =
     { '0.0.0.0': '127.0.0.1', '::': '[::1]' }[host] ?? (host.includes(':') ? `[${host}]` : host);
-  const [serial, monitor, relays, counter, daliserver] = listening.map(
-    ({ port }, index) => `${index < 3 ? 'rfc2217://' : ''}${reachedAt}:${port}`,
+  const [serial, monitor, relays, counter, daliserver, luba, lpc1114] = listening.map(
+    ({ port }, index) => `${index === 3 || index === 4 ? '' : 'rfc2217://'}${reachedAt}:${port}`,
   );
   const relay = (contact: Switch | undefined): SwitchSection | undefined =>
     contact && { lcus: relays, channel: channels.push(contact) };
@@ -71,17 +77,19 @@ export async function serveTwin(
     latencyMs: LINK.latencyMs + twin.serial.timing.latencyMs,
     jitterMs: LINK.jitterMs + twin.serial.timing.jitterMs,
   };
-  const [master] = parts.units;
+  const master = parts.units.find((unit) => unit.role === 'master');
   const slaves = parts.units.filter((unit) => unit.role === 'slave');
   const benchFile: BenchFile = {
     name: 'twin behind "sim serve"',
     simulated: true,
-    serial: { port: serial, ...link, ...(twin.serial.canBreak ? {} : { break: false }) },
+    ...(twin.interface
+      ? { [twin.interface]: { port: { luba, lpc1114 }[twin.interface], ...link } }
+      : { serial: { port: serial, ...link, ...(twin.serial.canBreak ? {} : { break: false }) } }),
     monitor: { port: monitor, ...link },
     power: relay(parts.power),
     busShort: relay(parts.busShort),
     meter: { scpi: counter, model: 'keysight-counter' },
-    master: common(master),
+    master: master && common(master),
     slaves: slaves.map((unit) => ({
       address: unit.address,
       ...common(unit),
@@ -90,5 +98,5 @@ export async function serveTwin(
     })),
     stateDir,
   };
-  return { endpoints: { serial, monitor, relays, counter, daliserver }, benchFile, close };
+  return { endpoints: { serial, monitor, relays, counter, daliserver, luba, lpc1114 }, benchFile, close };
 }

@@ -1,6 +1,6 @@
 import { Random } from '../../common/random.ts';
 import type { Kx8, Kx8Options } from '../kx8/kx8.ts';
-import { Cable } from './cable.ts';
+import { Cable, type SerialUnit } from './cable.ts';
 import { DaliBus, RECEIVER_DELAY_MS } from './dali-bus.ts';
 import { Events } from './events.ts';
 import { FirmwareLog } from './firmware-log.ts';
@@ -10,7 +10,8 @@ import { MasterCircuit, SlaveCircuit, type Circuit } from './circuit.ts';
 export interface BoardSpec {
   seed: number;
   master: Part;
-  slaves: Part[];
+  /** A place that is left empty is for other gear than a KX8. */
+  slaves: (Part | undefined)[];
   busSkewUs?: number;
   /** Off only to show that it changes nothing. */
   skipIdleLoops?: boolean;
@@ -34,10 +35,12 @@ export class Board {
   readonly slaves: SlaveCircuit[];
   readonly units: Circuit[];
   readonly log = new FirmwareLog();
+  readonly onPower = new Set<(on: boolean) => void>();
 
   private readonly chips: Kx8[];
   private offSince = -Infinity;
   private paused = false;
+  private readonly holds = new Set<Promise<unknown>>();
 
   constructor({ seed, master, slaves, busSkewUs, skipIdleLoops = true }: BoardSpec) {
     this.bus = new DaliBus(this.events, busSkewUs);
@@ -53,13 +56,14 @@ export class Board {
         clockError,
         random,
         skipIdleLoops,
-        report: (...what) => this.log.add(name, ...what),
+        report: (time, text, kind, address, traceOf) =>
+          this.log.add(name, time, text, kind, address, traceOf && (() => ({ trace: traceOf() }))),
       });
       prepare(unit.chip.memory, { ...part, clockError }, unit instanceof SlaveCircuit);
       return unit;
     };
     this.master = build(MasterCircuit, 'master', master);
-    this.slaves = slaves.map((part, index) => build(SlaveCircuit, `slave${index}`, part));
+    this.slaves = slaves.flatMap((part, index) => (part ? build(SlaveCircuit, `slave${index}`, part) : []));
     this.units = [this.master, ...this.slaves];
     this.chips = this.units.map(({ chip }) => chip);
     this.serial.moveTo(this.master, 0);
@@ -68,12 +72,26 @@ export class Board {
   /** Advances to `time`, or to the event that calls `pause`. */
   runUntil(time: number): void {
     this.paused = false;
-    while (!this.paused) {
+    while (!this.paused && !this.isHeld) {
       const limit = Math.min(time, this.events.nextTime);
       if (this.now < limit) this.runSlice(limit);
       else if (this.events.nextTime <= this.now) this.events.runNext();
       else break;
     }
+  }
+
+  get isHeld(): boolean {
+    return this.holds.size > 0;
+  }
+
+  /** Time stands still until this work, which is done outside the board and never rejects, is over. */
+  holdFor(work: Promise<unknown>): void {
+    this.holds.add(work);
+    void work.then(() => this.holds.delete(work));
+  }
+
+  async released(): Promise<void> {
+    while (this.isHeld) await Promise.all(this.holds);
   }
 
   pause(): void {
@@ -94,6 +112,7 @@ export class Board {
       }
     }
     if (!on) this.master.lcd.blank();
+    for (const listener of this.onPower) listener(on);
     this.bus.settle();
   }
 
@@ -109,7 +128,7 @@ export class Board {
     this.bus.drive.pull(who, shorted, this.now);
   }
 
-  moveCable(cable: Cable, unit: Circuit | undefined): void {
+  moveCable(cable: Cable, unit: SerialUnit | undefined): void {
     if (unit === cable.unit) return;
     if (this.powered)
       this.log.add(

@@ -14,6 +14,8 @@ export class DaliBus {
   readonly wire = new Wire();
   /** What the senders do, before the skew. */
   readonly drive: Wire;
+  /** Told of each time that a unit pulls it low. */
+  readonly onPull = new Set<(who: unknown, time: number) => void>();
   private readonly changes: { who: unknown; low: boolean; time: number }[] = [];
 
   /** A real bus rises more slowly than it falls. With `skewUs`, each rising edge comes that much later. */
@@ -44,6 +46,9 @@ export class DaliBus {
   settle(): void {
     if (this.changes.length === 0) return;
     const changes = this.changes.splice(0).sort((a, b) => a.time - b.time);
-    for (const { who, low, time } of changes) this.drive.pull(who, low, time);
+    for (const { who, low, time } of changes) {
+      this.drive.pull(who, low, time);
+      if (low) for (const listener of this.onPull) listener(who, time);
+    }
   }
 }

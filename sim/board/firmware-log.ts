@@ -1,4 +1,4 @@
-import type { FirmwareEvent, FirmwareEventKind, ProgramTrace } from '../../drivers/debug-probe.ts';
+import type { FirmwareEvent, FirmwareEventKind } from '../../drivers/debug-probe.ts';
 
 /** A pointer that sweeps the memory must not fill the host's. */
 const MOST_TEXTS_PER_KIND = 8;
@@ -14,7 +14,7 @@ export class FirmwareLog {
     text: string,
     kind: FirmwareEventKind = 'other',
     address?: number,
-    traceOf?: () => ProgramTrace,
+    detailsOf?: () => Pick<FirmwareEvent, 'trace' | 'output'>,
   ): void {
     const key = `${unit} ${kind}`;
     const events = this.byKind.get(key) ?? new Map<string, FirmwareEvent>();
@@ -28,7 +28,7 @@ export class FirmwareLog {
       count: 0,
       firstAt: time,
       lastAt: time,
-      ...(traceOf && { trace: traceOf() }),
+      ...detailsOf?.(),
     };
     events.set(shown, event);
     event.count++;

@@ -42,7 +42,7 @@ export class Adapter implements SerialLine {
   constructor(
     readonly name: string,
     private readonly board: Board,
-    cable: Cable,
+    cable: Pick<Cable, 'fromHost' | 'toHost'>,
     private readonly clock: TwinClock,
     spec: AdapterSpec,
     private readonly random: Random,

@@ -15,11 +15,28 @@ export class Analyser implements BusAnalyser {
 
   capture(): BusCapture {
     const edges: number[] = [];
-    const stop = this.board.bus.wire.listen((high, time) => {
+    const { bus, units } = this.board;
+    const pulls: { who: unknown; time: number }[] = [];
+    const notePull = (who: unknown, time: number): unknown =>
+      pulls.push({ who, time }) === MOST_EDGES && pulls.splice(0, MOST_EDGES / 2);
+    bus.onPull.add(notePull);
+    const stopListening = bus.wire.listen((high, time) => {
       if (edges.length === 0 && high) return;
       if (edges.push(time) === MOST_EDGES) edges.splice(0, MOST_EDGES / 2);
     });
-    return { bursts: () => [...burstsIn(edges)], stop };
+    return {
+      bursts: () => [...burstsIn(edges)],
+      sendersOf: ({ startedAt, endedAt }) =>
+        units
+          .filter((unit) =>
+            pulls.some(({ who, time }) => who === unit && time >= startedAt && time <= endedAt),
+          )
+          .map(({ name }) => name),
+      stop: () => {
+        stopListening();
+        bus.onPull.delete(notePull);
+      },
+    };
   }
 
   pullingLow(): string[] {

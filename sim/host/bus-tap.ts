@@ -14,14 +14,19 @@ const MOST_EDGES = 1000;
 
 /** A transceiver on the twin's bus, beside the master. It hears every frame, and sends any waveform. */
 export class BusTap {
+  lastFallAt = -Infinity;
   private lastEdgeAt = -Infinity;
+  private stops = 0;
 
   /** On `bus.wire`, what it sends is free of the bus's skew. */
   constructor(
     private readonly board: Board,
     private readonly output: Wire = board.bus.drive,
   ) {
-    board.bus.wire.listen((_high, time) => (this.lastEdgeAt = time));
+    board.bus.wire.listen((high, time) => {
+      this.lastEdgeAt = time;
+      if (!high) this.lastFallAt = time;
+    });
   }
 
   /** Tells of each burst once the bus has been high for `stopUs`. */
@@ -49,12 +54,42 @@ export class BusTap {
     };
   }
 
-  /** Begins at once. Returns the time of the last edge. */
+  /** Tells when the bus has been low for `ms`, and when it is back, each with the time of the edge. */
+  watchLows(ms: number, listener: (isDown: boolean, time: number) => void): void {
+    const { events, bus } = this.board;
+    let state: 'high' | 'timing' | 'down' = 'high';
+    const check = (): void => {
+      const fellAt = this.lastFallAt;
+      if (bus.wire.isHigh) state = 'high';
+      else if (this.board.now < fellAt + ms) events.at(fellAt + ms, check);
+      else {
+        state = 'down';
+        listener(true, fellAt);
+      }
+    };
+    bus.wire.listen((high, time) => {
+      if (high && state === 'down') {
+        state = 'high';
+        listener(false, time);
+      } else if (!high && state === 'high') {
+        state = 'timing';
+        events.at(time + ms, check);
+      }
+    });
+  }
+
+  stopPlaying(): void {
+    this.stops++;
+    this.output.pull(this, false, this.board.now);
+  }
+
+  /** Begins at once, unless it is given a time. Returns the time of the last edge. */
   play(waveform: Waveform, time = this.board.now): number {
+    const { stops } = this;
     for (const [index, us] of [0, ...waveform].entries()) {
       const at = (time += us / 1000);
       const low = index % 2 === 0 && index < waveform.length;
-      this.board.events.at(at, () => this.output.pull(this, low, at));
+      this.board.events.at(at, () => stops === this.stops && this.output.pull(this, low, at));
     }
     return time;
   }

@@ -7,6 +7,7 @@ import { BusTap, QUIET_MS } from './bus-tap.ts';
 export class Generator implements WaveformSender {
   readonly uncertaintyUs = 0;
   readonly mostPeriods = 999;
+  readonly shortestUs = 1;
   private readonly tap: BusTap;
 
   constructor(

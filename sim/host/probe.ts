@@ -7,17 +7,24 @@ import type {
 } from '../../drivers/debug-probe.ts';
 import type { Board } from '../board/board.ts';
 import type { Kx8 } from '../kx8/kx8.ts';
+import type { ProgramSlave } from '../program/program-slave.ts';
 
-/** A debug probe on each of the board's chips. */
+/** A debug probe on each of the board's chips. Taking the events also starts each program slave again that had failed. */
 export class Probe implements DebugProbe {
-  constructor(private readonly board: Board) {}
+  constructor(
+    private readonly board: Board,
+    private readonly programs: ProgramSlave[],
+  ) {}
 
   takeEvents(): FirmwareEvent[] {
     for (const { chip } of this.board.units) chip.inspector.watchStackAfresh();
+    for (const slave of this.programs) slave.restartIfFailed();
     return this.board.log.take();
   }
 
   whereabouts(unit: string): string | undefined {
+    const program = this.programs.find(({ name }) => name === unit)?.program;
+    if (program) return program.hasFailed ? 'has been ended' : 'still replies to each line';
     return this.programmed(unit)?.whereabouts;
   }
 

@@ -72,6 +72,12 @@ export class VirtualClock extends TwinClock {
   protected keepRunning(): void {
     if (this.scheduled || this.stopped || this.waiting === 0) return;
     this.scheduled = true;
+    if (this.board.isHeld) {
+      return void this.board.released().then(() => {
+        this.scheduled = false;
+        this.keepRunning();
+      });
+    }
     // By the time an immediate runs, every promise that the last event resolved has run on to its next wait.
     setImmediate(() => {
       this.scheduled = false;
@@ -92,7 +98,7 @@ export class RealTimeClock extends TwinClock {
     this.catchingUp = true;
     try {
       const time = performance.now() - this.startedAt;
-      while (this.board.now < time) this.board.runUntil(time);
+      while (this.board.now < time && !this.board.isHeld) this.board.runUntil(time);
     } finally {
       this.catchingUp = false;
     }

@@ -2,6 +2,7 @@ import {
   bench,
   bus,
   describe,
+  type Exchange,
   expect,
   type Frame,
   frames,
@@ -24,43 +25,56 @@ const MASTER_DOUBT_MS = 1.5;
 const LIMIT_MS = 22 * TE_MS;
 const MOST_TRIES = 40;
 
-function limitsFor(delayMs: number): Limits {
-  const mayBeLate = delayMs + MASTER_DOUBT_MS > LIMIT_MS;
-  return { unit: 'ms', max: LIMIT_MS, uncertainty: MASTER_DOUBT_MS + (mayBeLate ? bench.latenessMs : 0) };
+/** From the end of the stop bits to the answer's first edge. */
+interface Delay {
+  ms: number;
+  uncertainty: number;
+}
+
+const limitsFor = ({ uncertainty }: Delay): Limits => ({ unit: 'ms', max: LIMIT_MS, uncertainty });
+
+function delayIn({ frame, heardAt, answeredAt = Infinity, settlingMs }: Exchange): Delay {
+  if (settlingMs) {
+    const { least, most } = settlingMs;
+    return { ms: (least + most) / 2 - (4 + (frame & 1)) * TE_MS, uncertainty: (most - least) / 2 };
+  }
+  const ms = answeredAt - heardAt - WAY_BACK_MS;
+  return { ms, uncertainty: MASTER_DOUBT_MS + (ms + MASTER_DOUBT_MS > LIMIT_MS ? bench.latenessMs : 0) };
 }
 
 /** The link can only make an answer seem later, so the quickest counts. The tries fall at different phases of USB's timer. */
-async function delayOf(frame: Frame): Promise<number> {
-  let quickest = Infinity;
+async function delayOf(frame: Frame): Promise<Delay> {
+  let quickest: Delay = { ms: Infinity, uncertainty: 0 };
   for (
     let tries = 0;
-    tries < 2 || (tries < MOST_TRIES && !isDecided(quickest, limitsFor(quickest)));
+    tries < 2 || (tries < MOST_TRIES && !isDecided(quickest.ms, limitsFor(quickest)));
     tries++
   ) {
     if (tries > 1) await bench.wait(8 + ((1.7 * tries) % 17));
-    const { answeredAt, heardAt } = await bus.sample(frame, 'patiently');
-    expect(answeredAt !== undefined, 'it is answered').to.equal(true);
-    quickest = Math.min(quickest, (answeredAt ?? Infinity) - heardAt - WAY_BACK_MS);
+    const exchange = await bus.sample(frame, 'patiently');
+    expect(exchange.answeredAt !== undefined, 'it is answered').to.equal(true);
+    if (delayIn(exchange).ms < quickest.ms) quickest = delayIn(exchange);
+    // An interface's own times get no better.
+    if (exchange.settlingMs && tries > 0) break;
   }
   return quickest;
 }
 
-function expectInTime(what: string, delayMs: number): void {
-  const limits = limitsFor(delayMs);
-  if (!isDecided(delayMs, limits))
+function expectInTime(what: string, delay: Delay): void {
+  if (!isDecided(delay.ms, limitsFor(delay)))
     bench.skip('needs finer timing: the answer is within the link’s own delay of the limit');
-  measure(`the delay of ${what}`, delayMs, limits);
+  measure(`the delay of ${what}`, delay.ms, limitsFor(delay));
 }
 
-describe('Answer delay', { source: SOURCE.timing, needs: ['master'] }, () => {
+describe('Answer delay', { source: SOURCE.timing, needs: ['answerTiming', 'ownBitLevel'] }, () => {
   it('is at most 22 Te for the queries of stored values', { id: 'answer-delay' }, async () => {
-    const delays: number[] = [];
+    const delays: Delay[] = [];
     for (const opcode of [
       0x91, 0x93, 0x97, 0x98, 0x99, 0x9a, 0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5, 0xb0, 0xc0, 0xc2,
     ]) {
       delays.push(await delayOf(frames.opcode(bench.address, opcode)));
     }
-    expectInTime('the slowest answer', Math.max(...delays));
+    expectInTime('the slowest answer', delays.toSorted((a, b) => b.ms - a.ms)[0]);
   });
 
   it('is at most 22 Te for COMPARE', { id: 'answer-delay-compare' }, async () => {

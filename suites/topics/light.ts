@@ -76,7 +76,7 @@ describe('Light', { source: SOURCE.manual, needs: ['lightSensor'] }, () => {
 
   it(
     'stays off while the status and the lamp are asked about',
-    { id: 'light-steady-in-queries', needs: ['master'] },
+    { id: 'light-steady-in-queries', needs: ['answerTiming'] },
     async () => {
       const percentOf = await calibrate();
       let brightest = 0;

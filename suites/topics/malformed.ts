@@ -182,7 +182,7 @@ describe('A malformed frame', { source: SOURCE.malformed, needs: ['waveforms'], 
     it('if it was a glitch, or had one', { id: 'recovers-from-glitch', needs: ['ownBitLevel'] }, async () => {
       const probe = new DtrProbe();
       const [first, ...rest] = waveforms.frame(setDtr(0x3c));
-      for (const us of GLITCHES_US) {
+      for (const us of GLITCHES_US.filter((each) => each >= wire.shortestUs)) {
         await probe.expect('ignored', [us], 0x00, `a glitch of ${us} µs on an idle bus`);
         await expectRecoveryAfter([us], `a glitch of ${us} µs`, probe, 0x55);
         const split = [(first - us) / 2, us, (first - us) / 2, ...rest];

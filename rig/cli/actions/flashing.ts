@@ -5,9 +5,10 @@ import { counted, duration, hex, rounded } from '../../../common/format.ts';
 import { hashOf, type Image, sizeOf } from '../../../drivers/images/image.ts';
 import { readImage } from '../../../drivers/images/read-image.ts';
 import { formatSRecords } from '../../../drivers/images/s-records.ts';
+import { readBenchFile } from '../../bench/bench-file.ts';
 import type { Bench } from '../../bench/bench.ts';
 import { builtInBench } from '../../bench/open.ts';
-import type { Unit } from '../../bench/parts.ts';
+import { isKx8, type Unit } from '../../bench/parts.ts';
 import { checkDumpPath, saveDump } from '../../flashing/dump-file.ts';
 import {
   dumpUnit,
@@ -17,6 +18,7 @@ import {
   flashUnit,
   forgetTrim,
 } from '../../flashing/flash.ts';
+import { flashByCommand } from '../../flashing/flash-command.ts';
 import type { MonitorOptions } from '../../flashing/monitor-session.ts';
 import { type TrimOptions, type TrimResult, trimUnit, writeTrim } from '../../flashing/trim.ts';
 import { type BenchArguments, DEFAULT_OUT, DEFAULT_UNIT } from '../options.ts';
@@ -37,19 +39,46 @@ function onUnit<T>(
 ): Promise<T & { unit: string }> {
   const name = args.unit ?? DEFAULT_UNIT;
   const options = { ...monitorSettings(args), progress: session.progress };
-  return withBench(session, args, { builtIn: builtInBench(start, [name]), use }, async ({ bench }) => ({
-    unit: name,
-    ...(await job(bench, bench.unit(name), options)),
-  }));
+  return withBench(session, args, { builtIn: builtInBench(start, [name]), use }, async ({ bench }) => {
+    const unit = bench.unit(name);
+    if (!isKx8(unit)) throw new InputError(`${name} is not a KX8, so it has no monitor mode and no trim.`);
+    return { unit: name, ...(await job(bench, unit, options)) };
+  });
 }
 
 const backupLine = ({ backup }: FlashResult): string =>
   backup ? `\nThe old contents are in ${backup}.` : '';
 
+/** False if the unit has no flash command. */
+async function flashedByCommand(session: Session, args: UnitArguments & { image: string }): Promise<boolean> {
+  const name = args.unit ?? DEFAULT_UNIT;
+  const slaves = args.bench === undefined ? [] : (readBenchFile(args.bench).contents.slaves ?? []);
+  if (!slaves.some(({ flash }, index) => flash && `slave${index}` === name)) return false;
+  return withBench(session, args, {}, async ({ bench }) => {
+    const unit = bench.unit(name);
+    if (!unit.flashCommand) return false;
+    const { image, output, fault } = await flashByCommand(
+      bench,
+      unit,
+      unit.flashCommand,
+      args.image,
+      session.progress,
+    );
+    if (output) session.terminal.say(output);
+    if (fault) throw fault;
+    session.terminal.result(
+      { unit: name, programmed: true, sha256: image.sha256, output },
+      `Flashed ${name} by its command.`,
+    );
+    return true;
+  });
+}
+
 export async function flash(
   session: Session,
   args: UnitArguments & Pick<FlashOptions, 'dropTrim' | 'dropSettings'> & { image: string },
 ): Promise<undefined> {
+  if (await flashedByCommand(session, args)) return;
   const image = readImage(args.image);
   const { dropTrim, dropSettings } = args;
   const result = await onUnit(session, args, 'ready', (bench, unit, options) =>

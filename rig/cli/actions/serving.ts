@@ -23,7 +23,13 @@ async function untilStopped(signal: AbortSignal): Promise<void> {
 
 export async function serve(
   session: Session,
-  args: BenchArguments & { writeBench?: string; host?: string; port?: number },
+  args: BenchArguments & {
+    writeBench?: string;
+    host?: string;
+    port?: number;
+    lubaPort?: number;
+    lpc1114Port?: number;
+  },
 ): Promise<undefined> {
   const { writeBench, host = '127.0.0.1', port = 0 } = args;
   if (args.bench !== undefined && readBenchFile(args.bench).contents.twin === undefined)
@@ -36,7 +42,10 @@ export async function serve(
     throw new InputError(`${writeBench} exists, and "sim serve" did not write it. Name another file.`);
   await withBench(session, args, { realTime: true }, async ({ bench, twin }) => {
     if (!twin) return;
-    const served = await serveTwin(twin, bench.parts, host, port);
+    const served = await serveTwin(twin, bench.parts, host, port, {
+      luba: args.lubaPort,
+      lpc1114: args.lpc1114Port,
+    });
     try {
       await bench.enter(RUNNING);
       await bench.booted();

@@ -3,13 +3,12 @@ import { InputError } from '../../../common/errors.ts';
 import { writeWhole } from '../../../common/files.ts';
 import { columns, counted, visible } from '../../../common/format.ts';
 import { didYouMean } from '../../../common/spelling.ts';
-import { readImage } from '../../../drivers/images/read-image.ts';
 import { ConsoleView } from '../../../reports/console.ts';
 import type { RunRecord } from '../../../reports/record.ts';
 import { interimReports } from '../../../reports/write-reports.ts';
 import { OUTSIDE_TESTS } from '../../blame/blame.ts';
 import { builtInBench } from '../../bench/open.ts';
-import type { NamedImage } from '../../bench/parts.ts';
+import { imageAt, type NamedImage } from '../../bench/parts.ts';
 import { type Job, runJob } from '../../job/run-job.ts';
 import { KnownDeviations } from '../../recording/known.ts';
 import { knownFileWriter } from '../../recording/write-known.ts';
@@ -200,7 +199,7 @@ export async function test(session: Session, args: TestArguments): Promise<numbe
 
 export function run(session: Session, args: RunArguments): Promise<number> {
   const named = (path: string | undefined): NamedImage | undefined =>
-    path === undefined ? undefined : { path, image: readImage(path) };
+    path === undefined ? undefined : imageAt(path);
   const { dropTrim, dropSettings, meter, store, retrim, unit = [DEFAULT_UNIT] } = args;
   return execute(session, args, () => {
     if (args.masterImage !== undefined && !unit.includes('master') && !unit.includes('all'))

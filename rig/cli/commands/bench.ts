@@ -20,6 +20,8 @@ export function benchCommands(parser: Argv): void {
         .options({
           serial: textOption('serial', 'The port on the master’s "Serial" connector'),
           monitor: textOption('monitor', 'The port on the master’s "Monitor" connector'),
+          luba: textOption('luba', 'The port of a Lunatone LUBA interface, in place of the master'),
+          lpc1114: textOption('lpc1114', 'The port of an LPC1114 adapter, in place of the master'),
           twin: flag('Describe a twin, and not hardware'),
           force: flag('Replace a file that exists'),
           ...jsonOption,
@@ -58,6 +60,14 @@ export function benchCommands(parser: Argv): void {
               port: {
                 ...numberOption('port', 0, 65_531, 'The first of five ports in a row'),
                 defaultDescription: 'any that are free',
+              },
+              'luba-port': {
+                ...numberOption('luba-port', 0, 65_535, 'The port of the LUBA interface'),
+                defaultDescription: 'any that is free',
+              },
+              'lpc1114-port': {
+                ...numberOption('lpc1114-port', 0, 65_535, 'The port of the LPC1114 adapter'),
+                defaultDescription: 'any that is free',
               },
               seed: benchOptions.seed,
               vcd: benchOptions.vcd,

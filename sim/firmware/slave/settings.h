@@ -23,7 +23,7 @@ typedef struct {
 } Settings;
 
 /* The working copy lives where the ROM's flash routines look for their data. */
-static __data __at(FLASH_BUFFER) Settings settings;
+IN_FLASH_BUFFER Settings settings;
 
 void settings_load(void);
 void settings_reset(void);

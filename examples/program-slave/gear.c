@@ -1,0 +1,59 @@
+/* The bundled slave as a program slave. This file stands in for all that touches the KX8: main, link, lamp, storage and random. */
+#include <math.h>
+
+#include "commands.h"
+#include "commissioning.h"
+#include "dali_rig.h"
+#include "lamp.h"
+#include "level.h"
+#include "link.h"
+#include "random.h"
+#include "settings.h"
+#include "storage.h"
+
+/* What the protocol code expects of its hardware. */
+
+Settings settings;
+volatile bool lamp_failed;
+volatile bool link_saw_start_bit;
+
+static int answer;
+static uint8_t lamp_level;
+static bool bus_high = true;
+
+void link_answer(uint8_t value) { answer = value; }
+void lamp_show(uint8_t new_level) { lamp_level = new_level; }
+bool bus_is_high(void) { return bus_high; }
+uint8_t random_byte(void) { return (uint8_t)dali_rig_random(); }
+void storage_load(void) { dali_rig_read(0, &settings, sizeof settings); }
+void storage_save(void) { dali_rig_write(0, &settings, sizeof settings); }
+
+/* What the adapter expects of the gear. */
+
+void gear_power_on(void) {
+  settings_load();
+  commissioning_reset();
+  level_start();
+}
+
+void gear_tick(void) {
+  if (dali_rig_microseconds() % (1000000 / TICKS_PER_SECOND) != 0) return;
+  commands_tick();
+  commissioning_tick();
+  level_tick();
+}
+
+int gear_frame(unsigned bits, uint32_t frame) {
+  answer = DALI_RIG_NO_ANSWER;
+  if (bits == 16) commands_handle_frame((uint16_t)frame);
+  return answer;
+}
+
+void gear_bus(bool is_high) {
+  bus_high = is_high;
+  link_saw_start_bit = true;
+}
+
+void gear_lamp(bool is_connected) { lamp_failed = !is_connected; }
+
+double gear_light(void) { return lamp_level == 0 ? 0 : pow(10, (lamp_level - 1) * 3.0 / 253 - 3); }

@@ -1,0 +1,124 @@
+import type { ChildProcess } from 'node:child_process';
+import spawn from 'cross-spawn';
+import { withDeadline } from '../../common/deadline.ts';
+import { isKind } from '../../common/errors.ts';
+import { visible } from '../../common/format.ts';
+import { type Command, invocationOf, whyNotRun } from '../../common/programs.ts';
+import { supervise, USES_GROUPS } from './reaper.ts';
+
+/** Room for a sanitiser's report. */
+const MOST_LOG = 8000;
+const LONGEST_REPLY = 200;
+/** A child of the program may keep its pipes open. */
+const LAST_OUTPUT_MS = 100;
+
+/** A program's breach of the protocol. The message goes on from "its program". */
+export class ProgramFailure extends Error {
+  constructor(
+    readonly kind: 'program-crash' | 'program-hang' | 'program-nonsense',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+const quoted = (text: string): string => `"${visible(text.slice(0, 60))}"`;
+
+/** One life of a gear's program, from power-on to power-off: a line in, and a line out. */
+export class GearProcess {
+  /** The end of its standard error. */
+  log = '';
+  readonly kill: () => void;
+  private readonly child: ChildProcess;
+  /** How it ended, or undefined for status 0. */
+  private readonly ended: Promise<string | undefined>;
+  private hasEnded = false;
+  private unread = '';
+  private onOutput: (() => void) | undefined;
+
+  constructor(
+    private readonly command: Command,
+    env: Record<string, string>,
+  ) {
+    const child = spawn(...invocationOf(command), {
+      cwd: command.cwd,
+      env: { ...process.env, ...env },
+      detached: USES_GROUPS,
+    });
+    this.child = child;
+    this.kill = supervise(child);
+    child.stdin?.on('error', () => undefined);
+    child.stderr
+      ?.setEncoding('utf8')
+      .on('data', (text: string) => (this.log = (this.log + text).slice(-MOST_LOG)));
+    child.stdout?.setEncoding('utf8').on('data', (text: string) => {
+      this.unread = (this.unread + text).slice(0, 2 * LONGEST_REPLY);
+      this.onOutput?.();
+    });
+    this.ended = new Promise<string | undefined>((resolve) => {
+      const ended = (status: number | null, signal: string | null): void =>
+        resolve(
+          signal ? `was killed by ${signal}` : status === 0 ? undefined : `ended with status ${status}`,
+        );
+      child.on('error', (error) => resolve(whyNotRun(error))).on('close', ended);
+      child.on('exit', (...how) => setTimeout(() => setImmediate(ended, ...how), LAST_OUTPUT_MS).unref());
+    }).finally(() => {
+      this.hasEnded = true;
+      this.onOutput?.();
+    });
+  }
+
+  get pid(): number | undefined {
+    return this.child.pid;
+  }
+
+  /** `patience` multiplies the time that it is given. */
+  async ask(microseconds: number, request: string, expected: RegExp, patience = 1): Promise<string> {
+    if (this.unread.trim() !== '')
+      throw new ProgramFailure('program-nonsense', `printed ${quoted(this.unread.trim())} unasked`);
+    this.child.stdin?.write(`${microseconds} ${request}\n`);
+    const seconds = patience * this.command.timeoutSeconds;
+    await this.within(seconds, this.output(), `did not reply to "${request}" within ${seconds} s`);
+    if (!this.hasLine())
+      throw new ProgramFailure('program-crash', `${(await this.ended) ?? 'ended'} at "${request}"`);
+    const [line] = this.unread.split('\n', 1);
+    this.unread = this.unread.slice(line.length + 1);
+    if (expected.test(line.trim())) return line.trim();
+    throw new ProgramFailure('program-nonsense', `replied ${quoted(line.trim())} to "${request}"`);
+  }
+
+  /** Closes its input, and waits for it. */
+  async end(): Promise<void> {
+    this.child.stdin?.end();
+    const { timeoutSeconds } = this.command;
+    const how = await this.within(
+      timeoutSeconds,
+      this.ended,
+      `did not end within ${timeoutSeconds} s of power-off`,
+    );
+    if (how) throw new ProgramFailure('program-crash', `${how} at power-off`);
+  }
+
+  /** Kills it, and waits for the last of its log. */
+  async abandon(): Promise<void> {
+    this.kill();
+    await withDeadline(this.ended, 1000, '').catch(() => undefined);
+  }
+
+  private hasLine(): boolean {
+    return this.unread.includes('\n') || this.unread.length > LONGEST_REPLY;
+  }
+
+  private output(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onOutput = () => (this.hasLine() || this.hasEnded) && resolve();
+      this.onOutput();
+    });
+  }
+
+  private within<T>(seconds: number, work: Promise<T>, complaint: string): Promise<T> {
+    return withDeadline(work, 1000 * seconds, complaint).catch((error: unknown) => {
+      throw isKind(error, 'BenchFault') ? new ProgramFailure('program-hang', complaint) : error;
+    });
+  }
+}
