@@ -52,6 +52,8 @@ export class Twin {
   readonly busShort: Switch = this.relay('busShort', (on) => this.board.shortBus('relay', on));
   /** Names of the relays whose contacts no longer move, such as "power" or "slave0.lampOut". */
   readonly deadRelays = new Set<string>();
+  /** How often one of those was asked to move. */
+  failedMoves = 0;
 
   /** At power-off the bus, which needs 10 V, is low for a moment while the regulators still work. */
   busFallsFirst = false;
@@ -184,7 +186,8 @@ export class Twin {
       set: (on) => {
         // In real time, asking the time brings the board up to the present.
         this.clock.now();
-        if (!this.deadRelays.has(name)) move(on);
+        if (this.deadRelays.has(name)) this.failedMoves++;
+        else move(on);
         return Promise.resolve();
       },
     };

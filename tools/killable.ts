@@ -1,4 +1,5 @@
-import type { Cancel, SerialLine } from '../drivers/seam.ts';
+import { interfaceOn } from '../drivers/interfaces/open-interface.ts';
+import type { Cancel, Clock, SerialLine } from '../drivers/seam.ts';
 import { Bench } from '../rig/bench/bench.ts';
 import type { BenchParts } from '../rig/bench/parts.ts';
 import { UnitStore } from '../rig/bench/unit-store.ts';
@@ -21,16 +22,21 @@ export async function killedAfter(
     (...args: Args): void => {
       if (!isDead) callback(...args);
     };
-  const { clock, serial } = twin;
+  const { clock, hostPort: serial } = twin;
   const mortalLine = Object.assign(Object.create(serial) as SerialLine, {
     write: (bytes: Uint8Array) => (isDead ? new Promise(() => undefined) : serial.write(bytes)),
     listen: (listener: (bytes: Uint8Array) => void): Cancel => serial.listen(whileAlive(listener)),
   });
-  const bench = await Bench.start({
-    ...parts,
-    store: new UnitStore(stateDir, stateDir),
-    serial: mortalLine,
-    clock: { now: () => clock.now(), after: (ms, callback) => clock.after(ms, whileAlive(callback)) },
+  const open = (line: SerialLine, ownClock: Clock): Promise<Bench> =>
+    Bench.start({
+      ...parts,
+      store: new UnitStore(stateDir, stateDir),
+      clock: ownClock,
+      ...(twin.interface ? interfaceOn(twin.interface, line, ownClock) : { serial: line }),
+    });
+  const bench = await open(mortalLine, {
+    now: () => clock.now(),
+    after: (ms, callback) => clock.after(ms, whileAlive(callback)),
   });
   await new Promise<unknown>((resolve, reject) => {
     void command(bench)
@@ -40,5 +46,5 @@ export async function killedAfter(
   isDead = true;
   // No command starts sooner.
   await new Promise<void>((resolve) => clock.after(300, resolve));
-  return Bench.start({ ...parts, store: new UnitStore(stateDir, stateDir) });
+  return open(serial, clock);
 }

@@ -4,14 +4,16 @@ import { createInterface } from 'node:readline';
 import { Interrupted } from '../../common/errors.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { sleep } from '../../drivers/time.ts';
+import { verdictOf } from '../../reports/summary.ts';
 import { file, until } from '../../testing/cli.ts';
 import { holdForSockets } from '../../testing/clocks.ts';
 import { editedSlave } from '../../testing/faulty-firmware.ts';
 import { missing, reference, rejection, scratch } from '../../testing/outside.ts';
+import { exampleGear } from '../../testing/programs.ts';
 import { quiet, runSuites, twinBench } from '../../tools/twin-job.ts';
 import { Bench } from '../bench/bench.ts';
 import { connect as connectBench } from '../bench/connect.ts';
-import { NOBODY } from '../bench/parts.ts';
+import { imageAt, NOBODY } from '../bench/parts.ts';
 import { openPhysical } from '../bench/physical-parts.ts';
 import { flashUnit } from '../flashing/flash.ts';
 import { addressBus } from '../gear/address-bus.ts';
@@ -68,6 +70,52 @@ describe('a served twin', () => {
       expect(outcomes(record), messages(record)).to.deep.equal(Array(9).fill('passed'));
       expect(record.units[0].trim).to.be.closeTo(77, 1);
       expect(record.benches[0]).to.include({ kind: 'twin', virtualTime: false });
+    });
+
+    for (const name of ['luba', 'lpc1114']) {
+      it(`is tested through its ${name} port, where a command flashes the gear`, async () => {
+        const { twin, endpoints } = await serve();
+        const image = file('my $& gear.bin', 'any bytes');
+        const flash = [
+          process.execPath,
+          '-p',
+          '`wrote ${fs.readFileSync(process.argv[1].slice(2))}`',
+          'w:{image}',
+        ];
+        const contents = { [name]: endpoints[name], slaves: [{ address: 1, flash }], stateDir: scratch() };
+        const job = { ids: ['max-below-min', 'once-initialise'], prepare: { image: imageAt(image) } };
+        const record = await onBench(twin, contents, (bench) => runSuites(bench, job));
+        expect(
+          record.cases.map(({ id, outcome }) => `${id} ${outcome}`).sort(),
+          messages(record),
+        ).to.deep.equal(['address', 'flash', 'max-below-min', 'once-initialise'].map((id) => `${id} passed`));
+        expect([record.cases[0].output, record.units[0].image.name]).to.deep.equal([
+          'wrote any bytes',
+          'my $& gear.bin',
+        ]);
+      });
+    }
+
+    it('gives no verdict on gear whose flash command fails, and keeps its output', async () => {
+      const { twin, endpoints } = await serve();
+      const flash = [process.execPath, '-e', 'console.error("no probe found"); process.exit(1)', '{image}'];
+      const contents = { luba: endpoints.luba, slaves: [{ address: 1, flash }], stateDir: scratch() };
+      const job = { ids: ['max-below-min'], prepare: { image: imageAt(file('gear.bin', 'x')) } };
+      const record = await onBench(twin, contents, (bench) => runSuites(bench, job));
+      expect([
+        verdictOf(record).exitStatus,
+        ...outcomes(record),
+        record.cases[0].output,
+        record.units.at(0)?.image,
+      ]).to.deep.equal([3, 'error', 'not-run', 'not-run', 'no probe found', undefined]);
+    });
+
+    it('has a program slave that is tested through its bench file', async function () {
+      const { twin, benchFile } = await serve([{ program: [exampleGear(this)], address: 0 }]);
+      endings.push(() => twin.close());
+      const ids = ['bus-failure-acts', 'lamp-failure-query', 'power-on-lights', 'once-initialise'];
+      const record = await onBench(twin, benchFile, (bench) => runSuites(bench, { ids }));
+      expect(outcomes(record), messages(record)).to.deep.equal(Array(4).fill('passed'));
     });
 
     it('is tested through its daliserver endpoint, with no master', async () => {

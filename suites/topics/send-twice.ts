@@ -33,6 +33,7 @@ const WINDOW_CLOSED_MS = 200;
 const MARK = 5;
 /** Copies that are closer together than this say little about 100 ms. */
 const CLOSE_ENOUGH_MS = 85;
+const LARGE_DOUBT_MS = 15;
 
 /** STORE ACTUAL LEVEL IN DTR must come twice like any configuration command, and costs the flash nothing. */
 const harmless = (): Frame => frames.command(bench.address, 'storeActualLevelInDtr');
@@ -66,10 +67,18 @@ async function pairAround(
 
 /** Twice over, so that no one lost frame can pass for the gear's refusal. */
 async function expectPairWith(between: Frame, obeyed: boolean): Promise<void> {
-  for (let pass = 0; pass < 2; pass++) {
-    const pair = await pairAround(() => once(between));
-    if (pair.longestMs > 100) bench.slipped('the two copies were over 100 ms apart');
+  const doubts: number[] = [];
+  for (let passes = 0; passes < 2;) {
+    const { longestMs, shortestMs, ...pair } = await pairAround(() => once(between));
+    if (longestMs > 100) {
+      // A stall makes one pair late. An interface that is slow to report makes them all uncertain.
+      if (doubts.push(longestMs - shortestMs) < 4 && longestMs - shortestMs > LARGE_DOUBT_MS) continue;
+      if (Math.min(...doubts) > LARGE_DOUBT_MS)
+        bench.skip('needs a link that sends three frames within 100 ms');
+      bench.slipped('the two copies were over 100 ms apart');
+    }
     expect(pair.obeyed, 'the pair was obeyed').to.equal(obeyed);
+    passes++;
   }
 }
 

@@ -1,62 +1,75 @@
 /** Runs tests on a bench with seeded faults, and counts the verdicts that were wrong. */
 import { parseArgs } from 'node:util';
 import { columns } from '../../common/format.ts';
+import { INTERFACES } from '../../drivers/interfaces/open-interface.ts';
 import { inParallel, serveTasks } from '../pool.ts';
 import { manualImage, NO_REFERENCE } from '../twin-job.ts';
-import { runTrial, type Trial } from './trial.ts';
+import { runTrial, type Task, type Trial } from './trial.ts';
 
-if (!serveTasks(runTrial)) {
-  const { values } = parseArgs({
-    options: {
-      runs: { type: 'string', default: '1000' },
-      first: { type: 'string', default: '1' },
-      verbose: { type: 'boolean' },
-    },
-  });
-  if (!manualImage('slave'))
-    console.log(`No defective slave is tried, so no false pass can show: that ${NO_REFERENCE}.`);
-  const seeds = Array.from({ length: Number(values.runs) }, (_, index) => Number(values.first) + index);
+const LINKS = ['master', ...INTERFACES] as const;
+
+async function runAll(tasks: Task[], isVerbose: boolean): Promise<Trial[]> {
   const trials: Trial[] = [];
-  await inParallel<Trial>(import.meta.url, seeds, (trial, index) => {
-    if (!trial) return console.log(`HANG seed ${seeds[index]}`);
+  await inParallel<Trial>(import.meta.url, tasks, (trial, index) => {
+    if (!trial) return console.log(`HANG seed ${tasks[index].seed}: ${tasks[index].link}`);
     trials.push(trial);
     for (const id of trial.falsePasses) console.log(`FALSE PASS ${trial.description}: ${id}`);
     for (const text of trial.falseFailures) console.log(`FALSE FAILURE ${trial.description}: ${text}`);
     if (trial.leftChanged) console.log(`SETTING LEFT CHANGED ${trial.description}`);
     if (trial.isKilled && !trial.keptSettings) console.log(`SETTING LOST AFTER A KILL ${trial.description}`);
-    if (values.verbose && !trial.recovered) console.log(`no verdict ${trial.description}: ${trial.why}`);
+    if (isVerbose && !trial.recovered) console.log(`no verdict ${trial.description}: ${trial.why}`);
   });
+  return trials;
+}
 
+/** Prints the counts, and returns whether anything was wrong. */
+function sumUp(link: string, runs: number, trials: Trial[]): boolean {
   const total = (pick: (trial: Trial) => number | boolean, among = trials): number =>
     among.reduce((sum, trial) => sum + Number(pick(trial)), 0);
-  const recoveredOf = (among: Trial[]): string =>
-    `${total(({ recovered }) => recovered, among)} of ${among.length}`;
+  const recoveredOf = (pick: (trial: Trial) => boolean): string =>
+    `${total(({ recovered }) => recovered, trials.filter(pick))} of ${total(pick)}`;
   const wrong = {
     'false passes': total(({ falsePasses }) => falsePasses.length),
     'false failures': total(({ falseFailures }) => falseFailures.length),
-    hangs: seeds.length - trials.length,
+    hangs: runs - trials.length,
     'settings left changed and unreported': total(({ leftChanged }) => leftChanged),
     'settings lost after a kill': total(({ isKilled, keptSettings }) => isKilled && !keptSettings),
   };
   const kinds = [...new Set(trials.flatMap(({ faults }) => faults))].sort();
-  console.log(
-    columns([
-      ['runs', String(seeds.length)],
-      ['faults', String(total(({ faults }) => faults.length))],
-      ['runs that followed a killed one', String(total(({ isKilled }) => isKilled))],
-      ['  of those, with gear to put back', String(total(({ putBack }) => putBack))],
-      ['verdicts', String(total(({ verdicts }) => verdicts))],
-      ...Object.entries(wrong).map(([name, count]) => [name, String(count)]),
-      ['runs that reached every verdict', recoveredOf(trials)],
-      [
-        '  of those where a fault showed',
-        recoveredOf(trials.filter(({ noticed, recovered }) => noticed || !recovered)),
-      ],
-      ...kinds.map((kind) => [
-        `  with ${kind}`,
-        recoveredOf(trials.filter(({ faults }) => faults.includes(kind))),
-      ]),
-    ]),
-  );
-  process.exitCode = Number(Object.values(wrong).some((count) => count > 0) || trials.length === 0);
+  const rows = [
+    ['link', link],
+    ['runs', String(runs)],
+    ['faults', String(total(({ faults }) => faults.length))],
+    ['runs that followed a killed one', String(total(({ isKilled }) => isKilled))],
+    ['  of those, with gear to put back', String(total(({ putBack }) => putBack))],
+    ['verdicts', String(total(({ verdicts }) => verdicts))],
+    ...Object.entries(wrong).map(([name, count]) => [name, String(count)]),
+    ['runs that reached every verdict', recoveredOf(() => true)],
+    ['  of those that lost a relay or the cable for good', recoveredOf(({ lostAPart }) => lostAPart)],
+    ['  of the others', recoveredOf(({ lostAPart }) => !lostAPart)],
+    ['  of those where a fault showed', recoveredOf(({ noticed, recovered }) => noticed || !recovered)],
+    ...kinds.map((kind) => [`  with ${kind}`, recoveredOf(({ faults }) => faults.includes(kind))]),
+  ];
+  console.log(`${columns(rows)}\n`);
+  return Object.values(wrong).some((count) => count > 0) || trials.length === 0;
+}
+
+if (!serveTasks(runTrial)) {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      runs: { type: 'string', default: '1000' },
+      first: { type: 'string', default: '1' },
+      verbose: { type: 'boolean', default: false },
+    },
+  });
+  if (!manualImage('slave'))
+    console.log(`No defective slave is tried, so no false pass can show: that ${NO_REFERENCE}.`);
+  const seeds = Array.from({ length: Number(values.runs) }, (_, index) => Number(values.first) + index);
+  for (const name of positionals.length > 0 ? positionals : LINKS) {
+    const link = LINKS.find((each) => each === name);
+    if (!link) throw new Error(`There is no link "${name}". Use ${LINKS.join(', ')}.`);
+    const tasks = seeds.map((seed) => ({ seed, link }));
+    if (sumUp(link, seeds.length, await runAll(tasks, values.verbose))) process.exitCode = 1;
+  }
 }

@@ -2,8 +2,10 @@ import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { packageFile } from '../../common/package.ts';
 import { Random } from '../../common/random.ts';
+import type { InterfaceName } from '../../drivers/interfaces/open-interface.ts';
 import { disagreeingAttempts } from '../../reports/details.ts';
-import { loadSuites } from '../../rig/runner/load-suites.ts';
+import { type Definition, loadSuites } from '../../rig/runner/load-suites.ts';
+import { whyUnmet } from '../../rig/runner/needs.ts';
 import { DURATIONS_PATH } from '../../rig/runner/selection.ts';
 import { type Fault, inject } from '../../sim/faults.ts';
 import type { Twin } from '../../sim/twin.ts';
@@ -19,6 +21,8 @@ export interface Trial {
   falseFailures: string[];
   /** Every test reached its verdict, and the run had no problem. */
   recovered: boolean;
+  /** A relay did not move when it was needed, or the cable never came back. */
+  lostAPart: boolean;
   /** A rerun or a note shows that a fault was noticed. */
   noticed: boolean;
   /** The run reported no problem and no loss, and yet a stored setting differs afterwards. */
@@ -30,6 +34,11 @@ export interface Trial {
   /** The settings are as they were before either run, or the journal still holds them. */
   keptSettings: boolean;
   why: string;
+}
+
+export interface Task {
+  seed: number;
+  link: 'master' | InterfaceName;
 }
 
 const TESTS_PER_RUN = 4;
@@ -72,10 +81,11 @@ function personalise({ board }: Twin, random: Random): void {
   }
 }
 
-export async function runTrial(seed: number): Promise<Trial> {
+export async function runTrial({ seed, link }: Task): Promise<Trial> {
+  const viaInterface = link === 'master' ? undefined : link;
   const random = new Random(seed, 'trial');
   const [master, slave] = [
-    seed % 2 === 1 ? manualImage('master') : undefined,
+    seed % 2 === 1 && !viaInterface ? manualImage('master') : undefined,
     seed % 4 >= 2 ? manualImage('slave') : undefined,
   ];
   const adapter = {
@@ -87,19 +97,25 @@ export async function runTrial(seed: number): Promise<Trial> {
     {
       seed,
       adapter,
+      interface: viaInterface,
       master: { image: master },
       slaves: [0, 1].map((address) => ({ image: slave, address })),
     },
     { asHardware: true },
   );
   const { twin } = opened;
-  const candidates = random.shuffled(
-    (await loadSuites([]))
-      .filter(({ tags }) => !tags.includes('slow') && !tags.includes('bit-level'))
-      .map(({ id }) => id),
-  );
+  const canRun = ({ needs = [], tags, editions = [0] }: Definition): boolean =>
+    editions.includes(0) &&
+    !tags.includes('slow') &&
+    !needs.some((need) => whyUnmet(need, opened.bench, opened.bench.slaves[0], true));
+  const candidates = random.shuffled((await loadSuites([])).filter(canRun).map(({ id }) => id));
   const ids = [
-    ...new Set([...(slave ? random.shuffled(defects).slice(0, TESTS_PER_RUN - 1) : []), ...candidates]),
+    ...new Set([
+      ...(slave
+        ? random.shuffled(defects.filter((id) => candidates.includes(id))).slice(0, TESTS_PER_RUN - 1)
+        : []),
+      ...candidates,
+    ]),
   ].slice(0, TESTS_PER_RUN);
   const testSeconds = ids.reduce((sum, id) => sum + (durations[id] ?? 2), 0);
 
@@ -116,7 +132,7 @@ export async function runTrial(seed: number): Promise<Trial> {
     : opened.bench;
 
   const faults = Array.from({ length: random.integer(1, 3) }, (): Fault => {
-    const kind = random.pick(KINDS);
+    const kind = random.pick(viaInterface ? KINDS.filter((each) => each !== 'master-reset') : KINDS);
     return {
       kind,
       target: random.pick(RELAYS),
@@ -146,10 +162,12 @@ export async function runTrial(seed: number): Promise<Trial> {
   const record = await runSuites(bench, { ids, shuffle: seed, progress });
   const isDefective = (id: string): boolean => slave !== undefined && defects.includes(id);
   const judged = record.cases.filter(({ outcome }) => outcome === 'passed' || outcome === 'failed');
+  // LUBA does not say when an answer came, and a slow adapter cannot time a pair. Neither is a fault's doing.
+  const undecidable = viaInterface ? record.cases.filter(({ outcome }) => outcome === 'skipped') : [];
   const admitsLoss =
     record.problems.length > 0 || record.notes.some((note) => note.includes('Before the run it had'));
   return {
-    description: `seed ${seed}: ${master ? 'manual' : 'bundled'} master, ${slave ? 'manual' : 'bundled'} slaves, ${faults.map(({ kind }) => kind).join(' + ')}`,
+    description: `seed ${seed}: ${viaInterface ?? `${master ? 'manual' : 'bundled'} master`}, ${slave ? 'manual' : 'bundled'} slaves, ${faults.map(({ kind }) => kind).join(' + ')}`,
     faults: faults.map(({ kind }) => kind),
     verdicts: judged.length,
     falsePasses: judged
@@ -158,7 +176,8 @@ export async function runTrial(seed: number): Promise<Trial> {
     falseFailures: judged
       .filter(({ id, outcome }) => outcome === 'failed' && !isDefective(id))
       .map(({ id, message = '' }) => `${id}: ${message}`),
-    recovered: judged.length === ids.length && record.problems.length === 0,
+    recovered: judged.length + undecidable.length === ids.length && record.problems.length === 0,
+    lostAPart: twin.failedMoves > 0 || twin.hostPort.unplugged,
     noticed:
       record.cases.some((each) => disagreeingAttempts(each).length > 0) ||
       record.notes.some((note) => note.includes('between tests')),
