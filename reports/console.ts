@@ -22,6 +22,7 @@ const MARKS: Record<Standing, [text: string, color: 'green' | 'red' | 'yellow' |
   known: ['known', 'yellow'],
   blocked: ['block', 'yellow'],
   skipped: ['skip ', 'dim'],
+  inapplicable: ['n/a  ', 'dim'],
   'not-run': ['-    ', 'dim'],
 };
 

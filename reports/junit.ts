@@ -74,6 +74,7 @@ function addCase(suite: TestSuite, each: Case): void {
       blocked: listed,
       'not-run': `Not run: ${message}`,
       skipped: message,
+      inapplicable: `Not applicable: ${message}`,
     };
     if (standing === 'failed' || standing === 'error') result.txt(visible(explanationOf(each)));
     else if (standing !== 'passed') result.att('type', standing).att('message', visible(reasons[standing]));
@@ -107,6 +108,9 @@ function propertiesOf(record: RunRecord, unitName: string): [string, string | nu
     ['shard', record.shard && `${record.shard.index}/${record.shard.count}`],
     ['address', unit?.address],
     ['edition', unit?.edition],
+    ['edition.reason', unit?.editionReason],
+    ['deviceTypes', unit?.deviceTypes?.join(' ')],
+    ...Object.entries(unit?.identity ?? {}),
     ['image', unit && (unit.image?.name ?? 'unknown')],
     ['image.sha256', unit?.image?.sha256],
     ['trim', unit?.trim === undefined ? undefined : `0x${hex(unit.trim)}`],

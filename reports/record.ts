@@ -112,6 +112,8 @@ const firmwareEvent = z.object({
 
 const attempt = z.object({
   outcome: z.enum(OUTCOMES),
+  /** It is skipped because its rule is not one for this gear, so nothing went unchecked. */
+  inapplicable: z.boolean().optional(),
   /** Why it did not pass. */
   message: z.string().optional(),
   /** The message without any figure that varies from run to run. Known deviations are matched on it. */
@@ -172,7 +174,21 @@ const coverage = z.object({
 const unit = z.object({
   name: z.string(),
   address: z.number().optional(),
+  /** The one that it was judged by. The reason goes on from "because". */
   edition: z.number().optional(),
+  editionReason: z.string().optional(),
+  version: z.number().optional(),
+  deviceTypes: z.array(z.number()).optional(),
+  /** From memory bank 0. */
+  identity: z
+    .object({
+      gtin: z.string(),
+      serialNumber: z.string(),
+      firmwareVersion: z.string(),
+      hardwareVersion: z.string(),
+    })
+    .partial()
+    .optional(),
   image: z
     .object({
       name: z.string(),

@@ -2,8 +2,8 @@ import { EXIT_STATUS } from '../common/errors.ts';
 import { counted } from '../common/format.ts';
 import type { BenchDescription, Case, Cause, Outcome, RunRecord, UnitRecord } from './record.ts';
 
-/** An outcome, with the failures that are listed as known set apart, and of those the ones that never reached their rule. */
-export type Standing = Outcome | 'known' | 'blocked';
+/** An outcome, with three kinds set apart: known failures, those of them that never reached their rule, and rules for other gear. */
+export type Standing = Outcome | 'known' | 'blocked' | 'inapplicable';
 
 export const STANDING_LABELS: Record<Standing, string> = {
   passed: 'passed',
@@ -12,23 +12,43 @@ export const STANDING_LABELS: Record<Standing, string> = {
   known: 'known deviation',
   blocked: 'blocked',
   skipped: 'skipped',
+  inapplicable: 'not applicable',
   'not-run': 'not run',
 };
 export const STANDINGS = Object.keys(STANDING_LABELS) as Standing[];
 
-export function standingOf({ outcome, known }: Case): Standing {
+export function standingOf({ outcome, known, inapplicable }: Case): Standing {
+  if (outcome === 'skipped' && inapplicable) return 'inapplicable';
   if (outcome !== 'failed' || known?.state !== 'as-listed') return outcome;
   return known.blocked ? 'blocked' : 'known';
 }
 
 /** Where a test was run more than once, the first of these stands, so that no pass hides a failure. */
-const GRAVITY: Standing[] = ['failed', 'error', 'known', 'blocked', 'not-run', 'passed', 'skipped'];
+const GRAVITY: Standing[] = [
+  'failed',
+  'error',
+  'known',
+  'blocked',
+  'not-run',
+  'passed',
+  'skipped',
+  'inapplicable',
+];
 
 export const byGravity = (a: Case, b: Case): number =>
   GRAVITY.indexOf(standingOf(a)) - GRAVITY.indexOf(standingOf(b));
 
 export function tally(cases: Case[]): Record<Standing, number> {
-  const counts = { passed: 0, failed: 0, error: 0, known: 0, blocked: 0, skipped: 0, 'not-run': 0 };
+  const counts = {
+    passed: 0,
+    failed: 0,
+    error: 0,
+    known: 0,
+    blocked: 0,
+    skipped: 0,
+    inapplicable: 0,
+    'not-run': 0,
+  };
   for (const each of cases) counts[standingOf(each)]++;
   return counts;
 }

@@ -10,9 +10,12 @@ import type { Limits } from './runner/readings.ts';
 import { currentScope, standIn } from './runner/scope.ts';
 
 export { expect } from 'chai';
-export { MASK, YES } from '../drivers/dali/commands.ts';
+export { LED, MASK, YES } from '../drivers/dali/commands.ts';
 export type {
   Command,
+  LedCommand,
+  LedValueQuery,
+  LedYesNoQuery,
   NumberedCommand,
   SpecialCommand,
   ValueQuery,
@@ -20,14 +23,18 @@ export type {
 } from '../drivers/dali/commands.ts';
 export { encodeAddress, frames } from '../drivers/dali/frames.ts';
 export type { Frame, Target } from '../drivers/dali/frames.ts';
-export type { Gear, Sample, Setting, Status } from '../drivers/dali/gear.ts';
+export type { Gear, LaterSetting, Sample, Setting, Status } from '../drivers/dali/gear.ts';
 export type { Exchange, TransmitOptions } from '../drivers/dali/link.ts';
 export { titleOf } from '../drivers/dali/names.ts';
+export { VERSIONS } from '../drivers/dali/editions.ts';
 export type { Edition } from '../drivers/dali/editions.ts';
+export { LOCK_LOCATION, UNLOCKED } from '../drivers/dali/memory-bank.ts';
+export type { BankContents, MemoryBank } from '../drivers/dali/memory-bank.ts';
 export { BIT_TIMING } from '../drivers/waveforms/bit-timing.ts';
 export type { BitTiming, Limit } from '../drivers/waveforms/bit-timing.ts';
 export { TE_US } from '../drivers/waveforms/manchester.ts';
 export type { HalfBits, Waveform } from '../drivers/waveforms/manchester.ts';
+export { SAVED_WITHIN_MS } from './bench/late-saves.ts';
 export type { Heard } from './runner/bit-level.ts';
 export type { Need } from './runner/options.ts';
 export { isDecided } from './runner/readings.ts';

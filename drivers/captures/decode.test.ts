@@ -49,7 +49,11 @@ describe('decode', () => {
       ['-i', real(this), '-P', 'dali', '-A', 'dali=raw:reply'],
       { encoding: 'utf8' },
     );
-    const theirs = raw.match(/(?<=(Raw data|Reply): )[\dA-F]{2}\b/g).join('');
+    // It gives each reply twice, in hex and then in decimal.
+    const theirs = raw
+      .replace(/(Reply: .*)\n.*/g, '$1')
+      .match(/(?<=(Raw data|Reply): )[\dA-F]{2}\b/g)
+      .join('');
     for (const edition of [[], ['--edition', '0']]) {
       const { status, json } = await cli(['decode', real(this), '--json', ...edition]);
       const ours = json().frames.map(({ bits, value }) => hex(value, bits / 4));

@@ -1,5 +1,5 @@
 import { hex, rounded } from '../../common/format.ts';
-import { mayBeAnswered, targetOf } from '../dali/frames.ts';
+import { mayBeAnswered, targetOf, typeEnabledBy } from '../dali/frames.ts';
 import { describeFrame } from '../dali/names.ts';
 import type { Burst } from '../seam.ts';
 import type { BitTiming, Limit } from '../waveforms/bit-timing.ts';
@@ -49,6 +49,10 @@ function describeViolation({ kind, period, bit }: Violation, { waveform }: Burst
 export class BusJudge {
   private previous: (Burst & { isForward: boolean }) | undefined;
 
+  /** It holds for the next forward frame, and for a copy of that. */
+  private deviceType: number | undefined;
+  private enabledFrame: number | undefined;
+
   /** `skewUs` is the most by which the bus or the probe may have lengthened a low. */
   constructor(
     private readonly trace: BusTrace,
@@ -64,6 +68,12 @@ export class BusJudge {
       this.previous = { ...burst, bits, value, isForward: bits > 8 };
       yield { atMs: rounded(burst.startedAt), settlingMs: settlingMs && rounded(settlingMs), ...judged };
     }
+  }
+
+  private followDeviceType(frame: number): void {
+    const enabled = this.previous?.bits === 16 ? typeEnabledBy(this.previous.value) : undefined;
+    if (enabled !== undefined) [this.deviceType, this.enabledFrame] = [enabled, frame];
+    else if (frame !== this.enabledFrame) this.deviceType = undefined;
   }
 
   private judge(burst: Burst, settlingMs: number): Pick<JudgedBurst, 'frame' | 'text' | 'findings'> {
@@ -97,6 +107,7 @@ export class BusJudge {
       return { text: 'no frame', findings: excused([fault(describeViolation(decoded, burst))]) };
 
     const { bits, value } = decoded;
+    if (bits === 16) this.followDeviceType(value);
     const halves = waveform.filter((_, index) => decoded.halves[index] === 1);
     const halfBitUs = { min: rounded(Math.min(...halves), 1), max: rounded(Math.max(...halves), 1) };
     const length = isFrame ? [] : [fault(bits === 0 ? 'a lone start bit' : `no frame has ${bits} bits`)];
@@ -104,7 +115,7 @@ export class BusJudge {
       frame: { bits, value, halfBitUs },
       text:
         bits === 16
-          ? describeFrame(value)
+          ? describeFrame(value, this.deviceType)
           : bits === 8
             ? `answer ${hex(value)} (${value})`
             : `a frame of ${bits} bits`,

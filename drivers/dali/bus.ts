@@ -4,7 +4,16 @@ import { Anomaly } from '../anomaly.ts';
 import type { Clock } from '../seam.ts';
 import { sleep } from '../time.ts';
 import { VALUE_QUERIES, YES, YES_NO_QUERIES } from './commands.ts';
-import { type Frame, frames, inRange, opcodeIn, type Target, targetOf } from './frames.ts';
+import {
+  type Frame,
+  frames,
+  inRange,
+  isSentTwice,
+  opcodeIn,
+  type Target,
+  targetOf,
+  typeEnabledBy,
+} from './frames.ts';
 import type { DaliLink, Exchange, TransmitOptions } from './link.ts';
 import { describeFrame } from './names.ts';
 import type { Witnesses } from './witnesses.ts';
@@ -26,6 +35,7 @@ export interface BusParts {
   link(): DaliLink;
   witnesses(): Witnesses;
   clock: Clock;
+  lastFrame(): Frame | undefined;
   onExchange(exchange: Exchange, isProbe: boolean): void;
 }
 
@@ -91,11 +101,13 @@ export class Bus {
     return false;
   }
 
-  /** The answer to a frame, or null for NO. It is asked twice, so it must be safe to repeat. */
-  async query(frame: Frame): Promise<number | null> {
+  /** The answer to a frame, or null for NO. It is asked twice, each time `after` these frames, so it must be safe to repeat. */
+  async query(frame: Frame, { after = [] }: { after?: Frame[] } = {}): Promise<number | null> {
+    for (const each of after) await this.send(each);
     const exchange = await this.sample(frame);
     const first = exchange.answer;
     if ((this.options.askOnce && first !== null) || this.isCertain(exchange)) return first;
+    for (const each of after) await this.send(each);
     const { answer: second } = await this.send(frame, { listen: true });
     if (first === second) return first;
     const opcode = opcodeIn(frame);
@@ -183,7 +195,12 @@ export class Bus {
 
   private transmit(frame: Frame, options: TransmitOptions | undefined, isProbe: boolean): Promise<Exchange> {
     return this.use(async () => {
-      const exchange = await this.parts.link().transmit(frame, options);
+      const deviceType = typeEnabledBy(this.parts.lastFrame());
+      const isExtendedPair = !options?.once && isSentTwice(frame, deviceType) && !isSentTwice(frame);
+      const exchange = await this.parts
+        .link()
+        .transmit(frame, isExtendedPair ? { ...options, twice: true } : options);
+      if (deviceType !== undefined) exchange.deviceType = deviceType;
       if (exchange.answer === YES && opcodeIn(frame) === YES_NO_QUERIES.ballast)
         this.parts.witnesses().heard(targetOf(frame));
       this.parts.onExchange(exchange, isProbe);

@@ -1,4 +1,4 @@
-/** The commands of the manual's appendix A. Those that end in a scene or group number give their first opcode. */
+/** The commands of every edition. Those that end in a scene or group number give their first opcode. */
 
 export const COMMANDS = {
   off: 0x00,
@@ -10,15 +10,26 @@ export const COMMANDS = {
   recallMinLevel: 0x06,
   stepDownAndOff: 0x07,
   onAndStepUp: 0x08,
+  enableDapcSequence: 0x09,
+  goToLastActiveLevel: 0x0a,
+  continuousUp: 0x0b,
+  continuousDown: 0x0c,
   reset: 0x20,
   storeActualLevelInDtr: 0x21,
+  savePersistentVariables: 0x22,
+  setOperatingMode: 0x23,
+  resetMemoryBank: 0x24,
+  identifyDevice: 0x25,
   storeMaxLevel: 0x2a,
   storeMinLevel: 0x2b,
   storeSystemFailureLevel: 0x2c,
   storePowerOnLevel: 0x2d,
   storeFadeTime: 0x2e,
   storeFadeRate: 0x2f,
+  setExtendedFadeTime: 0x30,
   storeShortAddress: 0x80,
+  enableWriteMemory: 0x81,
+  readMemoryLocation: 0xc5,
 } as const;
 
 export const NUMBERED_COMMANDS = {
@@ -37,6 +48,8 @@ export const YES_NO_QUERIES = {
   resetState: 0x95,
   missingShortAddress: 0x96,
   powerFailure: 0x9b,
+  manufacturerSpecificMode: 0xa6,
+  controlGearFailure: 0xaa,
 } as const;
 
 export const VALUE_QUERIES = {
@@ -45,12 +58,17 @@ export const VALUE_QUERIES = {
   dtr: 0x98,
   deviceType: 0x99,
   physicalMinLevel: 0x9a,
+  dtr1: 0x9c,
+  dtr2: 0x9d,
+  operatingMode: 0x9e,
+  lightSourceType: 0x9f,
   actualLevel: 0xa0,
   maxLevel: 0xa1,
   minLevel: 0xa2,
   powerOnLevel: 0xa3,
   systemFailureLevel: 0xa4,
   fade: 0xa5,
+  extendedFadeTime: 0xa8,
   groups0To7: 0xc0,
   groups8To15: 0xc1,
   randomAddressHigh: 0xc2,
@@ -60,6 +78,47 @@ export const VALUE_QUERIES = {
 
 export const NUMBERED_QUERIES = { sceneLevel: 0xb0 } as const;
 
+/** These are answered only straight after another frame: QUERY DEVICE TYPE, and ENABLE DEVICE TYPE. */
+export const FOLLOWING_QUERIES = { nextDeviceType: 0xa7, extendedVersion: 0xff } as const;
+
+/** The opcodes from here on mean what the device type that was just enabled says. */
+export const FIRST_EXTENDED = 0xe0;
+
+/** Device type 6, of IEC 62386-207. Its commands are sent twice. */
+export const LED = 6;
+
+export const LED_COMMANDS = {
+  referenceSystemPower: 0xe0,
+  enableCurrentProtector: 0xe1,
+  disableCurrentProtector: 0xe2,
+  selectDimmingCurve: 0xe3,
+  storeFastFadeTime: 0xe4,
+} as const;
+
+export const LED_YES_NO_QUERIES = {
+  shortCircuit: 0xf2,
+  openCircuit: 0xf3,
+  loadDecrease: 0xf4,
+  loadIncrease: 0xf5,
+  currentProtectorActive: 0xf6,
+  thermalShutdown: 0xf7,
+  thermalOverload: 0xf8,
+  referenceRunning: 0xf9,
+  referenceMeasurementFailed: 0xfa,
+  currentProtectorEnabled: 0xfb,
+} as const;
+
+export const LED_VALUE_QUERIES = {
+  gearType: 0xed,
+  dimmingCurve: 0xee,
+  possibleOperatingModes: 0xef,
+  features: 0xf0,
+  failureStatus: 0xf1,
+  ledOperatingMode: 0xfc,
+  fastFadeTime: 0xfd,
+  minFastFadeTime: 0xfe,
+} as const;
+
 /** These take the place of the address byte, and every gear hears them. */
 export const SPECIAL_COMMANDS = {
   terminate: 0xa1,
@@ -68,6 +127,7 @@ export const SPECIAL_COMMANDS = {
   randomise: 0xa7,
   compare: 0xa9,
   withdraw: 0xab,
+  ping: 0xad,
   searchAddressHigh: 0xb1,
   searchAddressMiddle: 0xb3,
   searchAddressLow: 0xb5,
@@ -75,6 +135,11 @@ export const SPECIAL_COMMANDS = {
   verifyShortAddress: 0xb9,
   queryShortAddress: 0xbb,
   physicalSelection: 0xbd,
+  enableDeviceType: 0xc1,
+  setDtr1: 0xc3,
+  setDtr2: 0xc5,
+  writeMemoryLocation: 0xc7,
+  writeMemoryLocationNoReply: 0xc9,
 } as const;
 
 export type Command = keyof typeof COMMANDS;
@@ -82,6 +147,10 @@ export type NumberedCommand = keyof typeof NUMBERED_COMMANDS;
 export type YesNoQuery = keyof typeof YES_NO_QUERIES;
 export type ValueQuery = keyof typeof VALUE_QUERIES;
 export type NumberedQuery = keyof typeof NUMBERED_QUERIES;
+export type FollowingQuery = keyof typeof FOLLOWING_QUERIES;
+export type LedCommand = keyof typeof LED_COMMANDS;
+export type LedYesNoQuery = keyof typeof LED_YES_NO_QUERIES;
+export type LedValueQuery = keyof typeof LED_VALUE_QUERIES;
 export type SpecialCommand = keyof typeof SPECIAL_COMMANDS;
 
 export const YES = 0xff;

@@ -4,8 +4,8 @@ import { type Endpoint, TcpConnection } from '../lines/tcp.ts';
 import type { Clock } from '../seam.ts';
 import { sleepUntil, Turns } from '../time.ts';
 import { YES } from './commands.ts';
-import { addressByteOf, dataOf, type Frame, isSentTwice, isYesOrNo, mayBeAnswered } from './frames.ts';
-import { type DaliLink, deafMs, type Exchange, TE_MS, type TransmitOptions } from './link.ts';
+import { addressByteOf, dataOf, type Frame, isYesOrNo } from './frames.ts';
+import { type DaliLink, type Exchange, TE_MS, planFor, type TransmitOptions } from './link.ts';
 
 export const DALISERVER = { port: 55_825, version: 2, messageBytes: 4 };
 export const STATUS = { noAnswer: 0, answer: 1, someoneElse: 2, error: 0xff };
@@ -42,24 +42,21 @@ export class DaliserverLink implements DaliLink {
     return (this.connection ??= await TcpConnection.open(this.endpoint, this.name));
   }
 
-  transmit(
-    frame: Frame,
-    { listen = mayBeAnswered(frame), once = false }: TransmitOptions = {},
-  ): Promise<Exchange> {
+  transmit(frame: Frame, options?: TransmitOptions): Promise<Exchange> {
+    const { copies, listen, mayBeAnswered, deafMs } = planFor(frame, options);
     return this.turns.take(async () => {
       await sleepUntil(this.clock, this.freeAt);
-      const copies = isSentTwice(frame) && !once ? 2 : 1;
       const firstSentAt = this.clock.now();
       if (copies === 2) await this.request(frame);
       const sentAt = this.clock.now();
       const [status, value] = await this.request(frame);
       const repliedAt = this.clock.now();
-      this.freeAt = repliedAt + deafMs(frame);
+      this.freeAt = repliedAt + deafMs;
       if (copies === 2 && repliedAt - firstSentAt > LONGEST_PAIR_MS)
         throw new BenchFault(`${this.name} was too slow with the two copies of a send-twice frame.`);
       const garbled = status === STATUS.error;
       // The status of a collision is also that of a USB error, which the next frame would get too.
-      if (garbled && (!mayBeAnswered(frame) || (await this.request(PING))[0] !== STATUS.noAnswer))
+      if (garbled && (!mayBeAnswered || (await this.request(PING))[0] !== STATUS.noAnswer))
         throw new BenchFault(
           `${this.name} could not send ${hex(frame, 4)}. Check the USB interface and the bus supply.`,
         );

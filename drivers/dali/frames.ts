@@ -2,6 +2,16 @@ import { closest } from 'fastest-levenshtein';
 import {
   type Command,
   COMMANDS,
+  FIRST_EXTENDED,
+  FOLLOWING_QUERIES,
+  type FollowingQuery,
+  LED,
+  LED_COMMANDS,
+  LED_VALUE_QUERIES,
+  LED_YES_NO_QUERIES,
+  type LedCommand,
+  type LedValueQuery,
+  type LedYesNoQuery,
   NUMBERED_COMMANDS,
   NUMBERED_QUERIES,
   type NumberedCommand,
@@ -17,8 +27,8 @@ import {
 /** A forward frame: the address byte, then the data byte. 0xFF90 asks all gear for its status. */
 export type Frame = number;
 
-/** A short address, a group, or all gear. */
-export type Target = number | { group: number } | 'broadcast';
+/** A short address, a group, all gear, or in DALI-2 all gear that has no short address. */
+export type Target = number | { group: number } | 'broadcast' | 'unaddressed';
 
 export const addressByteOf = (frame: Frame): number => frame >> 8;
 export const dataOf = (frame: Frame): number => frame & 0xff;
@@ -35,6 +45,7 @@ export function encodeAddress(shortAddress: number): number {
 
 function addressByte(target: Target): number {
   if (target === 'broadcast') return 0xff;
+  if (target === 'unaddressed') return 0xfd;
   return typeof target === 'number'
     ? encodeAddress(target)
     : 0x81 | (inRange('A group', target.group, 15) << 1);
@@ -60,7 +71,15 @@ function opcodeOf(
   return opcode;
 }
 
-const QUERIES = { ...YES_NO_QUERIES, ...VALUE_QUERIES };
+const ALL_COMMANDS = { ...COMMANDS, ...LED_COMMANDS };
+const QUERIES = {
+  ...YES_NO_QUERIES,
+  ...VALUE_QUERIES,
+  ...FOLLOWING_QUERIES,
+  ...LED_YES_NO_QUERIES,
+  ...LED_VALUE_QUERIES,
+};
+export type Query = YesNoQuery | ValueQuery | NumberedQuery | FollowingQuery | LedYesNoQuery | LedValueQuery;
 
 /** Builds frames. */
 export const frames = {
@@ -71,10 +90,10 @@ export const frames = {
   opcode: (target: Target, opcode: number): Frame =>
     (addressByte(target) << 8) | inRange('An opcode', opcode, 255),
 
-  command: (target: Target, name: Command | NumberedCommand, number?: number): Frame =>
-    frames.opcode(target, opcodeOf(name, number, COMMANDS, NUMBERED_COMMANDS)),
+  command: (target: Target, name: Command | NumberedCommand | LedCommand, number?: number): Frame =>
+    frames.opcode(target, opcodeOf(name, number, ALL_COMMANDS, NUMBERED_COMMANDS)),
 
-  query: (target: Target, name: YesNoQuery | ValueQuery | NumberedQuery, number?: number): Frame =>
+  query: (target: Target, name: Query, number?: number): Frame =>
     frames.opcode(target, opcodeOf(name, number, QUERIES, NUMBERED_QUERIES)),
 
   special: (name: SpecialCommand, data = 0): Frame =>
@@ -86,7 +105,7 @@ export function targetOf(frame: Frame): Target | undefined {
   const address = addressByteOf(frame);
   if (address < 0x80) return address >> 1;
   if (address < 0xa0) return { group: (address >> 1) & 0x0f };
-  return address >= 0xfe ? 'broadcast' : undefined;
+  return address >= 0xfe ? 'broadcast' : address >= 0xfc ? 'unaddressed' : undefined;
 }
 
 export function isSpecial(frame: Frame, ...names: SpecialCommand[]): boolean {
@@ -99,8 +118,8 @@ export function opcodeIn(frame: Frame): number | undefined {
   return address & 1 && (address < 0xa0 || address >= 0xe0) ? dataOf(frame) : undefined;
 }
 
-/** The frames that gear obeys only when they come twice. The DRM004 master repeats exactly these. */
-export function isSentTwice(frame: Frame): boolean {
+/** The frames that edition 0 sends twice. The DRM004 master repeats exactly these. */
+export function isRepeatedByMaster(frame: Frame): boolean {
   const opcode = opcodeIn(frame) ?? 0;
   return (
     (opcode >= COMMANDS.reset && opcode <= COMMANDS.storeShortAddress) ||
@@ -108,13 +127,40 @@ export function isSentTwice(frame: Frame): boolean {
   );
 }
 
-/** False only where edition 0 rules an answer out. */
+/** The frames that gear obeys only when they come twice. `deviceType` is the one that the frame before has enabled. */
+export function isSentTwice(frame: Frame, deviceType?: number): boolean {
+  const opcode = opcodeIn(frame);
+  return (
+    isRepeatedByMaster(frame) ||
+    opcode === COMMANDS.enableWriteMemory ||
+    (deviceType === LED && Object.values<number | undefined>(LED_COMMANDS).includes(opcode))
+  );
+}
+
+/** The device type that a frame enables for the next. */
+export function typeEnabledBy(frame: Frame | undefined): number | undefined {
+  return frame !== undefined && isSpecial(frame, 'enableDeviceType') ? dataOf(frame) : undefined;
+}
+
+/** False only where an answer is ruled out. */
 export function mayBeAnswered(frame: Frame): boolean {
   const opcode = opcodeIn(frame);
-  if (opcode !== undefined) return opcode > COMMANDS.storeShortAddress;
+  if (opcode !== undefined) return opcode > COMMANDS.enableWriteMemory;
   const address = addressByteOf(frame);
-  const known = Object.values<number>(SPECIAL_COMMANDS).includes(address);
-  return known ? isSpecial(frame, 'compare', 'verifyShortAddress', 'queryShortAddress') : (address & 1) === 1;
+  return Object.values<number>(SPECIAL_COMMANDS).includes(address)
+    ? isSpecial(frame, 'compare', 'verifyShortAddress', 'queryShortAddress', 'writeMemoryLocation')
+    : (address & 1) === 1;
+}
+
+/** A query that any gear can be asked at any time, with the same answer. */
+export function isPlainQuery(frame: Frame): boolean {
+  const opcode = opcodeIn(frame) ?? 0;
+  return (
+    opcode > COMMANDS.enableWriteMemory &&
+    opcode < FIRST_EXTENDED &&
+    opcode !== COMMANDS.readMemoryLocation &&
+    opcode !== FOLLOWING_QUERIES.nextDeviceType
+  );
 }
 
 export function isYesOrNo(frame: Frame): boolean {
@@ -135,14 +181,15 @@ export function mayBeAnsweredLate(frame: Frame): boolean {
 }
 
 /** The page erases that a frame may cost a gear that obeys it, going by the manual's firmware. */
-export function storesCausedBy(frame: Frame): number {
+export function storesCausedBy(frame: Frame, deviceType?: number): number {
   if (isSpecial(frame, 'randomise')) return 3;
-  if (isSpecial(frame, 'programShortAddress')) return 1;
+  if (isSpecial(frame, 'programShortAddress', 'writeMemoryLocation', 'writeMemoryLocationNoReply')) return 1;
   const opcode = opcodeIn(frame) ?? 0;
-  const isSetting = opcode >= COMMANDS.storeMaxLevel && opcode <= COMMANDS.storeFadeRate;
+  if (opcode >= FIRST_EXTENDED) return Number(isSentTwice(frame, deviceType));
+  const { reset, setOperatingMode, resetMemoryBank, storeMaxLevel, setExtendedFadeTime } = COMMANDS;
   return Number(
-    opcode === COMMANDS.reset ||
-      isSetting ||
+    [reset, setOperatingMode, resetMemoryBank].some((each) => each === opcode) ||
+      (opcode >= storeMaxLevel && opcode <= setExtendedFadeTime) ||
       (opcode >= NUMBERED_COMMANDS.storeScene && opcode <= COMMANDS.storeShortAddress),
   );
 }

@@ -3,6 +3,13 @@ import { hex } from '../../common/format.ts';
 import type { Bus } from './bus.ts';
 import {
   type Command,
+  LED,
+  LED_COMMANDS,
+  LED_VALUE_QUERIES,
+  LED_YES_NO_QUERIES,
+  type LedCommand,
+  type LedValueQuery,
+  type LedYesNoQuery,
   MASK,
   type NumberedCommand,
   type NumberedQuery,
@@ -13,6 +20,7 @@ import {
 } from './commands.ts';
 import { encodeAddress, type Frame, frames, type Target } from './frames.ts';
 import type { Exchange } from './link.ts';
+import { MemoryBank } from './memory-bank.ts';
 import { describeCommand, titleOf } from './names.ts';
 
 const STORE_COMMANDS = {
@@ -27,6 +35,24 @@ const STORE_COMMANDS = {
 /** A stored variable that is set through the DTR. */
 export type Setting = keyof typeof STORE_COMMANDS;
 export const SETTINGS = Object.keys(STORE_COMMANDS) as Setting[];
+
+const LATER_STORE_COMMANDS = {
+  extendedFadeTime: 'setExtendedFadeTime',
+  operatingMode: 'setOperatingMode',
+  dimmingCurve: 'selectDimmingCurve',
+  fastFadeTime: 'storeFastFadeTime',
+} as const;
+
+/** The same, of DALI-2 or device type 6. */
+export type LaterSetting = keyof typeof LATER_STORE_COMMANDS;
+
+const LOAD_COMMANDS = { dtr: 'setDtr', dtr1: 'setDtr1', dtr2: 'setDtr2' } as const;
+
+/** The frames that must come before a command or a query. */
+function enabling(name: string): Frame[] {
+  const isOfLed = [LED_COMMANDS, LED_VALUE_QUERIES, LED_YES_NO_QUERIES].some((table) => name in table);
+  return isOfLed ? [frames.special('enableDeviceType', LED)] : [];
+}
 
 const STATUS_BITS = [
   'gearFailure',
@@ -47,7 +73,7 @@ export interface Sample {
   uncertaintyMs: number;
 }
 
-/** The commands of appendix A for one short address, one group or all gear. */
+/** The commands for one short address, one group or all gear. Those of device type 6 are enabled first. */
 export class Gear {
   constructor(
     private readonly bus: Bus,
@@ -59,10 +85,12 @@ export class Gear {
     return this.bus.send(frames.level(this.target, level));
   }
 
-  send(command: Command): Promise<Exchange>;
+  send(command: Command | LedCommand): Promise<Exchange>;
   send(command: NumberedCommand, sceneOrGroup: number): Promise<Exchange>;
-  send(command: Command | NumberedCommand, number?: number): Promise<Exchange> {
-    return this.bus.send(frames.command(this.target, command, number));
+  send(command: Command | LedCommand | NumberedCommand, number?: number): Promise<Exchange> {
+    const frame = frames.command(this.target, command, number);
+    const enable = enabling(command).at(0);
+    return enable ? this.bus.send(enable).then(() => this.bus.send(frame)) : this.bus.send(frame);
   }
 
   /** Sends a command that should change nothing, in a way that its loss cannot pass for success. */
@@ -72,15 +100,16 @@ export class Gear {
     return this.bus.insist(frames.command(this.target, command, number));
   }
 
-  async store(setting: Setting, value: number): Promise<void> {
-    if (!SETTINGS.includes(setting))
-      throw new RangeError(`"${setting}" is not one of ${SETTINGS.join(', ')}`);
+  async store(setting: Setting | LaterSetting, value: number): Promise<void> {
+    const commands = { ...STORE_COMMANDS, ...LATER_STORE_COMMANDS };
+    if (!Object.hasOwn(commands, setting))
+      throw new RangeError(`"${setting}" is not one of ${Object.keys(commands).join(', ')}`);
     await this.loadDtr(value);
-    await this.send(STORE_COMMANDS[setting]);
+    await this.send(commands[setting]);
   }
 
   /** Stores and reads back, for a test of a store's other effects, where its loss would pass for success. */
-  storeAndCheck(setting: Setting, value: number): Promise<boolean> {
+  storeAndCheck(setting: Setting | LaterSetting, value: number): Promise<boolean> {
     return this.bus.confirm(
       `STORE ${titleOf(setting)}`,
       () => this.store(setting, value),
@@ -99,22 +128,22 @@ export class Gear {
     await this.send('storeShortAddress');
   }
 
-  query(name: YesNoQuery): Promise<boolean>;
-  query(name: ValueQuery | Setting): Promise<number>;
+  query(name: YesNoQuery | LedYesNoQuery): Promise<boolean>;
+  query(name: ValueQuery | LedValueQuery | Setting): Promise<number>;
   query(name: NumberedQuery, scene: number): Promise<number>;
   async query(
-    name: YesNoQuery | ValueQuery | Setting | NumberedQuery,
+    name: YesNoQuery | LedYesNoQuery | ValueQuery | LedValueQuery | Setting | NumberedQuery,
     number?: number,
   ): Promise<boolean | number> {
     if (name === 'fadeTime') return (await this.query('fade')) >> 4;
     if (name === 'fadeRate') return (await this.query('fade')) & 0x0f;
     const frame = frames.query(this.target, name, number);
-    const answer = await this.bus.query(frame);
-    if (!(name in YES_NO_QUERIES)) return required(frame, answer);
+    const answer = await this.bus.query(frame, { after: enabling(name) });
+    if (!(name in YES_NO_QUERIES || name in LED_YES_NO_QUERIES)) return required(frame, answer);
     // Several gear may answer at once, and then anything counts as YES.
     if (answer === null || answer === YES || typeof this.target !== 'number') return answer !== null;
     throw new DeviceFailure(
-      `${describeCommand(frame)} was answered with ${hex(answer)}, which is neither YES nor NO`,
+      `${describeCommand(frame, LED)} was answered with ${hex(answer)}, which is neither YES nor NO`,
       YES,
       answer,
     );
@@ -143,15 +172,19 @@ export class Gear {
     );
   }
 
-  /** A DTR that was lost would have the old one stored, so it is read back where one gear can answer. */
-  private async loadDtr(value: number): Promise<void> {
+  memory(bank: number): MemoryBank {
+    return new MemoryBank(this.bus, this, bank);
+  }
+
+  /** A DTR that was lost would have the old one stored, so it is read back where one gear can answer. False if it differs. */
+  async loadDtr(value: number, register: keyof typeof LOAD_COMMANDS = 'dtr'): Promise<boolean> {
     const { bus, target } = this;
-    const frame = frames.special('setDtr', value);
-    if (typeof target !== 'number') return bus.insist(frame);
-    await bus.confirm(
+    const frame = frames.special(LOAD_COMMANDS[register], value);
+    if (typeof target !== 'number') return bus.insist(frame).then(() => true);
+    return bus.confirm(
       describeCommand(frame),
       () => bus.send(frame),
-      () => bus.gives(frames.query(target, 'dtr'), value),
+      () => bus.gives(frames.query(target, register), value),
       frame,
     );
   }
@@ -160,7 +193,7 @@ export class Gear {
 function required(frame: Frame, answer: number | null): number {
   if (answer === null)
     throw new DeviceFailure(
-      `${describeCommand(frame)} was not answered, though the link works`,
+      `${describeCommand(frame, LED)} was not answered, though the link works`,
       'an answer',
       'none',
     );

@@ -1,9 +1,11 @@
 import { COMMANDS } from './commands.ts';
-import { type Frame, isSpecial, opcodeIn, storesCausedBy } from './frames.ts';
+import { type Frame, isSentTwice, isSpecial, mayBeAnswered, opcodeIn, storesCausedBy } from './frames.ts';
 
 /** One forward frame and what came of it. Times are the bench clock's. */
 export interface Exchange {
   frame: Frame;
+  /** The device type that the frame before it enabled. */
+  deviceType?: number;
   /** How many times it reached the gear. */
   copies: number;
   sentAt: number;
@@ -25,6 +27,21 @@ export interface TransmitOptions {
   listen?: boolean | 'patiently';
   /** Sends a send-twice frame once. The DRM004 master cannot. */
   once?: boolean;
+  /** Sends any frame twice, as an application extended command may need. */
+  twice?: boolean;
+}
+
+/** What a link does with a frame. `deafMs` is how long gear may then be deaf. */
+export function planFor(
+  frame: Frame,
+  { once = false, twice = false, listen = !twice && mayBeAnswered(frame) }: TransmitOptions = {},
+): { copies: 1 | 2; listen: boolean | 'patiently'; mayBeAnswered: boolean; deafMs: number } {
+  return {
+    copies: twice || (isSentTwice(frame) && !once) ? 2 : 1,
+    listen,
+    mayBeAnswered: !twice && mayBeAnswered(frame),
+    deafMs: once ? 0 : Math.max(deafMs(frame), twice ? STORE_MS : 0),
+  };
 }
 
 /** A way to put frames in front of gear. It keeps the bus's timing, and throws an Anomaly or a BenchFault when it is in doubt. */
@@ -58,11 +75,14 @@ export const TE_MS = 1000 / 2400;
 /** The longest that an answer is waited for, where gear is known to be late with it. */
 export const LATE_ANSWER_MS = 200;
 
+const STORE_MS = 35;
+
 /** How long gear may be deaf after the last copy of a frame, with a margin for its clock. */
-export function deafMs(frame: Frame): number {
-  if (opcodeIn(frame) === COMMANDS.reset) return 315;
+function deafMs(frame: Frame): number {
+  const opcode = opcodeIn(frame);
+  if (opcode === COMMANDS.reset || opcode === COMMANDS.savePersistentVariables) return 315;
   if (isSpecial(frame, 'randomise')) return 110;
   // In physical selection the manual's firmware tests its lamp first.
   if (isSpecial(frame, 'programShortAddress')) return 140;
-  return storesCausedBy(frame) > 0 ? 35 : 0;
+  return storesCausedBy(frame) > 0 ? STORE_MS : 0;
 }

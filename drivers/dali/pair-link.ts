@@ -9,17 +9,16 @@ import {
   addressByteOf,
   dataOf,
   type Frame,
-  isSentTwice,
-  mayBeAnswered,
+  isRepeatedByMaster,
   mayBeAnsweredLate,
   targetOf,
 } from './frames.ts';
-import { type DaliLink, deafMs, type Exchange, LATE_ANSWER_MS, type TransmitOptions } from './link.ts';
+import { type DaliLink, type Exchange, LATE_ANSWER_MS, planFor, type TransmitOptions } from './link.ts';
 import { describeFrame } from './names.ts';
 
 /** Times are from the host's write, and allow for a clock that is 2 % off. */
 interface Port {
-  /** It puts send-twice frames on the bus twice by itself. */
+  /** It puts the send-twice frames of edition 0 on the bus twice by itself. */
   repeats: boolean;
   heardMs: number;
   /** From one frame to the next. */
@@ -99,7 +98,7 @@ export class PairLink implements DaliLink {
         ),
       );
     }
-    if (this.port.repeats && options.once && isSentTwice(frame)) {
+    if (this.port.repeats && options.once && isRepeatedByMaster(frame)) {
       return Promise.reject(
         new RangeError('The master repeats this frame by itself. Use the slave’s own serial port.'),
       );
@@ -133,16 +132,14 @@ export class PairLink implements DaliLink {
     return this.ready().finally(this.inbox.close);
   }
 
-  private async exchange(
-    frame: Frame,
-    { listen = mayBeAnswered(frame), once = false }: TransmitOptions,
-  ): Promise<Exchange> {
+  private async exchange(frame: Frame, options: TransmitOptions): Promise<Exchange> {
     const { port } = this;
-    const copies = isSentTwice(frame) && !once ? 2 : 1;
+    const { copies, listen, mayBeAnswered, deafMs } = planFor(frame, options);
+    const isRepeated = port.repeats && isRepeatedByMaster(frame);
     if (listen) this.freeAt = Math.max(this.freeAt, this.abandonedUntil);
-    const first = copies === 2 && !port.repeats ? await this.write(frame, port.slotMs) : undefined;
-    const repeatMs = port.repeats ? (copies - 1) * port.slotMs : 0;
-    const busyMs = repeatMs + Math.max(port.slotMs, once ? 0 : port.heardMs + deafMs(frame));
+    const first = copies === 2 && !isRepeated ? await this.write(frame, port.slotMs) : undefined;
+    const repeatMs = isRepeated ? port.slotMs : 0;
+    const busyMs = repeatMs + Math.max(port.slotMs, port.heardMs + deafMs);
     const { before, after } = await this.write(frame, busyMs);
     if (first && after - first.before > 75)
       throw new BenchFault('The host stalled between the two copies of a send-twice frame.');
@@ -156,7 +153,7 @@ export class PairLink implements DaliLink {
       answer: null,
     };
     if (listen) await this.listen(exchange, after + repeatMs, listen === 'patiently');
-    else if (mayBeAnswered(frame) && frame !== START_DEMO) {
+    else if (mayBeAnswered && frame !== START_DEMO) {
       this.abandonedUntil = after + LATE_ANSWER_MS + this.latenessMs;
       // Not into the middle of a timely answer.
       this.holdUntil(after + port.unansweredSlotMs);

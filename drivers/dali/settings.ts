@@ -1,16 +1,36 @@
 import { isKind } from '../../common/errors.ts';
 import { MASK } from './commands.ts';
-import type { Gear, Setting } from './gear.ts';
+import type { Gear, LaterSetting, Setting } from './gear.ts';
+
+/** The current protector is 1 when it is enabled. */
+export type LaterSettingName = LaterSetting | 'currentProtector';
+
+export const LATER_SETTINGS: readonly LaterSettingName[] = [
+  'extendedFadeTime',
+  'operatingMode',
+  'dimmingCurve',
+  'fastFadeTime',
+  'currentProtector',
+];
 
 /** What a gear has stored, less its addresses. A part is left out when it is unknown or does not matter. */
-export interface GearSettings extends Partial<Record<Setting, number>> {
+export interface GearSettings extends Partial<Record<Setting | LaterSettingName, number>> {
   groups?: number[];
   scenes?: number[];
 }
 
 export const SIXTEEN: readonly number[] = [...Array(16).keys()];
 
-export function resetValues(physicalMinLevel: number): Required<Omit<GearSettings, 'scenes'>> {
+export const LATER_RESET_VALUES: Record<LaterSetting, number> = {
+  extendedFadeTime: 0,
+  operatingMode: 0,
+  dimmingCurve: 0,
+  fastFadeTime: 0,
+};
+
+export function resetValues(
+  physicalMinLevel: number,
+): Required<Omit<GearSettings, 'scenes' | 'currentProtector'>> {
   return {
     maxLevel: 254,
     minLevel: physicalMinLevel,
@@ -19,6 +39,7 @@ export function resetValues(physicalMinLevel: number): Required<Omit<GearSetting
     fadeTime: 0,
     fadeRate: 7,
     groups: [],
+    ...LATER_RESET_VALUES,
   };
 }
 
@@ -38,7 +59,23 @@ async function readScenes(gear: Gear): Promise<number[]> {
   return levels;
 }
 
-export async function readSettings(gear: Gear, { scenes = true } = {}): Promise<GearSettings> {
+export async function readLaterSettings(
+  gear: Gear,
+  names: readonly LaterSettingName[],
+): Promise<GearSettings> {
+  const settings: GearSettings = {};
+  for (const name of names)
+    settings[name] = await ifAnswered(
+      name === 'currentProtector' ? gear.query('currentProtectorEnabled').then(Number) : gear.query(name),
+    );
+  return settings;
+}
+
+/** `later` are those that this gear has beyond edition 0's. */
+export async function readSettings(
+  gear: Gear,
+  { scenes = true, later = [] }: { scenes?: boolean; later?: readonly LaterSettingName[] } = {},
+): Promise<GearSettings> {
   const fade = await ifAnswered(gear.query('fade'));
   return {
     maxLevel: await ifAnswered(gear.query('maxLevel')),
@@ -49,6 +86,7 @@ export async function readSettings(gear: Gear, { scenes = true } = {}): Promise<
     fadeRate: fade === undefined ? undefined : fade & 0x0f,
     groups: await ifAnswered(gear.groups()),
     scenes: scenes ? await ifAnswered(readScenes(gear)) : undefined,
+    ...(await readLaterSettings(gear, later)),
   };
 }
 
@@ -66,10 +104,25 @@ export async function changeSettings(gear: Gear, found: GearSettings, wanted: Ge
   // Each limit is clamped to the other, so the one that makes room goes first.
   const limits: Setting[] =
     (wanted.maxLevel ?? 254) < (found.minLevel ?? 0) ? ['minLevel', 'maxLevel'] : ['maxLevel', 'minLevel'];
-  for (const name of ['systemFailureLevel', 'powerOnLevel', 'fadeTime', 'fadeRate', ...limits] as Setting[]) {
-    const value = wanted[name];
-    if (value !== undefined && changed.includes(name)) await gear.store(name, value);
-  }
+  const store = async (...names: (Setting | LaterSetting)[]): Promise<void> => {
+    for (const name of names.filter((each) => changed.includes(each)))
+      await gear.store(name, wanted[name] ?? 0);
+  };
+  // Only the standard mode is sure to take the rest, and the curve moves the physical minimum.
+  const leavesMode = wanted.operatingMode === 0;
+  if (leavesMode) await store('operatingMode');
+  await store(
+    'dimmingCurve',
+    'systemFailureLevel',
+    'powerOnLevel',
+    'fadeTime',
+    'fadeRate',
+    ...limits,
+    'extendedFadeTime',
+    'fastFadeTime',
+  );
+  if (changed.includes('currentProtector'))
+    await gear.send(wanted.currentProtector ? 'enableCurrentProtector' : 'disableCurrentProtector');
   for (const number of SIXTEEN) {
     const member = wanted.groups?.includes(number);
     if (changed.includes('groups') && member !== found.groups?.includes(number)) {
@@ -80,4 +133,5 @@ export async function changeSettings(gear: Gear, found: GearSettings, wanted: Ge
     if (level === MASK) await gear.send('removeFromScene', number);
     else await gear.storeScene(number, level);
   }
+  if (!leavesMode) await store('operatingMode');
 }

@@ -24,7 +24,7 @@ export class Witnesses {
 
   /** For one that was silent while another answered. */
   missed(target: Target): void {
-    if (typeof target !== 'object') this.answering.delete(target);
+    if (typeof target === 'number' || target === 'broadcast') this.answering.delete(target);
   }
 
   /** For when all other gear is about to lose its address. */

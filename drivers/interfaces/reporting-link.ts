@@ -2,19 +2,12 @@ import { BenchFault } from '../../common/errors.ts';
 import { hex } from '../../common/format.ts';
 import { Anomaly } from '../anomaly.ts';
 import { YES } from '../dali/commands.ts';
-import {
-  type Frame,
-  isSentTwice,
-  isYesOrNo,
-  mayBeAnswered,
-  mayBeAnsweredLate,
-  targetOf,
-} from '../dali/frames.ts';
+import { type Frame, isYesOrNo, mayBeAnsweredLate, targetOf } from '../dali/frames.ts';
 import {
   type DaliLink,
-  deafMs,
   type Exchange,
   LATE_ANSWER_MS,
+  planFor,
   TE_MS,
   type TransmitOptions,
 } from '../dali/link.ts';
@@ -207,14 +200,11 @@ export abstract class ReportingLink implements DaliLink {
     }
   }
 
-  private async exchange(
-    frame: Frame,
-    { listen = mayBeAnswered(frame), once = false }: TransmitOptions,
-  ): Promise<Exchange> {
+  private async exchange(frame: Frame, options: TransmitOptions): Promise<Exchange> {
+    const { copies, listen, mayBeAnswered, deafMs } = planFor(frame, options);
     const { clock } = this;
     if (listen && this.abandonedUntil > clock.now())
       await sleepUntil(clock, this.abandonedUntil).then(() => this.discard());
-    const copies = isSentTwice(frame) && !once ? 2 : 1;
     const sentAt = clock.now();
     this.lastFrame = frame;
     await this.request(frame, copies, listen !== false);
@@ -232,9 +222,9 @@ export abstract class ReportingLink implements DaliLink {
       listened: listen !== false,
       answer: null,
     };
-    this.freeAt = latest + Math.max(SETTLING_MS, once ? 0 : deafMs(frame));
+    this.freeAt = latest + Math.max(SETTLING_MS, deafMs);
     if (listen) await this.listen(exchange, echo.stampMs, listen === 'patiently' || mayBeAnsweredLate(frame));
-    else if (mayBeAnswered(frame)) {
+    else if (mayBeAnswered) {
       this.freeAt = Math.max(this.freeAt, latest + ANSWER_MS);
       this.abandonedUntil = latest + LATE_ANSWER_MS + this.latenessMs;
     }

@@ -8,5 +8,6 @@
 #define IN_FLASH_BUFFER extern
 
 bool bus_is_high(void);
+void storage_flush(void);
 
 #endif

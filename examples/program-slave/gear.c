@@ -11,6 +11,9 @@
 #include "settings.h"
 #include "storage.h"
 
+/* DALI-2 allows 30 s, and real gear uses that to spare its flash. */
+#define SAVE_TICKS (VERSION_NUMBER >= 8 ? 20 * TICKS_PER_SECOND : 1)
+
 /* What the protocol code expects of its hardware. */
 
 Settings settings;
@@ -20,13 +23,16 @@ volatile bool link_saw_start_bit;
 static int answer;
 static uint8_t lamp_level;
 static bool bus_high = true;
+static unsigned ticks_until_saved;
 
 void link_answer(uint8_t value) { answer = value; }
 void lamp_show(uint8_t new_level) { lamp_level = new_level; }
 bool bus_is_high(void) { return bus_high; }
-uint8_t random_byte(void) { return (uint8_t)dali_rig_random(); }
+uint8_t random_byte(void) { return dali_rig_random() % 0xff; }
 void storage_load(void) { dali_rig_read(0, &settings, sizeof settings); }
-void storage_save(void) { dali_rig_write(0, &settings, sizeof settings); }
+void storage_flush(void) { dali_rig_write(0, &settings, sizeof settings); }
+void storage_save(void) { ticks_until_saved = ticks_until_saved ? ticks_until_saved : SAVE_TICKS; }
+uint8_t milliseconds(void) { return (uint8_t)(dali_rig_microseconds() / 1000); }
 
 /* What the adapter expects of the gear. */
 
@@ -34,6 +40,7 @@ void gear_power_on(void) {
   settings_load();
   commissioning_reset();
   level_start();
+  edition_start();
 }
 
 void gear_tick(void) {
@@ -41,11 +48,17 @@ void gear_tick(void) {
   commands_tick();
   commissioning_tick();
   level_tick();
+  edition_tick();
+  if (ticks_until_saved && --ticks_until_saved == 0) storage_flush();
 }
 
 int gear_frame(unsigned bits, uint32_t frame) {
+  if (bits != 16) {
+    edition_hear_bad_frame();
+    return DALI_RIG_NO_ANSWER;
+  }
   answer = DALI_RIG_NO_ANSWER;
-  if (bits == 16) commands_handle_frame((uint16_t)frame);
+  commands_handle_frame((uint16_t)frame);
   return answer;
 }
 
@@ -56,4 +69,9 @@ void gear_bus(bool is_high) {
 
 void gear_lamp(bool is_connected) { lamp_failed = !is_connected; }
 
-double gear_light(void) { return lamp_level == 0 ? 0 : pow(10, (lamp_level - 1) * 3.0 / 253 - 3); }
+double gear_light(void) {
+#if DEVICE_TYPE == 6
+  if (settings.is_linear) return lamp_level / 254.0;
+#endif
+  return lamp_level == 0 ? 0 : pow(10, (lamp_level - 1) * 3.0 / 253 - 3);
+}

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { BenchFault, InputError, messageOf } from '../../common/errors.ts';
 import { Bus, type BusOptions } from '../../drivers/dali/bus.ts';
+import type { Frame } from '../../drivers/dali/frames.ts';
 import type { DaliLink, Exchange } from '../../drivers/dali/link.ts';
 import type { Witnesses } from '../../drivers/dali/witnesses.ts';
 import { Monitor } from '../../drivers/kx8/monitor.ts';
@@ -9,6 +10,7 @@ import type { Clock, Played } from '../../drivers/seam.ts';
 import { sleep, sleepUntil } from '../../drivers/time.ts';
 import { Debugger } from '../debug/debugger.ts';
 import { INSTRUCTIONS } from './instructions.ts';
+import { LateSaves } from './late-saves.ts';
 import { Links, type Route } from './links.ts';
 import type { BenchParts, Slave, Unit } from './parts.ts';
 import { Switchboard } from './switchboard.ts';
@@ -38,7 +40,10 @@ export class Bench {
     reframe: [];
   }>();
 
+  readonly lateSaves: LateSaves;
+
   private readonly links: Links;
+  private lastFrame: Frame | undefined;
   private offSince = 0;
 
   private constructor(readonly parts: BenchParts) {
@@ -47,6 +52,9 @@ export class Bench {
     this.switches = new Switchboard(parts);
     this.slaves = parts.units.filter((unit) => unit.role === 'slave');
     this.debugger = parts.probe && new Debugger(parts.probe, parts);
+    this.lateSaves = new LateSaves(this.clock, () =>
+      ['running', 'serial'].includes(this.state.name) ? this.bus() : undefined,
+    );
     this.links = new Links(
       parts,
       this.slaves.map(({ address }) => address),
@@ -124,7 +132,12 @@ export class Bench {
         link: () => this.link(),
         witnesses: () => this.witnesses(),
         clock: this.clock,
-        onExchange: (...exchange) => this.activity.emit('exchange', ...exchange),
+        lastFrame: () => this.lastFrame,
+        onExchange: (exchange, isProbe) => {
+          this.lastFrame = exchange.frame;
+          this.lateSaves.note(exchange);
+          this.activity.emit('exchange', exchange, isProbe);
+        },
       },
       options,
     );
@@ -177,7 +190,11 @@ export class Bench {
 
   /** Waits until gear has started and gone to its power-on level. */
   async booted(): Promise<void> {
-    const bootedAt = this.poweredAt + this.parts.powerOnMs + BOOT_MS;
+    const bootedAt =
+      this.poweredAt +
+      this.parts.powerOnMs +
+      BOOT_MS +
+      Math.max(0, ...this.slaves.map(({ startMs = 0 }) => startMs));
     if (this.clock.now() >= bootedAt) return;
     await sleepUntil(this.clock, bootedAt);
     this.links.discardInput();
@@ -220,6 +237,7 @@ export class Bench {
 
   private async powerOff(check: boolean): Promise<void> {
     if (this.state.name === 'off') return;
+    await this.lateSaves.settle();
     // Not while gear may be writing its flash.
     await this.links.ready();
     await this.switches.set('power', false);

@@ -21,8 +21,17 @@ const savedGear = z.object({
       fadeRate: byte,
       groups: z.array(group),
       scenes: z.array(byte).length(16),
+      extendedFadeTime: byte,
+      operatingMode: byte,
+      dimmingCurve: byte,
+      fastFadeTime: byte,
+      currentProtector: byte,
     })
     .partial(),
+  /** The memory banks that a test was about to write. */
+  banks: z.array(z.object({ number: byte, contents: z.array(byte.nullable()).max(256) })).optional(),
+  /** DALI-2 gear may save late. It gives this version number. */
+  savesLate: z.object({ version: byte }).optional(),
 });
 
 const entriesSchema = z.object({

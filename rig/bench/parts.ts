@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { BenchFault } from '../../common/errors.ts';
 import type { Command } from '../../common/programs.ts';
+import type { Edition } from '../../drivers/dali/editions.ts';
 import type { DaliLink } from '../../drivers/dali/link.ts';
 import type { DebugProbe } from '../../drivers/debug-probe.ts';
 import { hashOf, type Image } from '../../drivers/images/image.ts';
@@ -61,6 +62,12 @@ export interface Slave extends AnyUnit {
   role: 'slave';
   /** The short address that it should have. */
   address: number;
+  /** Overrides what the gear reports. */
+  edition?: Edition;
+  /** It restarts when the bus is shorted. */
+  busPowered?: boolean;
+  /** How much later than other gear it is ready after power-on. */
+  startMs?: number;
 }
 
 export type Unit = Master | Slave;
@@ -89,7 +96,23 @@ export interface BenchParts {
   close(): Promise<void>;
 }
 
-export const DEFAULT_POWER_MS = { off: 1000, on: 250 };
+const DEFAULT_POWER_MS = { off: 1000, on: 250 };
+/** Such gear may ride out a shorter cut, and take this long to boot. */
+const BUS_POWERED_MS = { off: 5000, start: 1200 };
+
+type Traits = Pick<Slave, 'edition' | 'busPowered' | 'startMs'>;
+
+export function traitsOf({ edition, busPowered, startMs }: Traits): Traits {
+  return { edition, busPowered, startMs: startMs ?? (busPowered ? BUS_POWERED_MS.start : undefined) };
+}
+
+export function powerTimesOf(
+  { powerOffMs, powerOnMs }: Partial<Pick<BenchParts, 'powerOffMs' | 'powerOnMs'>>,
+  slaves: readonly Traits[],
+): Pick<BenchParts, 'powerOffMs' | 'powerOnMs'> {
+  const usualOffMs = slaves.some(({ busPowered }) => busPowered) ? BUS_POWERED_MS.off : DEFAULT_POWER_MS.off;
+  return { powerOffMs: powerOffMs ?? usualOffMs, powerOnMs: powerOnMs ?? DEFAULT_POWER_MS.on };
+}
 
 export const NOBODY: Operator = {
   present: false,

@@ -18,7 +18,7 @@ import { systemClock } from '../../drivers/time.ts';
 import { folderOf, type LoadedBench, pathFrom } from './bench-file.ts';
 import { INSTRUCTIONS, type SwitchName } from './instructions.ts';
 import { lock } from './lock.ts';
-import { type BenchParts, DEFAULT_POWER_MS, imageAt, type Master, type Unit } from './parts.ts';
+import { type BenchParts, imageAt, type Master, powerTimesOf, traitsOf, type Unit } from './parts.ts';
 import type { BenchFile, PortSection, SwitchSection } from './schema.ts';
 import { DEMO_SLAVES } from './twin-parts.ts';
 import { UnitStore } from './unit-store.ts';
@@ -164,7 +164,11 @@ export async function openPhysical(
   const units: Unit[] = [
     ...(serial ? [assembly.unit('master', contents.master ?? {}, { role: 'master' } as const)] : []),
     ...slaves.map((slave, index) =>
-      assembly.unit(`slave${index}`, slave, { role: 'slave', address: slave.address ?? index } as const),
+      assembly.unit(`slave${index}`, slave, {
+        role: 'slave',
+        address: slave.address ?? index,
+        ...traitsOf(slave),
+      } as const),
     ),
   ];
   const switches = {
@@ -225,8 +229,7 @@ export async function openPhysical(
     ...plugged,
     meter: assembly.meter(contents.meter),
     ...switches,
-    powerOffMs: contents.powerOffMs ?? DEFAULT_POWER_MS.off,
-    powerOnMs: contents.powerOnMs ?? DEFAULT_POWER_MS.on,
+    ...powerTimesOf(contents, slaves),
     close: () => (plugged ? plugged.link.close().finally(close) : close()),
   };
 }

@@ -106,9 +106,24 @@ const unitKeys = {
 };
 export const IMAGE_PLACEHOLDER = '{image}';
 
+const gearKeys = {
+  edition: z
+    .literal([0, 1, 2])
+    .optional()
+    .describe('The edition to judge by, whatever the gear reports. 2 is DALI-2.'),
+  busPowered: z
+    .boolean()
+    .optional()
+    .describe('The gear draws its power from the bus, so a bus short restarts it.'),
+  startMs: milliseconds(60_000)
+    .optional()
+    .describe('How much later than usual it is ready after power-on. Default 0, or 1200 if bus-powered.'),
+};
+
 const slave = keys({
   address: shortAddress.optional().describe('The short address. The default is its place in the list.'),
   ...unitKeys,
+  ...gearKeys,
   serialCable: aSwitch("On: the serial cable is on this slave's JP1, in place of the master's JP4."),
   flash: argv
     .refine(
@@ -154,6 +169,7 @@ const fault = keys({
 const twinSlave = keys({
   ...twinUnitKeys,
   address: shortAddress.optional(),
+  ...gearKeys,
   program: argv.optional().describe('Gear that is compiled for this machine, in place of an image.'),
   timeoutSeconds: timeoutSeconds.describe('How long a program may take over one line. Default 5.'),
   waitForDebugger: z
@@ -216,7 +232,9 @@ export const benchSchema = keys({
     .describe('The port of a Lunatone LUBA interface, in place of the master.'),
   lpc1114: port.optional().describe('The port of an LPC1114 adapter, in place of the master.'),
   power: aSwitch('On: the board has its 12 V.'),
-  powerOffMs: milliseconds(60_000).optional().describe('How long the supply takes to drain. Default 1000.'),
+  powerOffMs: milliseconds(60_000)
+    .optional()
+    .describe('How long the supply takes to drain. Default 1000, or 5000 with bus-powered gear.'),
   powerOnMs: milliseconds(60_000).optional().describe('How long the supply takes to come up. Default 250.'),
   busShort: aSwitch('On: the two DALI wires are joined.'),
   meter: meter.optional().describe('What measures the trim frequency. Default uart.'),

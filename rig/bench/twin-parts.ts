@@ -9,12 +9,13 @@ import { Twin, type TwinSpec } from '../../sim/twin.ts';
 import { type LoadedBench, pathFrom } from './bench-file.ts';
 import {
   type BenchParts,
-  DEFAULT_POWER_MS,
   identityOf,
   imageAt,
   type NamedImage,
   NOBODY,
+  powerTimesOf,
   type Slave,
+  traitsOf,
   type Unit,
 } from './parts.ts';
 import { identityOfProgram, type Person, programOf } from './program-slaves.ts';
@@ -115,6 +116,7 @@ export async function openTwin(
       role: 'slave',
       address: addresses[index],
       part: 'kx8',
+      ...traitsOf(slaves[index]),
       serialCable: twin.serialCable(slave),
       lampOut: twin.lampOut(slave),
       ...(await ownPartsOf(twin, slave, () => imageOf(slaves[index], 'slave'))),
@@ -137,8 +139,7 @@ export async function openTwin(
       : { serial: twin.serial }),
     power: twin.power,
     busShort: twin.busShort,
-    powerOffMs: bench.contents.powerOffMs ?? DEFAULT_POWER_MS.off,
-    powerOnMs: bench.contents.powerOnMs ?? DEFAULT_POWER_MS.on,
+    ...powerTimesOf(bench.contents, slaves),
     close: () => twin.close(),
   };
   return { twin, parts };

@@ -1,7 +1,7 @@
 import { BenchFault, DeviceFailure, InputError, isKind, messageOf } from '../../common/errors.ts';
 import { counted, rounded } from '../../common/format.ts';
 import { Anomaly } from '../../drivers/anomaly.ts';
-import { type Frame, mayBeAnswered, opcodeIn } from '../../drivers/dali/frames.ts';
+import { type Frame, isPlainQuery } from '../../drivers/dali/frames.ts';
 import type { FirmwareEventKind } from '../../drivers/debug-probe.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Attempt, Case, LogEntry, RecordedEvent } from '../../reports/record.ts';
@@ -303,11 +303,9 @@ const ERRORS: Partial<Record<string, new (message: string) => Error>> = {
   device: DeviceFailure,
 };
 
-/** The query that gave two answers, unless it was a special command, which only gear in a certain state answers. */
+/** The query that gave two answers, unless only gear in a certain state answers it. */
 function doubtedQuery({ anomaly }: Trial): Frame | undefined {
-  return anomaly?.frame !== undefined && opcodeIn(anomaly.frame) !== undefined && mayBeAnswered(anomaly.frame)
-    ? anomaly.frame
-    : undefined;
+  return anomaly?.frame !== undefined && isPlainQuery(anomaly.frame) ? anomaly.frame : undefined;
 }
 
 function asFailure({ attempt, failure, details }: Trial, evidence: string): Conclusion {

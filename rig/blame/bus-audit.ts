@@ -1,5 +1,5 @@
 import { hex } from '../../common/format.ts';
-import { targetOf } from '../../drivers/dali/frames.ts';
+import { isRepeatedByMaster, targetOf } from '../../drivers/dali/frames.ts';
 import { type Exchange, TE_MS } from '../../drivers/dali/link.ts';
 import { describeFrame } from '../../drivers/dali/names.ts';
 import type { Burst, BusCapture } from '../../drivers/seam.ts';
@@ -67,10 +67,9 @@ export class BusAudit {
     return senders.includes('master') ? senders.find((name) => name !== 'master') : undefined;
   }
 
-  private masterFaultIn(
-    { frame, copies, sentAt, listened, answer }: Exchange,
-    bursts: Burst[],
-  ): string | undefined {
+  private masterFaultIn({ frame, sentAt, listened, answer }: Exchange, bursts: Burst[]): string | undefined {
+    // Where the host wrote both copies, `sentAt` is the time of the second.
+    const copies = isRepeatedByMaster(frame) ? 2 : 1;
     const slackMs = this.bench.parts.serial?.timing.jitterMs ?? 0;
     const endsAt = sentAt + START_MS + slackMs + (copies - 1) * COPY_MS;
     const during = bursts.filter(({ startedAt, endedAt }) => endedAt > sentAt && startedAt < endsAt);

@@ -161,6 +161,10 @@ export const testOptions = {
     'write-known',
     'Write this run’s failures into a known-deviation file, and keep its other entries',
   ),
+  edition: {
+    ...numberOption('edition', 0, 2, 'The edition to judge by: 0, 1, or 2 for DALI-2'),
+    defaultDescription: 'what the gear shows',
+  },
   slow: flag('Run the 15-minute timer tests. The default is to do so only in virtual time'),
   shuffle: numberOption('shuffle', 0, HIGHEST_SEED, 'Run the tests in the order that this seed gives'),
   shard: textOption('shard', 'Run one share of the tests, such as 2/3'),

@@ -1,6 +1,7 @@
 import { BenchFault, isKind } from '../../common/errors.ts';
 import { counted } from '../../common/format.ts';
 import { frames } from '../../drivers/dali/frames.ts';
+import { findEdition } from '../../drivers/dali/editions.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { answersCollide, scanAddresses } from '../../drivers/dali/scan.ts';
 import { Monitor } from '../../drivers/kx8/monitor.ts';
@@ -243,7 +244,11 @@ export class Doctor {
     const answering = bench.slaves.filter(({ address }) => this.present.includes(address));
     for (const unit of answering) {
       await this.checkSwitch('lampOut', unit, async () => {
-        const lamp = new LampCheck(bench, unit);
+        const lamp = new LampCheck(
+          bench,
+          unit,
+          unit.edition ?? (await findEdition(bench.bus(), unit.address)).edition,
+        );
         await lamp.confirmPresent();
         await lamp.set(true).finally(() => lamp.set(false));
         return 'The lamp goes out and comes back.';

@@ -15,10 +15,10 @@ export type Attempter = <T>(address: number, job: () => Promise<T>) => Promise<T
 const isOfBenchOrGear = (error: unknown): error is Error =>
   isKind(error, 'BenchFault') || isKind(error, 'DeviceFailure');
 
-function keptNote({ parts }: Bench, { address, settings }: SavedGear): string {
+function keptNote({ parts }: Bench, { address, settings, banks }: SavedGear): string {
   const { path } = parts.store.gear;
   const later = path ? ` The next command that changes gear tries again, unless you delete ${path}.` : '';
-  return `Gear ${address} could not be put back. Before the run it had ${JSON.stringify(settings)}.${later}`;
+  return `Gear ${address} could not be put back. Before the run it had ${JSON.stringify({ ...settings, banks })}.${later}`;
 }
 
 /** Undoes all that the journal lists. Whatever cannot be reached stays in it, and is told of with its old values. */
@@ -31,6 +31,8 @@ export async function putGearBack(
   const { saved, lent, underTest, borrowedGroup } = journal.entries;
   const bus = bench.bus();
   const someone = underTest?.address ?? saved.at(0)?.address ?? lent.at(0)?.address ?? 0;
+  for (const { address, savesLate } of saved)
+    if (savesLate) bench.lateSaves.watch(address, savesLate.version);
   const troubles: Error[] = [];
   /** Trouble with one gear must not keep the others from being put back, as long as the link works. */
   const orNext = <T>(work: Promise<T>): Promise<T | undefined> =>
@@ -59,7 +61,7 @@ export async function putGearBack(
         note(
           `Gear ${gear.address} did not take back its ${refused.join(', ')}. Before the run it had ${JSON.stringify(gear.settings)}.`,
         );
-      journal.update({ saved: journal.entries.saved.filter((each) => each !== gear) });
+      journal.update({ saved: journal.entries.saved.filter(({ address }) => address !== gear.address) });
     }
     for (const loan of lent.filter(
       ({ address }) => !journal.entries.saved.some((gear) => gear.address === address),
@@ -76,6 +78,7 @@ export async function putGearBack(
         ),
       );
     }
+    await bench.lateSaves.settle();
     if (troubles.length > 0) throw troubles[0];
   } finally {
     for (const gear of journal.entries.saved) note(keptNote(bench, gear));

@@ -1,3 +1,4 @@
+import { hex } from '../../common/format.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import {
@@ -5,8 +6,11 @@ import {
   differences,
   type GearSettings,
   ifAnswered,
+  LATER_SETTINGS,
   readSettings,
 } from '../../drivers/dali/settings.ts';
+import type { BankContents } from '../../drivers/dali/memory-bank.ts';
+import type { Profile } from '../../drivers/dali/profile.ts';
 import type { Bench } from '../bench/bench.ts';
 import type { SavedGear } from '../bench/gear-journal.ts';
 
@@ -14,9 +18,43 @@ export function unreadIn(settings: GearSettings): (keyof GearSettings)[] {
   return (Object.keys(settings) as (keyof GearSettings)[]).filter((name) => settings[name] === undefined);
 }
 
-export async function saveGear(bench: Bench, address: number): Promise<SavedGear> {
+/** Only gear that is tested has a `profile`, since nothing reaches the later settings of the others. */
+export async function saveGear(bench: Bench, address: number, profile?: Profile): Promise<SavedGear> {
   const gear = new Gear(bench.bus(), address);
-  return { address, level: await ifAnswered(gear.query('actualLevel')), settings: await readSettings(gear) };
+  return {
+    address,
+    level: await ifAnswered(gear.query('actualLevel')),
+    settings: await readSettings(gear, { later: profile?.laterSettings }),
+    savesLate: profile?.edition === 2 ? { version: profile.version ?? 0xff } : undefined,
+  };
+}
+
+/** Journals a bank before a test writes it, and returns what it held before the run. */
+export async function saveBank(bench: Bench, address: number, number: number): Promise<BankContents> {
+  const journal = bench.parts.store.gear;
+  const banks = journal.entries.saved.find((gear) => gear.address === address)?.banks ?? [];
+  const earlier = banks.find((bank) => bank.number === number);
+  if (earlier) return earlier.contents;
+  const contents = await new Gear(bench.bus(), address).memory(number).contents();
+  journal.update({
+    saved: journal.entries.saved.map((gear) =>
+      gear.address === address ? { ...gear, banks: [...banks, { number, contents }] } : gear,
+    ),
+  });
+  return contents;
+}
+
+/** Returns the places that would not take their old bytes. */
+export async function restoreBanks(bench: Bench, address: number, numbers?: Set<number>): Promise<string[]> {
+  const banks = bench.parts.store.gear.entries.saved.find((gear) => gear.address === address)?.banks ?? [];
+  const refused: string[] = [];
+  for (const { number, contents } of banks.filter((bank) => numbers?.has(bank.number) ?? true)) {
+    for (const location of await new Gear(bench.bus(), address).memory(number).restore(contents))
+      refused.push(
+        `byte ${hex(contents[location] ?? 0)} at location ${hex(location)} of memory bank ${number}`,
+      );
+  }
+  return refused;
 }
 
 /** Puts a gear back as it was. Returns the settings that it would not take, or undefined if it does not answer. */
@@ -26,9 +64,12 @@ export async function restoreGear(
 ): Promise<string[] | undefined> {
   const bus = bench.bus();
   const gear = new Gear(bus, address);
-  const glance = (): Promise<GearSettings> => readSettings(new Gear(bench.bus({ askOnce: true }), address));
+  const later = LATER_SETTINGS.filter((name) => settings[name] !== undefined);
+  const glance = (): Promise<GearSettings> =>
+    readSettings(new Gear(bench.bus({ askOnce: true }), address), { later });
   let found = await glance();
   if (found.maxLevel === undefined && !(await gear.query('ballast'))) return undefined;
+  const unwritten = await restoreBanks(bench, address);
   if (differences(found, settings).length > 0) {
     await bus.confirm(
       `Storing the old ${differences(found, settings).join(', ')} of gear ${address}`,
@@ -39,8 +80,19 @@ export async function restoreGear(
   if (level !== undefined && level !== MASK) {
     // Sent even when the level is right, to end any fade that is under way.
     await gear.setLevel(level);
-    if (!settings.fadeTime && (await ifAnswered(gear.query('actualLevel'))) !== level)
+    if (
+      !settings.fadeTime &&
+      !settings.extendedFadeTime &&
+      !settings.fastFadeTime &&
+      (await ifAnswered(gear.query('actualLevel'))) !== level
+    )
       await gear.setLevel(level);
   }
-  return [...differences(found, settings), ...unreadIn(found).filter((name) => settings[name] !== undefined)];
+  // The journal is about to forget it, and the power may go at any time after the run.
+  await bench.lateSaves.settle();
+  return [
+    ...differences(found, settings),
+    ...unreadIn(found).filter((name) => settings[name] !== undefined),
+    ...unwritten,
+  ];
 }

@@ -1,6 +1,8 @@
 import type { Bus } from '../../drivers/dali/bus.ts';
+import type { Edition } from '../../drivers/dali/editions.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
+import { type Identity, profileOf } from '../../drivers/dali/profile.ts';
 import { answersCollide, scanAddresses, SHORT_ADDRESSES } from '../../drivers/dali/scan.ts';
 import { type GearSettings, ifAnswered, readSettings } from '../../drivers/dali/settings.ts';
 import type { Progress } from '../../drivers/seam.ts';
@@ -8,13 +10,15 @@ import type { Bench } from '../bench/bench.ts';
 import { connect, isAnswered, TELLING_QUERIES } from '../bench/connect.ts';
 import { retried } from '../blame/without-verdict.ts';
 
-export interface FoundGear extends GearSettings {
+export interface FoundGear extends GearSettings, Identity {
   address: number;
   /** More than one gear answers here, so nothing else could be read. */
   shared: boolean;
   level?: number;
   version?: number;
+  edition?: Edition;
   deviceType?: number;
+  deviceTypes?: number[];
   physicalMinLevel?: number;
 }
 
@@ -39,7 +43,14 @@ async function readGear(bus: Bus, address: number): Promise<FoundGear> {
   entry.level = await ifAnswered(gear.query('actualLevel'));
   for (const name of ['version', 'deviceType', 'physicalMinLevel'] as const)
     entry[name] = await ifAnswered(gear.query(name));
-  return { ...entry, ...(await readSettings(gear)) };
+  const { edition, deviceTypes, identity, laterSettings } = await profileOf(bus, address);
+  return {
+    ...entry,
+    edition,
+    deviceTypes,
+    ...identity,
+    ...(await readSettings(gear, { later: laterSettings })),
+  };
 }
 
 /** The master drops answers that collide, so an address that two firmwares share may answer only where they differ. */
@@ -51,7 +62,7 @@ async function isSharedInSilence(bench: Bench, bus: Bus, address: number): Promi
   return false;
 }
 
-/** Lists the gear and what it holds, and changes nothing. */
+/** Lists the gear and what it holds, and changes nothing but the DTRs of later gear. */
 export async function scanBus(bench: Bench, progress: Progress): Promise<Scan> {
   const bus = await connect(bench);
   const reread = <T>(read: () => Promise<T>): Promise<T> =>

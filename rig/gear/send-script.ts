@@ -2,9 +2,9 @@ import { InputError } from '../../common/errors.ts';
 import { hex } from '../../common/format.ts';
 import { nameAmong, withDecimalPoint } from '../../common/spelling.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
-import { type Frame, mayBeAnswered } from '../../drivers/dali/frames.ts';
+import type { Frame } from '../../drivers/dali/frames.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
-import { parseFrame } from '../../drivers/dali/names.ts';
+import { parseFrames } from '../../drivers/dali/names.ts';
 import { START_DEMO } from '../../drivers/dali/pair-link.ts';
 import { sleepUntil } from '../../drivers/time.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
@@ -12,7 +12,8 @@ import { connect } from '../bench/connect.ts';
 import type { Unit } from '../bench/parts.ts';
 
 /** What `send` takes: frames, and between them the things that a person would do. */
-export type ScriptStep = { frame: Frame } | { pauseMs: number } | { action: (typeof ACTIONS)[number] };
+export type ScriptStep =
+  { frame: Frame; after?: Frame[] } | { pauseMs: number } | { action: (typeof ACTIONS)[number] };
 
 const ACTIONS = ['power-cycle', 'lamp-out', 'lamp-in'] as const;
 const LONGEST_PAUSE_MS = 3_600_000;
@@ -23,7 +24,10 @@ export function parseStep(text: string): ScriptStep {
   const action = nameAmong(text, ACTIONS);
   if (action) return { action };
   const pause = /^(\d+(?:\.\d+)?) ?(ms|s)$/.exec(withDecimalPoint(text.trim().toLowerCase()));
-  if (!pause) return { frame: parseFrame(text, ACTIONS) };
+  if (!pause) {
+    const parsed = parseFrames(text, ACTIONS);
+    return { frame: parsed[parsed.length - 1], after: parsed.slice(0, -1) };
+  }
   const pauseMs = Number(pause[1]) * (pause[2] === 's' ? 1000 : 1);
   if (pauseMs > LONGEST_PAUSE_MS) throw new InputError(`The pause ${text} is over the limit of an hour.`);
   return { pauseMs };
@@ -59,8 +63,11 @@ export async function runScript(
     const pauseMs = next && 'pauseMs' in next ? next.pauseMs : undefined;
     if ('pauseMs' in step) await sleepUntil(bench.clock, (markedAt += step.pauseMs), signal);
     else if ('frame' in step) {
-      const listen = mayBeAnswered(step.frame) && (pauseMs ?? Infinity) >= SLOWEST_ANSWER_MS;
-      const exchange = await bus.send(step.frame, { listen });
+      for (const frame of step.after ?? []) onExchange(await bus.send(frame));
+      const exchange = await bus.send(
+        step.frame,
+        (pauseMs ?? Infinity) < SLOWEST_ANSWER_MS ? { listen: false } : {},
+      );
       [markedAt, isProven] = [exchange.sentAt, exchange.answer !== null];
       onExchange(exchange);
     } else if (step.action === 'power-cycle') {

@@ -1,4 +1,5 @@
 import { InputError } from '../../common/errors.ts';
+import type { Edition } from '../../drivers/dali/editions.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Case, RunRecord } from '../../reports/record.ts';
 import { describeUnchecked } from '../../reports/summary.ts';
@@ -24,6 +25,8 @@ export interface Job extends InspectionOptions {
   /** Flash, trim and address first. */
   prepare?: Omit<PreparationOptions, 'progress'>;
   known: KnownDeviations;
+  /** Overrides what the gear reports. */
+  edition?: Edition;
   slow?: boolean;
   bail?: boolean;
   /** A rule that goes unchecked leaves the run with no verdict. */
@@ -149,7 +152,7 @@ export async function runJob(bench: Bench, job: Job): Promise<RunRecord> {
     if (entries.length === 0) return;
     hasSurveyed = true;
     const tested = [...new Set(entries.map(({ unit }) => unit))];
-    await schedule.run(entries, await new Survey(bench, recorder, blame, progress).run(tested));
+    await schedule.run(entries, await new Survey(bench, recorder, blame, progress, job.edition).run(tested));
   });
   if (hasSurveyed && !bench.parts.store.gear.isEmpty) {
     progress.update('putting the gear back');

@@ -2,7 +2,7 @@ import { InputError, Interrupted, isKind, messageOf } from '../../common/errors.
 import { hex } from '../../common/format.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { frames, isSentTwice } from '../../drivers/dali/frames.ts';
-import { describeFrame, parseFrame } from '../../drivers/dali/names.ts';
+import { describeFrame, parseFrames } from '../../drivers/dali/names.ts';
 import { scanAddresses } from '../../drivers/dali/scan.ts';
 import { SIXTEEN } from '../../drivers/dali/settings.ts';
 import type { Burst } from '../../drivers/seam.ts';
@@ -152,8 +152,12 @@ export class Panel {
   }
 
   private async sendTyped(text: string): Promise<void> {
-    const frame = parseFrame(text);
-    const { answer, listened } = await this.onBus(() => this.bus.send(frame));
+    const [first, ...rest] = parseFrames(text);
+    const { frame, answer, listened } = await this.onBus(async () => {
+      let exchange = await this.bus.send(first);
+      for (const next of rest) exchange = await this.bus.send(next);
+      return exchange;
+    });
     if (answer === null && listened) await this.onBus(() => this.bus.proveAlive());
     if (isSentTwice(frame)) await this.onBus(() => this.readFadeTimes(this.lamps));
     if (!listened) await this.follow(this.lamps);

@@ -5,14 +5,14 @@ import { describeFrame } from '../../drivers/dali/names.ts';
 import type { LogEntry } from '../../reports/record.ts';
 
 export function logEntryOf(
-  { frame, copies, sentAt, listened, answer, answeredAt }: Exchange,
+  { frame, deviceType, copies, sentAt, listened, answer, answeredAt }: Exchange,
   origin: number,
   flags: Pick<LogEntry, 'probe' | 'direct'>,
 ): LogEntry {
   const entry: LogEntry = {
     atMs: rounded(sentAt - origin, 1),
     frame: hex(frame, 4),
-    text: describeFrame(frame),
+    text: describeFrame(frame, deviceType),
   };
   if (copies > 1) entry.copies = copies;
   if (listened) entry.answer = answer;

@@ -32,7 +32,8 @@ export function causeOf(error: unknown): Cause {
 export function endingOf(error: unknown, otherwise: Cause): Ending {
   const message = shortened(messageOf(error));
   const name = error instanceof Error ? error.name : '';
-  if (name === 'Skip') return { outcome: 'skipped', message };
+  if (name === 'Skip')
+    return { outcome: 'skipped', message, inapplicable: (error as { inapplicable?: true }).inapplicable };
   if (name === 'AssertionError' || name === 'DeviceFailure') {
     const {
       expected,

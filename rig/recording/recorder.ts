@@ -76,6 +76,10 @@ export class Recorder {
     return planned;
   }
 
+  drop(planned: Case): void {
+    this.record.cases = this.record.cases.filter((each) => each !== planned);
+  }
+
   /** A case that is finished more than once keeps its gravest result. */
   finish(planned: Case, result: Partial<Case>): void {
     const { id, unit, topic, title, source, rerun, repeats } = planned;
@@ -166,8 +170,8 @@ export class Recorder {
   private readonly noteExchange = (exchange: Exchange, probe: boolean): void => {
     const direct = this.bench.route === 'slave port';
     this.current.log.push(logEntryOf(exchange, this.startedAt.bench, { probe, direct }));
-    const { frame, copies } = exchange;
-    const stores = isSentTwice(frame) && copies < 2 ? 0 : storesCausedBy(frame);
+    const { frame, copies, deviceType } = exchange;
+    const stores = isSentTwice(frame, deviceType) && copies < 2 ? 0 : storesCausedBy(frame, deviceType);
     if (stores === 0) return;
     const target = targetOf(frame);
     const owner =

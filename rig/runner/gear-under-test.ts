@@ -1,7 +1,6 @@
 import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
-import type { Edition } from '../../drivers/dali/editions.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import {
@@ -9,15 +8,20 @@ import {
   differences,
   type GearSettings,
   ifAnswered,
+  LATER_RESET_VALUES,
+  readLaterSettings,
   readSettings,
   resetValues,
 } from '../../drivers/dali/settings.ts';
 import { titleOf } from '../../drivers/dali/names.ts';
+import type { BankContents } from '../../drivers/dali/memory-bank.ts';
+import type { Profile } from '../../drivers/dali/profile.ts';
 import { sleep } from '../../drivers/time.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
 import type { Slave } from '../bench/parts.ts';
 import { answersAt, recoverAddress } from '../gear/give-address.ts';
 import { LampCheck } from '../gear/lamp-check.ts';
+import { restoreBanks, saveBank } from '../gear/saved-gear.ts';
 
 /** Fade time 0 means "under 0.7 s". Gear that preheats its lamp answers MASK for longer. */
 const ARRIVAL_MS = 700;
@@ -25,7 +29,6 @@ const PREHEAT_MS = 3000;
 
 /** The gear under test. It is brought to the same state before every test, whatever the last one left. */
 export class GearUnderTest {
-  edition: Edition = 0;
   physicalMinLevel = 1;
   /** It does not answer, and nothing brought it back. */
   isLost = false;
@@ -35,6 +38,7 @@ export class GearUnderTest {
   private isAtItsAddress = true;
   /** A group that it was put in, so that it can be reached whatever happens to its address. */
   private tether: number | undefined;
+  private readonly borrowedBanks = new Set<number>();
   private readonly bus: Bus;
   private readonly gear: Gear;
   /** What a defect keeps from being reset. It is left, so that only the tests that need it fail. */
@@ -43,20 +47,31 @@ export class GearUnderTest {
   constructor(
     private readonly bench: Bench,
     readonly unit: Slave,
+    readonly profile: Profile,
     /** The addresses of the other gear. */
     readonly others: number[],
   ) {
     this.bus = bench.bus({ underTest: unit.address });
     this.gear = new Gear(this.bus, unit.address);
-    this.lamp = new LampCheck(bench, unit);
+    this.lamp = new LampCheck(bench, unit, profile.edition);
   }
 
-  async identify(): Promise<void> {
+  async takeOver(): Promise<void> {
     this.setTether(undefined);
-    const version = (await ifAnswered(this.gear.query('version'))) ?? 0;
-    this.edition = version === 0 ? 0 : version < 8 ? 1 : 2;
+    // The curve and the operating mode move the physical minimum.
+    await changeSettings(
+      this.gear,
+      await readLaterSettings(this.gear, this.profile.laterSettings),
+      LATER_RESET_VALUES,
+    );
     this.physicalMinLevel = Math.min(254, (await ifAnswered(this.gear.query('physicalMinLevel'))) || 1);
     await this.lamp.confirmPresent();
+  }
+
+  /** Returns what the bank holds, which is written back after the test. */
+  borrowBank(number: number): Promise<BankContents> {
+    this.borrowedBanks.add(number);
+    return saveBank(this.bench, this.unit.address, number);
   }
 
   setTether(tether: number | undefined): void {
@@ -131,6 +146,8 @@ export class GearUnderTest {
     await bus.send(frames.special('terminate'));
     if (!mayStay && !this.isAtItsAddress && !(await this.isFound())) await this.explainAbsence();
     await this.lamp.set(false);
+    await restoreBanks(bench, unit.address, this.borrowedBanks);
+    this.borrowedBanks.clear();
   }
 
   private async isFound(): Promise<boolean> {
@@ -176,9 +193,10 @@ export class GearUnderTest {
 
   private async resetSettings(chosen: GearSettings = {}): Promise<void> {
     const { gear, bus } = this;
+    const later = this.profile.laterSettings.filter((name) => name in LATER_RESET_VALUES);
     const wanted: GearSettings = { ...resetValues(this.physicalMinLevel), ...chosen };
     const glance = (): Promise<GearSettings> =>
-      readSettings(new Gear(this.bench.bus({ askOnce: true }), this.unit.address), { scenes: false });
+      readSettings(new Gear(this.bench.bus({ askOnce: true }), this.unit.address), { scenes: false, later });
     let found = await glance();
     const wrong = (): (keyof GearSettings)[] =>
       differences(found, wanted).filter((name) => !this.stuck.has(name));
@@ -199,7 +217,7 @@ export class GearUnderTest {
     if (wrong().length === 0) return;
     // A store that fails may have spoilt another setting.
     await gear.send('reset');
-    found = await readSettings(gear, { scenes: false });
+    found = await readSettings(gear, { scenes: false, later });
     for (const name of wrong()) if (!(name in chosen)) this.stuck.add(name);
   }
 }

@@ -7,6 +7,11 @@ export class Skip extends Error {
   override readonly name = 'Skip';
 }
 
+/** Thrown by `bench.doesNotApply`. */
+export class Inapplicable extends Skip {
+  readonly inapplicable = true;
+}
+
 export class TimedOut extends Error {
   override readonly name = 'TimedOut';
 }

@@ -1,5 +1,5 @@
 import type { Edition } from '../../drivers/dali/editions.ts';
-import type { Setting } from '../../drivers/dali/gear.ts';
+import type { LaterSetting, Setting } from '../../drivers/dali/gear.ts';
 
 /** What a test may need of a bench. A test that needs what the bench lacks is skipped with the reason. */
 export type Need =
@@ -26,11 +26,13 @@ export interface TestOptions {
   source?: string;
   /** The default is all three. */
   editions?: Edition[];
+  /** Only for gear of this device type. */
+  deviceType?: number;
   needs?: Need[];
   /** Tests tagged "slow" run by default only in virtual time. */
   tags?: string[];
   /** Settings to start from in place of their reset values. This spares the flash a store, where tests in a row differ in one setting. */
-  settings?: Partial<Record<Setting, number>> & { groups?: number[] };
+  settings?: Partial<Record<Setting | LaterSetting, number>> & { groups?: number[] };
   /** In bench time. The default is 120. */
   timeoutSeconds?: number;
   /** Reports the test under the master, and runs it once, with the first slave as its instrument. */

@@ -7,6 +7,7 @@ import type { Blame } from '../blame/blame.ts';
 import type { Recorder } from '../recording/recorder.ts';
 import { attempt } from './attempt.ts';
 import { GearUnderTest } from './gear-under-test.ts';
+import type { Surveyed } from './survey.ts';
 import type { Definition } from './load-suites.ts';
 import { whyUnmet } from './needs.ts';
 
@@ -37,9 +38,9 @@ export class Schedule {
     private readonly options: ScheduleOptions,
   ) {}
 
-  /** `present` are the addresses of all gear. */
-  async run(entries: Entry[], present: number[]): Promise<void> {
+  async run(all: Entry[], surveyed: Surveyed): Promise<void> {
     const { progress, bail, repeat = 1 } = this.options;
+    const entries = this.withoutLaterRules(all, surveyed);
     for (let round = 0; round < repeat; round++) {
       for (const [index, entry] of entries.entries()) {
         const { unit, planned } = entry;
@@ -48,7 +49,7 @@ export class Schedule {
         if (this.lost.has(unit)) continue;
         const ofRounds = repeat > 1 ? `, round ${round + 1} of ${repeat}` : '';
         progress.update(`testing ${unit.name}${ofRounds}`, index / entries.length);
-        await this.runOne(entry, await this.gearFor(unit, present));
+        await this.runOne(entry, await this.gearFor(unit, surveyed));
         if (planned.outcome !== 'passed' && this.current?.isLost) this.lost.add(unit);
       }
     }
@@ -61,24 +62,46 @@ export class Schedule {
     if (current && !current.isLost) await this.blame.chore(current.unit, () => current.tidy());
   }
 
-  private async gearFor(unit: Slave, present: number[]): Promise<GearUnderTest> {
+  /** Older gear's report is not padded with the rules of editions that came after it. */
+  private withoutLaterRules(entries: Entry[], { profiles }: Surveyed): Entry[] {
+    const isLater = ({ definition: { builtIn, editions = [0] }, unit }: Entry): boolean =>
+      builtIn && Math.min(...editions) > (profiles.get(unit.address)?.edition ?? 0);
+    const kept = entries.filter((entry) => !isLater(entry));
+    // With nothing left they stay, to say why.
+    if (kept.length === 0) return entries;
+    for (const { planned } of entries.filter(isLater)) this.recorder.drop(planned);
+    return kept;
+  }
+
+  private async gearFor(unit: Slave, { present, profiles }: Surveyed): Promise<GearUnderTest> {
     const { blame, current: previous } = this;
     if (previous?.unit === unit) return previous;
     // This also takes the last one out of any group that a test on the next might use.
     if (previous && !previous.isLost) await blame.chore(previous.unit, () => previous.prepare());
+    const profile = profiles.get(unit.address);
+    if (!profile) throw new Error(`${unit.name} was not surveyed`);
     const gear = new GearUnderTest(
       this.bench,
       unit,
+      profile,
       present.filter((address) => address !== unit.address),
     );
-    await blame.chore(unit, () => gear.identify());
-    this.recorder.unit(unit.name).edition = gear.edition;
+    await blame.chore(unit, () => gear.takeOver());
     return (this.current = gear);
   }
 
-  private reasonToSkip({ editions, needs = [], tags }: Definition, gear: GearUnderTest): string | undefined {
-    if (editions && !editions.includes(gear.edition))
-      return `holds for edition ${editions.join(' and ')}, and the gear reports edition ${gear.edition}`;
+  private reasonNotToApply(
+    { editions, deviceType }: Definition,
+    { profile }: GearUnderTest,
+  ): string | undefined {
+    if (editions && !editions.includes(profile.edition))
+      return `holds for edition ${editions.join(' and ')}, and the gear reports edition ${profile.edition}`;
+    return deviceType === undefined || profile.deviceTypes.includes(deviceType)
+      ? undefined
+      : `holds for device type ${deviceType}, which the gear lacks`;
+  }
+
+  private reasonToSkip({ needs = [], tags }: Definition, gear: GearUnderTest): string | undefined {
     if (tags.includes('slow') && !this.options.runsSlow)
       return 'takes many minutes of bench time; run it with --slow';
     return needs.map((need) => whyUnmet(need, this.bench, gear.unit, gear.others.length > 0)).find(Boolean);
@@ -86,8 +109,10 @@ export class Schedule {
 
   private async runOne({ definition, unit, planned }: Entry, gear: GearUnderTest): Promise<void> {
     const { bench, recorder, blame } = this;
-    const message = this.reasonToSkip(definition, gear);
-    if (message) return recorder.finish(planned, { outcome: 'skipped', message });
+    const otherGear = this.reasonNotToApply(definition, gear);
+    const message = otherGear ?? this.reasonToSkip(definition, gear);
+    const inapplicable = (definition.builtIn && otherGear !== undefined) || undefined;
+    if (message) return recorder.finish(planned, { outcome: 'skipped', message, inapplicable });
     const { result, stop } = await blame.judge({
       unit,
       id: definition.id,

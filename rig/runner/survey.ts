@@ -1,6 +1,8 @@
 import { BenchFault } from '../../common/errors.ts';
 import { findShared } from '../../drivers/dali/commissioning.ts';
+import { type Edition, EDITION_NAMES } from '../../drivers/dali/editions.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
+import { type Profile, profileOf } from '../../drivers/dali/profile.ts';
 import { scanAddresses } from '../../drivers/dali/scan.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Bench } from '../bench/bench.ts';
@@ -16,19 +18,27 @@ const CONNECT_MS = 3000;
 const shared = (address: number): BenchFault =>
   new BenchFault(`More than one gear seems to have short address ${address}. Run "dali-rig address".`);
 
+export interface Surveyed {
+  /** The addresses of all gear. */
+  present: number[];
+  /** Of the tested gear, by address. */
+  profiles: Map<number, Profile>;
+}
+
 /** What comes before the first test: finds the gear, journals what each holds, and lends an address to a slave that lacks its own. */
 export class Survey {
   private present: number[] = [];
+  private readonly profiles = new Map<number, Profile>();
 
   constructor(
     private readonly bench: Bench,
     private readonly recorder: Recorder,
     private readonly blame: Blame,
     private readonly progress: Progress,
+    private readonly edition?: Edition,
   ) {}
 
-  /** Returns the addresses of all gear. */
-  async run(tested: Slave[]): Promise<number[]> {
+  async run(tested: Slave[]): Promise<Surveyed> {
     const { bench, blame, progress } = this;
     const [first] = tested;
     for (const { address } of tested)
@@ -57,7 +67,32 @@ export class Survey {
       this.recorder.note(
         "Some gear has no short address, so its level cannot be put back after the tests' broadcasts.",
       );
-    return this.present.sort((a, b) => a - b);
+    return { present: this.present.sort((a, b) => a - b), profiles: this.profiles };
+  }
+
+  private async identify(unit: Slave): Promise<Profile> {
+    const { bench, recorder } = this;
+    const edition = this.edition ?? unit.edition;
+    const given =
+      edition === undefined
+        ? undefined
+        : { edition, by: this.edition === undefined ? 'the bench file' : '--edition' };
+    const profile = await this.blame.chore(unit, () => profileOf(bench.bus(), unit.address, given));
+    const { why, version, deviceTypes, identity } = profile;
+    Object.assign(recorder.unit(unit.name), {
+      edition: profile.edition,
+      editionReason: why,
+      version,
+      deviceTypes,
+      identity,
+    });
+    if (profile.isInDoubt)
+      recorder.note(
+        `${unit.name} is judged by ${EDITION_NAMES[profile.edition]}, because ${why}. --edition overrides that.`,
+      );
+    if (profile.edition === 2) bench.lateSaves.watch(unit.address, version ?? 0xff);
+    this.profiles.set(unit.address, profile);
+    return profile;
   }
 
   private async save(unit: Slave, isTested: boolean): Promise<void> {
@@ -65,10 +100,13 @@ export class Survey {
     const { name, address } = unit;
     const journal = bench.parts.store.gear;
     this.recorder.unit(name, address);
+    const profile = isTested ? await this.identify(unit) : undefined;
+    const gear = await blame.chore(unit, () => saveGear(bench, address, profile));
     // What an earlier run saved and could not put back is the true original.
-    if (journal.entries.saved.some((gear) => gear.address === address)) return;
-    const gear = await blame.chore(unit, () => saveGear(bench, address));
-    journal.update({ saved: [...journal.entries.saved, gear] });
+    const earlier = journal.entries.saved.find((each) => each.address === address);
+    const original = { ...gear, ...earlier, settings: { ...gear.settings, ...earlier?.settings } };
+    journal.update({ saved: [...journal.entries.saved.filter((each) => each !== earlier), original] });
+    if (earlier) return;
     const unread = unreadIn(gear.settings);
     if (unread.length === 0) return;
     // Answers that differ collide and are dropped, so a setting that cannot be read may mean two gear on one address.

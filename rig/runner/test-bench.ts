@@ -4,12 +4,13 @@ import type { Bus } from '../../drivers/dali/bus.ts';
 import { findFreeGroup } from '../../drivers/dali/commissioning.ts';
 import type { Edition } from '../../drivers/dali/editions.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
+import type { BankContents } from '../../drivers/dali/memory-bank.ts';
 import { PairLink } from '../../drivers/dali/pair-link.ts';
 import { SHORT_ADDRESSES } from '../../drivers/dali/scan.ts';
 import { sleep, sleepUntil } from '../../drivers/time.ts';
 import type { Bench } from '../bench/bench.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
-import { type Lease, Skip } from './lease.ts';
+import { Inapplicable, type Lease, Skip } from './lease.ts';
 import { whyUnmet } from './needs.ts';
 import type { Need } from './options.ts';
 import type { GearUnderTest } from './gear-under-test.ts';
@@ -39,7 +40,20 @@ export class TestBench {
   }
 
   get edition(): Edition {
-    return this.#gear.edition;
+    return this.#gear.profile.edition;
+  }
+
+  /** The answer to QUERY VERSION NUMBER. */
+  get version(): number | undefined {
+    return this.#gear.profile.version;
+  }
+
+  get deviceTypes(): number[] {
+    return [...this.#gear.profile.deviceTypes];
+  }
+
+  get isBusPowered(): boolean {
+    return this.#gear.unit.busPowered ?? false;
   }
 
   get physicalMinLevel(): number {
@@ -65,7 +79,7 @@ export class TestBench {
 
   /** How long after power-on the first frame can be sent. */
   get powerOnMs(): number {
-    return this.#bench.parts.powerOnMs;
+    return this.#bench.parts.powerOnMs + (this.#gear.unit.startMs ?? 0);
   }
 
   /**
@@ -93,6 +107,16 @@ export class TestBench {
 
   skip(reason: string): never {
     throw new Skip(reason);
+  }
+
+  /** For a rule about something optional that this gear does not have. It is not counted as unchecked. */
+  doesNotApply(reason: string): never {
+    throw new Inapplicable(reason);
+  }
+
+  /** Call it before a test writes a memory bank. Returns its bytes, or none if there is no such bank. They are put back afterwards. */
+  borrowBank(number: number): Promise<BankContents> {
+    return this.#lease.useUntimed(async () => [...(await this.#gear.borrowBank(number))]);
   }
 
   now(): number {
@@ -141,7 +165,7 @@ export class TestBench {
     throw anomaly;
   }
 
-  /** Cycles the power of the whole board, checks that it went off, and returns the time when it came back. */
+  /** Lets the gear save, cycles the power of the whole board, checks that it went off, and returns the time when it came back. */
   powerCycle({ waitForBoot = true } = {}): Promise<number> {
     this.#require('power');
     const bench = this.#bench;
@@ -152,16 +176,21 @@ export class TestBench {
     });
   }
 
-  /** Holds the bus low for `ms`, 200 or more, and checks that it was. */
-  shortBus(ms: number): Promise<void> {
+  /** Holds the bus low for `ms`, 200 or more, and checks that it was. `fromPowerOn` cycles the power first. */
+  shortBus(ms: number, { fromPowerOn = false } = {}): Promise<void> {
     this.#require('busShort');
+    if (fromPowerOn) this.#require('power');
     const bench = this.#bench;
     return this.#lease.useUntimed(async () => {
       const bus = bench.bus();
       const { waveforms, busShort } = bench.parts;
+      const restartsGear = bench.slaves.some(({ busPowered }) => busPowered);
+      if (restartsGear) await bench.lateSaves.settle();
+      if (fromPowerOn) await bench.restart(bench.state);
       await bench.link().ready();
       if (waveforms && (!busShort || busShort.untimed || busShort.manual)) {
         bench.activity.emit('waveform', `the bus held low for ${ms} ms`, await waveforms.send([1000 * ms]));
+        if (restartsGear) await bench.restarted();
         return bus.settle();
       }
       const startedAt = this.now();
@@ -177,6 +206,7 @@ export class TestBench {
         bench.activity.emit('action', 'bus released');
       }
       const overrun = this.now() - startedAt - ms;
+      if (restartsGear) await bench.restarted();
       await bus.settle();
       await bus.proveAlive();
       if (!busShort?.untimed && overrun > SHORT_TOLERANCE_MS)

@@ -2,6 +2,9 @@ import { packageFile } from '../../common/package.ts';
 
 export type Role = 'master' | 'slave';
 
-export function bundledImagePath(role: Role): string {
-  return packageFile('sim', 'firmware', 'images', `${role}.s19`);
+/** `slave` is of edition 0. */
+export type Bundled = Role | 'slave-edition1' | 'slave-dali2';
+
+export function bundledImagePath(name: Bundled): string {
+  return packageFile('sim', 'firmware', 'images', `${name}.s19`);
 }

@@ -1,5 +1,5 @@
 import { type Exchange, gear, isDecided, type Limits, measure, plot, type Sample } from 'dali-rig';
-import { fadeSeconds, LONGEST, sampleAt, SHORTEST, tableLimits, TICK_MS } from './fading.ts';
+import { LONGEST, sampleAt, SHORTEST, tableLimits, TICK_MS } from './fading.ts';
 import { level, needRange, range } from './state.ts';
 
 /** Longer fades are judged by their slope, to save bench time. */
@@ -14,7 +14,10 @@ class Bracket {
   shortestMs = 0;
   longestMs = Infinity;
 
-  constructor(readonly nominalMs: number) {}
+  constructor(
+    readonly nominalMs: number,
+    private readonly advisedShare?: number,
+  ) {}
 
   get middleMs(): number {
     return (this.shortestMs + this.longestMs) / 2;
@@ -23,7 +26,9 @@ class Bracket {
   get reading(): [seconds: number, limits: Limits] {
     // Fades differ by a tick of the gear's, so the two ends can cross.
     const doubtMs = Math.abs(this.longestMs - this.shortestMs) / 2;
-    return [this.middleMs / 1000, tableLimits(this.nominalMs / 1000, 's', doubtMs / 1000)];
+    const [nominal, share] = [this.nominalMs / 1000, this.advisedShare];
+    const advice = share && { advisory: { min: nominal * (1 - share), max: nominal * (1 + share) } };
+    return [this.middleMs / 1000, { ...tableLimits(nominal, 's', doubtMs / 1000), ...advice }];
   }
 
   get isDecided(): boolean {
@@ -68,8 +73,13 @@ async function follow(
   return samples;
 }
 
-function plotFade(setting: number, start: Exchange, samples: Sample[], untilMs: number): void {
-  const nominalMs = 1000 * fadeSeconds(setting);
+function plotFade(
+  title: string,
+  nominalMs: number,
+  start: Exchange,
+  samples: Sample[],
+  untilMs: number,
+): void {
   const lineFor = (factor: number): [number, number][] => {
     const endMs = Math.min(untilMs, nominalMs * factor);
     return [
@@ -78,7 +88,7 @@ function plotFade(setting: number, start: Exchange, samples: Sample[], untilMs: 
     ];
   };
   plot({
-    title: `Fade time ${setting}`,
+    title,
     xLabel: 'seconds',
     yLabel: 'level',
     points: samples.map(({ at, value }) => [(at - start.heardAt) / 1000, value]),
@@ -86,7 +96,7 @@ function plotFade(setting: number, start: Exchange, samples: Sample[], untilMs: 
   });
 }
 
-async function timeByEnd(setting: number, bracket: Bracket): Promise<void> {
+async function timeByEnd(title: string, bracket: Bracket): Promise<void> {
   const { nominalMs } = bracket;
   const spanMs = nominalMs * Math.SQRT2 * 1.1;
   const start = await gear.setLevel(level(0));
@@ -95,7 +105,7 @@ async function timeByEnd(setting: number, bracket: Bracket): Promise<void> {
     (soFar) => soFar[soFar.length - 1].at > start.sentAt + spanMs,
     (sinceStartMs) => (sinceStartMs > 0.6 * nominalMs ? nominalMs / 60 : spanMs / 10),
   );
-  plotFade(setting, start, samples, Infinity);
+  plotFade(title, nominalMs, start, samples, Infinity);
   for (const sample of samples) narrowByEnd(bracket, start, sample);
   const last = samples[samples.length - 1];
   if (last.value !== level(0)) narrowBySlope(bracket, start, last);
@@ -114,7 +124,7 @@ async function timeByEnd(setting: number, bracket: Bracket): Promise<void> {
   }
 }
 
-async function timeBySlope(setting: number, bracket: Bracket): Promise<void> {
+async function timeBySlope(title: string, bracket: Bracket): Promise<void> {
   const { nominalMs } = bracket;
   const leastMs = Math.max(SLOPE.shortestMs, nominalMs * Math.min(0.3, SLOPE.fewestSteps / range()));
   const start = await gear.setLevel(level(0));
@@ -129,13 +139,17 @@ async function timeBySlope(setting: number, bracket: Bracket): Promise<void> {
   const samples = await follow(start, isOver, () => leastMs / 10);
   const last = samples[samples.length - 1];
   if (last.value === level(0)) narrowByEnd(bracket, start, last);
-  plotFade(setting, start, samples, last.at - start.heardAt);
+  plotFade(title, nominalMs, start, samples, last.at - start.heardAt);
 }
 
 /** Fades over the whole range, and goes on measuring for as long as the doubt straddles a limit. */
-export async function measureFadeTime(setting: number): Promise<void> {
+export async function measureFadeTime(
+  title: string,
+  nominalMs: number,
+  advisedShare?: number,
+): Promise<void> {
   needRange(FEWEST_STEPS);
-  const bracket = new Bracket(1000 * fadeSeconds(setting));
-  await (bracket.nominalMs <= LONGEST_WATCHED_MS ? timeByEnd : timeBySlope)(setting, bracket);
+  const bracket = new Bracket(nominalMs, advisedShare);
+  await (bracket.nominalMs <= LONGEST_WATCHED_MS ? timeByEnd : timeBySlope)(title, bracket);
   measure('fade time', ...bracket.reading);
 }

@@ -1,4 +1,15 @@
-import { bench, bus, type Exchange, frames, gear, type Limits, MASK, measure, type Sample } from 'dali-rig';
+import {
+  bench,
+  bus,
+  type Exchange,
+  expect,
+  frames,
+  gear,
+  type Limits,
+  MASK,
+  measure,
+  type Sample,
+} from 'dali-rig';
 
 export const fadeSeconds = (setting: number): number => 0.5 * Math.sqrt(2 ** setting);
 export const stepsPerSecond = (setting: number): number => 506 / Math.sqrt(2 ** setting);
@@ -37,15 +48,24 @@ export function skipIfPreheating(actualLevel: number): void {
 }
 
 /** Checks where a fade stands at a share of its time. */
-export async function expectPartWay(
+export function expectPartWay(
   start: Exchange,
   from: number,
   to: number,
   setting: number,
   share: number,
 ): Promise<void> {
+  return expectPartWayOf(1000 * fadeSeconds(setting), start, from, to, share);
+}
+
+export async function expectPartWayOf(
+  totalMs: number,
+  start: Exchange,
+  from: number,
+  to: number,
+  share: number,
+): Promise<void> {
   if (Math.abs(to - from) < STEPS_TO_SEE_A_FADE) bench.skip('needs gear that dims over a wider range');
-  const totalMs = 1000 * fadeSeconds(setting);
   const { value, at, uncertaintyMs } = await bench.within(share * totalMs + 300, () =>
     sampleAt(start.sentAt + share * totalMs),
   );
@@ -67,13 +87,26 @@ export async function awaitFade(start: Exchange, setting: number): Promise<void>
   await bench.waitUntil(start.heardAt + 1000 * fadeSeconds(setting) * LONGEST + 100);
 }
 
+/** In DALI-2, UP and DOWN take one step before their fade. */
+export const stepsAtOnce = (): number => (bench.edition === 2 ? 1 : 0);
+
+/** Checks that a fade which was under way has stopped, short of its end. */
+export async function expectStopped(by: string, end: number): Promise<void> {
+  const stoppedAt = await gear.query('actualLevel');
+  await bench.wait(600);
+  measure(`steps taken after ${by}`, Math.abs((await gear.query('actualLevel')) - stoppedAt), { max: 0 });
+  expect(stoppedAt === end, `the fade jumped to its end on ${by}`).to.equal(false);
+  expect((await gear.status()).fading, `status bit 4, fading, after ${by}`).to.equal(false);
+}
+
 /** Sends UP every 100 ms, as a held button does, and returns for how long the gear was told to dim. */
-export async function holdUp(times: number): Promise<number> {
+export async function holdUp(times: number, { gapMs = 100, askBetween = false } = {}): Promise<number> {
   const up = frames.command(bench.address, 'up');
   const first = await bus.send(up);
   let last = first;
   for (let count = 1; count < times; count++) {
-    await bench.waitUntil(last.sentAt + 100);
+    if (askBetween) await gear.sample('maxLevel');
+    await bench.waitUntil(last.sentAt + gapMs);
     const previous = last;
     last = await bus.send(up);
     if (last.heardAt + last.uncertaintyMs - previous.heardAt > 170)

@@ -1,4 +1,17 @@
-import { bench, bus, expect, frames, gear, type Gear, MASK, type Setting, type Status } from 'dali-rig';
+import {
+  bench,
+  bus,
+  expect,
+  frames,
+  gear,
+  type Gear,
+  type LaterSetting,
+  LED,
+  MASK,
+  type Setting,
+  type Status,
+  titleOf,
+} from 'dali-rig';
 
 export const SIXTEEN: readonly number[] = [...Array(16).keys()];
 
@@ -32,8 +45,20 @@ export function needRange(steps: number): void {
   if (range() < steps) bench.skip('needs gear that dims over a wider range');
 }
 
-export async function expectSetting(setting: Setting, value: number, when = ''): Promise<void> {
-  expect(await gear.query(setting), `${when}${NAMES[setting]}`).to.equal(value);
+export function needQuickStart(): void {
+  if (bench.powerOnMs > 400) bench.skip('needs a supply that is up within 400 ms');
+}
+
+export function needOwnSupply(): void {
+  if (bench.isBusPowered) bench.doesNotApply('holds for gear with a supply of its own');
+}
+
+export async function expectSetting(
+  setting: Setting | LaterSetting,
+  value: number,
+  when = '',
+): Promise<void> {
+  expect(await gear.query(setting), `${when}${titleOf(setting)}`).to.equal(value);
 }
 
 /** Fade time 0 means "under 0.7 s". */
@@ -78,6 +103,11 @@ export async function given({
   await store('fadeTime');
 }
 
+export async function givenLater(setting: LaterSetting, value: number): Promise<void> {
+  await gear.store(setting, value);
+  await expectSetting(setting, value, 'set-up: ');
+}
+
 /** Stores only if the scene differs, to spare the flash. */
 export async function givenScene(scene: number, value: number): Promise<void> {
   if ((await gear.query('sceneLevel', scene)) === value) return;
@@ -100,14 +130,39 @@ const READERS: [string, (of: Gear) => Promise<number | string>][] = [
   ['ACTUAL LEVEL', (of) => of.query('actualLevel')],
 ];
 
+/** Whether these are answered at all is the rule of one test, and not of every one that compares them. */
+function orUnanswered(reading: Promise<number>): Promise<number | string> {
+  return reading.catch((error: Error) =>
+    error.name === 'DeviceFailure' ? 'no answer' : Promise.reject(error),
+  );
+}
+
+/** Only the gear under test is known to have more than edition 0's. */
+function readersFor(of: Gear): typeof READERS {
+  const later = [
+    ...(bench.edition > 0 ? (['dtr1', 'dtr2'] as const) : []),
+    ...(bench.edition === 2 ? (['extendedFadeTime', 'operatingMode'] as const) : []),
+    ...(bench.edition > 0 && bench.deviceTypes.includes(LED)
+      ? (['dimmingCurve', 'fastFadeTime'] as const)
+      : []),
+  ];
+  return [
+    ...READERS,
+    ...(of === gear ? later : []).map((name): (typeof READERS)[number] => [
+      titleOf(name),
+      () => orUnanswered(gear.query(name)),
+    ]),
+  ];
+}
+
 export async function snapshot(of: Gear = gear): Promise<Snapshot> {
   const values: Snapshot = new Map();
-  for (const [name, read] of READERS) values.set(name, await read(of));
+  for (const [name, read] of readersFor(of)) values.set(name, await read(of));
   return values;
 }
 
 export async function expectUnchanged(before: Snapshot, by: string, of: Gear = gear): Promise<void> {
-  for (const [name, read] of READERS) {
+  for (const [name, read] of readersFor(of)) {
     if (before.has(name)) expect(await read(of), `${by} overwrote ${name}`).to.equal(before.get(name));
   }
 }

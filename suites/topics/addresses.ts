@@ -1,4 +1,5 @@
 import { bench, bus, describe, encodeAddress, expect, frames, gear, it } from 'dali-rig';
+import { DALI_2 } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import {
   expectLevel,
@@ -86,12 +87,26 @@ describe('The short address', { source: SOURCE.manual }, () => {
     },
   );
 
+  it(
+    'when deleted, opens the gear to the unaddressed broadcast',
+    { id: 'unaddressed-broadcast', source: SOURCE.dali2, editions: DALI_2 },
+    async () => {
+      const [tethered, unaddressed] = [await givenNoAddress(), bench.gearAt('unaddressed')];
+      await unaddressed.setLevel(lower(0.5));
+      expect(await tethered.query('actualLevel'), 'ACTUAL LEVEL after a level to FC').to.equal(lower(0.5));
+      await unaddressed.send('recallMaxLevel');
+      expect(await tethered.query('actualLevel'), 'ACTUAL LEVEL after a command to FD').to.equal(254);
+      for (const reserved of [0xfa, 0xf8]) await bus.insist(reserved << 8);
+      expect(await tethered.query('actualLevel'), 'ACTUAL LEVEL after a level to FA and F8').to.equal(254);
+    },
+  );
+
   const malformed = [
     { id: 'address-top-bit', flaw: 'its top bit set', spoil: (encoded: number) => encoded | 0x80 },
     { id: 'address-even', flaw: 'its lowest bit clear', spoil: (encoded: number) => encoded & 0xfe },
   ];
   for (const { id, flaw, spoil } of malformed) {
-    it(`is not taken from a DTR with ${flaw}`, { id, source: SOURCE.oneStack, editions: [0] }, async () => {
+    it(`is not taken from a DTR with ${flaw}`, { id, source: SOURCE.later }, async () => {
       await bench.tether();
       await bus.insist(frames.special('setDtr', spoil(encodeAddress(freeAddress()))));
       await gear.insist('storeShortAddress');

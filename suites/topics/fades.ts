@@ -8,16 +8,18 @@ import {
   LONGEST,
   SHORTEST,
   skipIfPreheating,
+  stepsAtOnce,
   stepsPerSecond,
   tableLimits,
 } from '../support/fading.ts';
+import { DALI_2 } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import { askEach, expectLevel, given, level, needRange, QUERIES, range, SIXTEEN } from '../support/state.ts';
 
 /** 200 ms at a slow rate is a step or two, so the whole numbers on either side of the nominal value always pass. */
 async function measureDimming(command: 'up' | 'down', setting: number): Promise<void> {
   const nominal = 0.2 * stepsPerSecond(setting);
-  const most = Math.max(Math.ceil(nominal), Math.floor(nominal * LONGEST));
+  const most = Math.max(Math.ceil(nominal), Math.floor(nominal * LONGEST)) + stepsAtOnce();
   // Gear that is too fast must have room to show it.
   needRange(most + 1);
   const start = command === 'up' ? level(0) : 254;
@@ -28,7 +30,7 @@ async function measureDimming(command: 'up' | 'down', setting: number): Promise<
   measure(`steps in one ${command.toUpperCase()}`, steps, {
     unit: 'steps',
     nominal,
-    min: Math.min(Math.floor(nominal), Math.ceil(nominal * SHORTEST)),
+    min: Math.max(stepsAtOnce(), Math.min(Math.floor(nominal), Math.ceil(nominal * SHORTEST))),
     max: most,
   });
 }
@@ -43,15 +45,19 @@ function rateThatFits(fastest: number, seconds: number): number {
 }
 
 /** The count of steps is right to within one, so where that straddles a limit UP is held for longer. */
-async function measureHeldUp(setting: number, times: number): Promise<void> {
+async function measureHeldUp(
+  setting: number,
+  times: number,
+  how?: Parameters<typeof holdUp>[1],
+): Promise<void> {
   const nominal = stepsPerSecond(setting);
   const mostTimes = Math.min(8 * times, Math.floor((10 * (range() - 2)) / (nominal * LONGEST)) - 2);
   if (nominal * (mostTimes / 10) < 8) bench.skip('needs gear that dims over a wider range');
   if ((await gear.query('fadeRate')) !== setting) await given({ fadeRate: setting });
   for (let held = Math.min(times, mostTimes); ; held = Math.min(2 * held, mostTimes)) {
     await given({ level: level(0) });
-    const seconds = await holdUp(held);
-    const rate = ((await gear.query('actualLevel')) - level(0)) / seconds;
+    const seconds = await holdUp(held, how);
+    const rate = ((await gear.query('actualLevel')) - level(0) - stepsAtOnce()) / seconds;
     const limits = tableLimits(nominal, 'steps/s', 1 / seconds);
     if (isDecided(rate, limits) || held === mostTimes) return measure(`fade rate ${setting}`, rate, limits);
   }
@@ -68,7 +74,7 @@ describe('Fade times', { source: SOURCE.tables }, () => {
     it(
       `takes ${fadeSeconds(setting).toPrecision(3)} s at fade time ${setting}`,
       { id: `fade-time-${setting}`, tags, settings: { fadeTime: setting }, timeoutSeconds: 150 },
-      () => measureFadeTime(setting),
+      () => measureFadeTime(`Fade time ${setting}`, 1000 * fadeSeconds(setting)),
     );
     // It comes where its fade time is stored already.
     if (setting !== 4) continue;
@@ -115,6 +121,30 @@ describe('Fade rates', { source: SOURCE.tables }, () => {
       for (const setting of [13, 14, 15]) await measureHeldUp(setting, 30);
     },
   );
+
+  describe('in DALI-2', { source: SOURCE.settling, editions: DALI_2, settings: { fadeRate: 15 } }, () => {
+    it('takes the first step of UP and DOWN at once', { id: 'dim-first-step' }, async () => {
+      needRange(6);
+      for (const [command, change] of [
+        ['up', 1],
+        ['down', -1],
+      ] as const) {
+        await given({ level: level(0.5) });
+        // At this rate the fade's own first step is not due for 180 ms.
+        const { value } = await bench.within(130, () =>
+          gear.send(command).then(() => gear.sample('actualLevel')),
+        );
+        expect(value, `ACTUAL LEVEL straight after ${command.toUpperCase()}`).to.equal(level(0.5) + change);
+        await bench.wait(300);
+      }
+    });
+
+    it(
+      'lets a repeat extend the fade, with no step of its own, whatever comes between',
+      { id: 'dim-repeats-extend', source: SOURCE.oxidali },
+      () => measureHeldUp(15, 30, { gapMs: 140, askBetween: true }),
+    );
+  });
 });
 
 describe('Fading', { source: SOURCE.levels }, () => {

@@ -1,11 +1,14 @@
-import { bench, describe, expect, gear, it, MASK } from 'dali-rig';
+import { beforeEach, bench, describe, expect, gear, it, MASK, wire } from 'dali-rig';
+import { DALI_2, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, given, level, lower } from '../support/state.ts';
+import { expectLevel, given, level, lower, needOwnSupply } from '../support/state.ts';
 
 /** The limit is 500 ms, with a grey zone of 10 % in DALI-2. */
 const [TOO_SHORT_MS, LONG_ENOUGH_MS] = [340, 650];
 
 describe('A bus failure', { source: SOURCE.busFailure, needs: ['busShort'] }, () => {
+  beforeEach(needOwnSupply);
+
   it(
     'takes the lamp to SYSTEM FAILURE LEVEL after 500 ms, each time',
     { id: 'bus-failure-acts' },
@@ -61,6 +64,46 @@ describe('A bus failure', { source: SOURCE.busFailure, needs: ['busShort'] }, ()
       await given({ maxLevel: level(0.6), level: level(0.2) });
       await bench.shortBus(LONG_ENOUGH_MS);
       await expectLevel(level(0.6));
+    },
+  );
+
+  it(
+    'ends a fade, and does not fade itself',
+    { id: 'bus-failure-no-fade', source: SOURCE.laterOneStack, editions: LATER },
+    async () => {
+      await given({ level: level(0.5), fadeTime: 10 });
+      await gear.setLevel(level(0));
+      await bench.shortBus(LONG_ENOUGH_MS);
+      await bench.wait(500);
+      await expectLevel(254, 'ACTUAL LEVEL', 0);
+    },
+  );
+
+  it(
+    'is certain after 550 ms',
+    { id: 'bus-failure-550', source: 'oxidali; Zephyr', editions: DALI_2, needs: ['waveforms'] },
+    async () => {
+      await given({ level: lower(0.3) });
+      await wire.send([550_000 + wire.uncertaintyUs], 'the bus held low for 550 ms');
+      await bench.wait(300);
+      await expectLevel(254);
+    },
+  );
+
+  it(
+    'at power-on wins over POWER ON LEVEL, unless its level is MASK',
+    {
+      id: 'bus-failure-at-power-on',
+      source: SOURCE.atmel,
+      editions: DALI_2,
+      needs: ['timedPower', 'timedBusShort'],
+    },
+    async () => {
+      for (const systemFailureLevel of [lower(0.4), MASK]) {
+        await given({ systemFailureLevel });
+        await bench.shortBus(1000 + bench.powerOnMs, { fromPowerOn: true });
+        await expectLevel(systemFailureLevel === MASK ? 254 : systemFailureLevel);
+      }
     },
   );
 });

@@ -1,4 +1,5 @@
 import { bench, bus, describe, encodeAddress, expect, frames, gear, it, MASK } from 'dali-rig';
+import { DALI_2, expectIn, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import {
   answersCompare,
@@ -48,6 +49,26 @@ describe('INITIALISE', { source: SOURCE.commissioning }, () => {
       await givenAddress(63);
       await bus.insist(frames.special('initialise', MASK));
       await expectInitialised(false, '', 63);
+    },
+  );
+
+  it(
+    'for other gear does not end it',
+    { id: 'initialise-other-keeps', source: SOURCE.stacks, editions: LATER },
+    async () => {
+      await initialise();
+      await bus.insist(frames.special('initialise', encodeAddress(freeAddress())));
+      expectIn([1], 'initialised', await isInitialised(), true);
+    },
+  );
+
+  it(
+    'is ended by a power cycle',
+    { id: 'initialise-power-cycle', source: SOURCE.simulator, editions: DALI_2, needs: ['power'] },
+    async () => {
+      await initialise();
+      await bench.powerCycle();
+      await expectInitialised(false);
     },
   );
 

@@ -1,4 +1,5 @@
 import { bench, bus, type Command, describe, expect, frames, gear, it, MASK } from 'dali-rig';
+import { expectIn } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import { expectLevel, given, level, lower, needRange, range } from '../support/state.ts';
 
@@ -14,6 +15,11 @@ async function staysAt(expected: number, command: Command): Promise<void> {
   await gear.insist(command);
   await bench.wait(DIM_MS);
   await expectLevel(expected);
+}
+
+/** The sources for DALI-2 disagree on a step at a limit. */
+async function expectNoLimitError(): Promise<void> {
+  expectIn([0, 1], 'limit error', await gear.query('limitError'), false);
 }
 
 describe('Direct levels', { source: SOURCE.levels }, () => {
@@ -125,14 +131,14 @@ describe('Steps', { source: SOURCE.levels }, () => {
     it(`stays at MAX LEVEL on ${name}, with no limit error`, { id: `${id}-at-max` }, async () => {
       await given({ maxLevel: level(0.7), level: level(0.7) });
       await staysAt(level(0.7), command);
-      expect(await gear.query('limitError'), 'limit error').to.equal(false);
+      await expectNoLimitError();
     });
   }
 
   it('stays at MIN LEVEL on STEP DOWN, with no limit error', { id: 'step-down-at-min' }, async () => {
     await given({ minLevel: level(0.3), level: level(0.3) });
     await staysAt(level(0.3), 'stepDown');
-    expect(await gear.query('limitError'), 'limit error').to.equal(false);
+    await expectNoLimitError();
   });
 
   it('switches off on STEP DOWN AND OFF at MIN LEVEL', { id: 'step-down-and-off-at-min' }, async () => {

@@ -1,28 +1,9 @@
 import { bench, bus, describe, frames, gear, it, measure, plot } from 'dali-rig';
+import { calibrate, lightAt } from '../support/light.ts';
 import { SOURCE } from '../support/sources.ts';
-import { given, level } from '../support/state.ts';
-
-/** For a filament to heat or cool. */
-const SETTLE_MS = 250;
+import { level } from '../support/state.ts';
 
 const curvePercent = (value: number): number => 10 ** (((value - 1) * 3) / 253 - 1);
-
-async function lightAt(value: number): Promise<number> {
-  await given({ level: value });
-  await bench.wait(SETTLE_MS);
-  return bench.light();
-}
-
-/** Gives a function from a sensor reading to a percentage of full light, with the room's own light taken off. */
-async function calibrate(): Promise<(reading: number) => number> {
-  const [full, dark] = [await lightAt(254), await lightAt(0)];
-  if (full <= dark)
-    bench.suspect(
-      'The light is no brighter at full level than when off.',
-      'Check that the sensor is aimed at the lamp.',
-    );
-  return (reading) => (100 * (reading - dark)) / (full - dark);
-}
 
 describe('Light', { source: SOURCE.manual, needs: ['lightSensor'] }, () => {
   it('grows with the level', { id: 'light-grows' }, async () => {

@@ -1,6 +1,6 @@
 import { bench, describe, expect, frames, gear, it, TE_US, type Waveform, waveforms, wire } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, given, lower } from '../support/state.ts';
+import { expectLevel, given, lower, needOwnSupply } from '../support/state.ts';
 import {
   DtrProbe,
   expectNoAnswer,
@@ -115,7 +115,8 @@ describe('A malformed frame', { source: SOURCE.malformed, needs: ['waveforms'], 
     // A timer that wraps makes one such length look like a half bit.
     it('if its start bit is low for any time from 2 to 70 ms', { id: 'violation-any-long-low' }, async () => {
       const query = waveforms.frame(queryDtr());
-      for (let us = 2000; us <= 70_000; us += 300)
+      // From 45 ms on, gear that the bus powers may restart.
+      for (let us = 2000; us <= (bench.isBusPowered ? 40_000 : 70_000); us += 300)
         await expectNoAnswer(query.with(0, us), `QUERY DTR with its start bit low for ${us} µs`);
       expect((await wire.send(query, 'QUERY DTR')).answer !== null, 'the good frame is answered').to.equal(
         true,
@@ -210,6 +211,7 @@ describe('A bus failure', { source: SOURCE.busFailure, needs: ['waveforms'], tag
     'is not assumed from breaks with only a stop condition between them',
     { id: 'bus-failure-close-breaks' },
     async () => {
+      needOwnSupply();
       await given({ level: lower(0.3) });
       // Gear that looks at the bus now and then may miss every high, if they come in step with its clock.
       const breaks = Array.from({ length: 33 }, (_, index) => (index % 2 === 0 ? 37_500 : 2500));

@@ -11,7 +11,9 @@ import {
   it,
   type Limits,
   measure,
+  titleOf,
 } from 'dali-rig';
+import { expectIn, isDali2, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import { givenSelected, initialise, readRandomAddress } from '../support/special.ts';
 import {
@@ -26,6 +28,7 @@ import {
   healthyStatus,
   level,
   lower,
+  needQuickStart,
   storable,
   range,
   QUERIES,
@@ -66,7 +69,7 @@ async function timePowerOn(offsetMs: number): Promise<[number, Limits]> {
       uncertainty: (litAt - darkAt) / 2,
       // A slow supply hides the first moments, and the gear's time begins only when it is up.
       min: sawItEarly ? DELAY_MS.min : undefined,
-      max: DELAY_MS.max + bench.powerOnMs,
+      max: (isDali2() ? DELAY_MS.advisory.max : DELAY_MS.max) + bench.powerOnMs,
     },
   ];
 }
@@ -117,7 +120,7 @@ describe('Power-on', { source: 'DRM004, table 4-1', needs: ['power'] }, () => {
     'keeps a level that it took before its power-on level was due',
     { id: 'power-on-level-yields', source: 'DRM004, listing of lamp.c', needs: ['timedPower'] },
     async () => {
-      if (bench.powerOnMs > 400) bench.skip('needs a supply that is up within 400 ms');
+      needQuickStart();
       const poweredAt = await bench.powerCycle({ waitForBoot: false });
       await bench.waitUntil(poweredAt + 450);
       const { sentAt } = await gear.setLevel(lower(0.5));
@@ -133,7 +136,7 @@ describe('Power-on', { source: 'DRM004, table 4-1', needs: ['power'] }, () => {
     'reaches its level even if its status is asked meanwhile',
     { id: 'power-on-with-status', needs: ['timedPower'] },
     async () => {
-      if (bench.powerOnMs > 400) bench.skip('needs a supply that is up within 400 ms');
+      needQuickStart();
       for (const askAfterMs of [515, 545, 485]) {
         const poweredAt = await bench.powerCycle({ waitForBoot: false });
         await bench.waitUntil(poweredAt + askAfterMs);
@@ -220,6 +223,24 @@ describe('The power failure flag', { source: SOURCE.levels, needs: ['power'] }, 
         await givenPowerFailure();
         await bus.send(frames.opcode(bench.address, opcode));
         await expectPowerFailure(false, `after command ${opcode.toString(16).padStart(2, '0')}`);
+      }
+    },
+  );
+
+  it(
+    'is cleared by UP, DOWN, the steps and GO TO LAST ACTIVE LEVEL',
+    { id: 'power-failure-steps', source: SOURCE.dali2Models, editions: LATER },
+    async () => {
+      for (const command of [
+        'up',
+        'down',
+        'stepUp',
+        'stepDown',
+        ...(isDali2() ? (['goToLastActiveLevel'] as const) : []),
+      ] as const) {
+        await givenPowerFailure();
+        await gear.send(command);
+        expectIn([2], `power failure after ${titleOf(command)}`, await gear.query('powerFailure'), false);
       }
     },
   );

@@ -2,15 +2,19 @@ import {
   bench,
   describe,
   expect,
+  frames,
+  gear,
   type HalfBits,
   it,
   measure,
   type Plot,
   plot,
   TE_US,
+  type Waveform,
   waveforms,
   wire,
 } from 'dali-rig';
+import { advise, DALI_2 } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import { DtrProbe, givenDtr, hex, PATTERNS, queryDtr, setDtr, timing } from '../support/waveforms.ts';
 
@@ -20,6 +24,8 @@ import { DtrProbe, givenDtr, hex, PATTERNS, queryDtr, setDtr, timing } from '../
 const PASSES = 2;
 const GRID_US = [250, 300, 350, 400, 450, 500, 550, 600];
 const STEP_US = 10;
+/** The shortest settling time of DALI-2. */
+const STOP_US = 2400;
 
 /** The window, less what the bench cannot be sure of. */
 function sure({ min, max }: { min: number; max: number }): { min: number; max: number } {
@@ -142,6 +148,23 @@ describe('The receiver', { source: SOURCE.bitTiming, needs: ['waveforms'], tags:
       }
     });
 
+    it(
+      'or is measured with the 2.4 ms that may be all of it',
+      { id: 'gap-shortest', source: SOURCE.settling, editions: DALI_2 },
+      async () => {
+        const probe = new DtrProbe();
+        const waveform = [
+          ...waveforms.frame(setDtr(0x0f)),
+          STOP_US + wire.uncertaintyUs,
+          ...waveforms.frame(setDtr(0x55)),
+        ];
+        advise(
+          'a frame 2.4 ms after a command is obeyed',
+          (await probe.try(waveform, 0x55, 'SET DTR 55, 2.4 ms after SET DTR 0F')) === 'obeyed',
+        );
+      },
+    );
+
     it('after its own answer', { id: 'gap-after-answer', needs: ['edges'] }, async () => {
       const query = waveforms.frame(queryDtr());
       for (const value of PATTERNS) {
@@ -157,3 +180,38 @@ describe('The receiver', { source: SOURCE.bitTiming, needs: ['waveforms'], tags:
     });
   });
 });
+
+describe(
+  'A send-twice pair on the wire',
+  { source: SOURCE.settling, editions: DALI_2, needs: ['waveforms'], tags: ['bit-level'] },
+  () => {
+    /** Gear that counts in ticks errs only at some phases of its tick. */
+    async function expectPair(between: Waveform, what: string, isObeyed: boolean): Promise<void> {
+      const copy = waveforms.frame(frames.command(bench.address, 'storeActualLevelInDtr'));
+      for (let trial = 0; trial < 8; trial++) {
+        await givenDtr(5);
+        await bench.wait(1.3 * trial);
+        await wire.send([...copy, ...between, ...copy], `two copies with ${what} between them`);
+        await bench.wait(150);
+        expect((await gear.query('dtr')) !== 5, `two copies with ${what} between them were obeyed`).to.equal(
+          isObeyed,
+        );
+      }
+    }
+
+    it('is obeyed with 2.4 to 94 ms of settling', { id: 'twice-settling' }, async () => {
+      await expectPair([STOP_US + wire.uncertaintyUs], '2.4 ms', true);
+      await expectPair([94_000 - wire.uncertaintyUs], '94 ms', true);
+    });
+
+    it('is ignored with over 105 ms', { id: 'twice-after-105', source: SOURCE.oxidali }, () =>
+      expectPair([105_100 + wire.uncertaintyUs], '105.1 ms', false),
+    );
+
+    it(
+      'is broken by a broken frame',
+      { id: 'twice-broken-frame', source: SOURCE.atmel, needs: ['ownBitLevel'] },
+      () => expectPair([15_000, TE_US, 15_000], 'a lone start bit', false),
+    );
+  },
+);

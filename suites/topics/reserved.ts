@@ -1,58 +1,49 @@
-import { bench, bus, describe, expect, type Frame, frames, gear, it } from 'dali-rig';
+import { bench, describe, type Edition, it } from 'dali-rig';
+import { commands, expectIgnored, span } from '../support/ignoring.ts';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, expectUnchanged, given, givenGroups, lower, snapshot } from '../support/state.ts';
+import { givenGroups, lower } from '../support/state.ts';
 
-function span(first: number, last: number, step = 1): number[] {
-  return Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, index) => first + index * step);
-}
+/** Of DALI-2, 0B, 0C and 22 belong to some versions only, and AD is PING, which gear ignores too. */
+const RESERVED: Record<Edition, Record<'levels' | 'configuration' | 'queries' | 'special', number[]>> = {
+  0: {
+    levels: span(0x09, 0x0f),
+    configuration: [...span(0x22, 0x29), ...span(0x30, 0x3f), ...span(0x81, 0x8f)],
+    queries: [...span(0x9c, 0x9f), ...span(0xa6, 0xaf), ...span(0xc5, 0xdf)],
+    special: [0xad, 0xaf, 0xbf, ...span(0xc1, 0xdf, 2)],
+  },
+  1: {
+    levels: span(0x0a, 0x0f),
+    configuration: [...span(0x22, 0x29), ...span(0x30, 0x3f), ...span(0x82, 0x8f)],
+    queries: [0x9e, 0x9f, ...span(0xa6, 0xaf), ...span(0xc6, 0xdf)],
+    special: [0xad, 0xaf, 0xbf, ...span(0xc9, 0xdf, 2)],
+  },
+  2: {
+    levels: span(0x0d, 0x0f),
+    configuration: [...span(0x26, 0x29), ...span(0x31, 0x3f), ...span(0x82, 0x8f)],
+    queries: [0xa9, ...span(0xab, 0xaf), ...span(0xc6, 0xdf)],
+    special: [0xad, 0xaf, 0xbd, 0xbf, ...span(0xcb, 0xdf, 2)],
+  },
+};
 
-const label = (frame: Frame): string => frame.toString(16).toUpperCase().padStart(4, '0');
+describe('Reserved frames', { source: `${SOURCE.reserved}; for DALI-2, ${SOURCE.dali2}` }, () => {
+  it('ignores reserved level commands', { id: 'reserved-level-commands' }, () =>
+    expectIgnored(commands(RESERVED[bench.edition].levels), 'A reserved command'),
+  );
 
-/** Two passes, so that no one lost frame can hide a reaction. */
-async function expectIgnored(reserved: Frame[], what: string): Promise<void> {
-  const start = lower(0.6) || 254;
-  await given({ level: start });
-  await bus.send(frames.special('setDtr', 5));
-  const before = await snapshot();
-  for (let pass = 0; pass < 2; pass++) {
-    for (const frame of reserved)
-      expect((await bus.send(frame, { listen: true })).answer, `the answer to ${label(frame)}`).to.equal(
-        null,
-      );
-    await expectLevel(start);
-  }
-  await expectUnchanged(before, what);
-  expect(await gear.query('dtr'), 'DTR').to.equal(5);
-}
+  it('ignores reserved configuration commands', { id: 'reserved-configuration' }, () =>
+    expectIgnored(commands(RESERVED[bench.edition].configuration), 'A reserved command'),
+  );
 
-const commands = (opcodes: number[]): Frame[] =>
-  opcodes.map((opcode) => frames.opcode(bench.address, opcode));
+  it('does not answer reserved queries', { id: 'reserved-queries' }, () =>
+    expectIgnored(commands(RESERVED[bench.edition].queries), 'A reserved query'),
+  );
 
-describe('Reserved frames', { source: SOURCE.reserved }, () => {
-  it('ignores reserved level commands', { id: 'reserved-level-commands', editions: [0] }, async () => {
-    await expectIgnored(commands(span(0x09, 0x0f)), 'A reserved command');
-  });
-
-  it('ignores reserved configuration commands', { id: 'reserved-configuration', editions: [0] }, async () => {
-    await expectIgnored(
-      commands([...span(0x22, 0x29), ...span(0x30, 0x3f), ...span(0x81, 0x8f)]),
-      'A reserved command',
-    );
-  });
-
-  it('does not answer reserved queries', { id: 'reserved-queries', editions: [0] }, async () => {
-    await expectIgnored(
-      commands([...span(0x9c, 0x9f), ...span(0xa6, 0xaf), ...span(0xc5, 0xdf)]),
-      'A reserved query',
-    );
-  });
-
-  it('ignores reserved special commands', { id: 'reserved-special', editions: [0] }, async () => {
-    await expectIgnored(
-      [0xad, 0xaf, 0xbf, ...span(0xc1, 0xdf, 2)].map((address) => address << 8),
+  it('ignores reserved special commands', { id: 'reserved-special' }, () =>
+    expectIgnored(
+      RESERVED[bench.edition].special.map((address) => address << 8),
       'A reserved special command',
-    );
-  });
+    ),
+  );
 
   it(
     'does not take a reserved even address byte for a broadcast level',

@@ -1,4 +1,5 @@
 import { bench, bus, describe, expect, frames, gear, it, MASK, type Setting } from 'dali-rig';
+import { advise, DALI_2, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import {
   answersCompare,
@@ -18,6 +19,7 @@ import {
   lower,
   storable,
   NAMES,
+  needQuickStart,
   range,
   SIXTEEN,
 } from '../support/state.ts';
@@ -148,6 +150,29 @@ describe('The reset state', { source: SOURCE.resetState }, () => {
     }
   });
 
+  it(
+    'ends with a random address, and not with a new level',
+    { id: 'reset-state-counts', source: SOURCE.laterOneStack, editions: LATER },
+    async () => {
+      await gear.send('reset');
+      await given({ level: lower(0.5) });
+      await expectResetState(true, 'after a level');
+      await givenRandomAddress();
+      await expectResetState(false, 'with a random address');
+    },
+  );
+
+  it(
+    'is measured with a search address',
+    { id: 'reset-state-search', source: SOURCE.dali2Models, editions: DALI_2 },
+    async () => {
+      await gear.send('reset');
+      await initialise();
+      await searchFor(0);
+      advise('the reset state holds with a search address', await gear.query('resetState'));
+    },
+  );
+
   it('comes back when the change is undone', { id: 'reset-state-returns' }, async () => {
     await gear.send('reset');
     await givenGroups([2]);
@@ -159,7 +184,7 @@ describe('The reset state', { source: SOURCE.resetState }, () => {
     'does not hold just after power-on, for gear that is in a group',
     { id: 'reset-state-power-on', needs: ['timedPower'] },
     async () => {
-      if (bench.powerOnMs > 400) bench.skip('needs a supply that is up within 400 ms');
+      needQuickStart();
       await givenGroups([2]);
       const poweredAt = await bench.powerCycle({ waitForBoot: false });
       // Until it listens the gear is silent, which is also the right answer.

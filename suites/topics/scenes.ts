@@ -78,7 +78,7 @@ describe('Scenes', { source: SOURCE.manual }, () => {
 
   it(
     'goes on fading in a scene that is MASK',
-    { id: 'scene-mask-keeps-fade', source: SOURCE.levels },
+    { id: 'scene-mask-keeps-fade', source: SOURCE.levels, editions: [0, 2] },
     async () => {
       await givenScene(0, MASK);
       await given({ fadeTime: 2 });

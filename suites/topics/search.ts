@@ -1,4 +1,5 @@
-import { bench, bus, describe, encodeAddress, expect, frames, gear, it, MASK, measure } from 'dali-rig';
+import { bench, bus, describe, encodeAddress, expect, frames, gear, it, LED, MASK, measure } from 'dali-rig';
+import { DALI_2, expectIn } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import {
   answersCompare,
@@ -121,7 +122,7 @@ describe('WITHDRAW', { source: SOURCE.commissioning }, () => {
     async () => {
       await givenWithdrawn();
       await bus.insist(frames.special('initialise', encodeAddress(bench.address)));
-      expect(await answersCompare(), 'answers COMPARE').to.equal(false);
+      expectIn([0, 1], 'answers COMPARE', await answersCompare(), false);
     },
   );
 
@@ -204,16 +205,26 @@ describe('Programming an address', { source: SOURCE.commissioning }, () => {
   );
 });
 
+const HAS_PHYSICAL_SELECTION = 0x80;
+
 describe('Physical selection', { source: SOURCE.commissioning, editions: [0, 1] }, () => {
   /** Once only: in some gear a second one leaves the mode again. */
   async function givenPhysicalSelection(searchOffset: number): Promise<void> {
+    const isOptional = bench.edition === 1 && bench.deviceTypes.includes(LED);
+    if (isOptional && !((await gear.query('features')) & HAS_PHYSICAL_SELECTION))
+      bench.doesNotApply('is optional for LED gear, and this gear does not claim it');
     await searchFor((await givenRandomAddress()) + searchOffset);
     await bus.send(frames.special('physicalSelection'));
   }
 
-  it('switches COMPARE off', { id: 'physical-no-compare' }, async () => {
+  it('switches COMPARE off', { id: 'physical-no-compare', editions: [0] }, async () => {
     await givenPhysicalSelection(1);
     expect(await answersCompare(), 'answers COMPARE').to.equal(false);
+  });
+
+  it('is gone from DALI-2', { id: 'physical-gone', source: SOURCE.atmel, editions: DALI_2 }, async () => {
+    await givenPhysicalSelection(0);
+    expect(await answersCompare(), 'answers COMPARE').to.equal(true);
   });
 
   it('selects no gear whose lamp is in place', { id: 'physical-lamp-in' }, async () => {

@@ -12,6 +12,7 @@ import {
   it,
   measure,
 } from 'dali-rig';
+import { DALI_2 } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import { initialise, isInitialised, readRandomAddress } from '../support/special.ts';
 import {
@@ -123,13 +124,18 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
     if (97 - 2 * doubtMs < CLOSE_ENOUGH_MS + 2) bench.skip('needs a link that times a frame to within 5 ms');
     // Gear that counts in ticks misses only at some phases of its tick.
     let [tried, missed] = [0, 0];
+    const doubts: number[] = [];
     for (let trial = 0; trial < 24 && tried < 10; trial++) {
       await bench.wait(trial * 2.3);
       const pair = await pairAround((first) => bench.waitUntil(first.sentAt + 97 - 2 * first.uncertaintyMs));
+      doubts.push(pair.longestMs - pair.shortestMs);
       if (pair.longestMs > 100 || pair.shortestMs + pair.longestMs < 2 * CLOSE_ENOUGH_MS) continue;
       tried++;
       if (!pair.obeyed) missed++;
     }
+    // A link whose delay varies as much as its doubt never gets a pair into the last few milliseconds.
+    if (tried < 10 && Math.max(...doubts) < 2 * LARGE_DOUBT_MS && doubtMs > 2)
+      bench.skip('needs a link that times a frame to within 5 ms');
     if (tried < 10) bench.slipped('two copies could not be sent within 100 ms');
     measure('pairs ignored, of 10', missed, { max: 0 });
   });
@@ -142,34 +148,62 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
     }
   });
 
-  describe('with a frame in between,', { source: SOURCE.stacks, editions: [0, 1] }, () => {
+  describe('with a frame in between,', { source: SOURCE.stacks }, () => {
     it('drops the pair if that frame is for this gear', { id: 'between-cancels' }, async () => {
       await expectPairWith(frames.command(bench.address, 'recallMaxLevel'), false);
     });
 
-    it('does not obey that frame either', { id: 'between-ignored' }, async () => {
+    it('does not obey that frame either', { id: 'between-ignored', editions: [0, 1] }, async () => {
       await expectPairWith(frames.level(bench.address, lower(0.5)), false);
       await expectLevel(254);
     });
 
-    it('does not answer that frame if it is a query', { id: 'between-unanswered' }, async () => {
-      for (let pass = 0; pass < 2; pass++) {
-        const first = await once(harmless());
-        const { answer, heardAt, uncertaintyMs } = await bus.send(frames.query(bench.address, 'maxLevel'));
-        if (heardAt + uncertaintyMs - first.heardAt > 75)
-          bench.slipped('the query came too long after the first copy');
-        expect(answer, 'the answer').to.equal(null);
-        await bench.wait(WINDOW_CLOSED_MS);
-      }
-    });
+    it(
+      'does not answer that frame if it is a query',
+      { id: 'between-unanswered', editions: [0, 1] },
+      async () => {
+        for (let pass = 0; pass < 2; pass++) {
+          const first = await once(harmless());
+          const { answer, heardAt, uncertaintyMs } = await bus.send(frames.query(bench.address, 'maxLevel'));
+          if (heardAt + uncertaintyMs - first.heardAt > 75)
+            bench.slipped('the query came too long after the first copy');
+          expect(answer, 'the answer').to.equal(null);
+          await bench.wait(WINDOW_CLOSED_MS);
+        }
+      },
+    );
 
     it(
       'obeys the pair if that frame is for other gear',
-      { id: 'between-other-gear', source: SOURCE.sendTwice },
+      { id: 'between-other-gear', source: SOURCE.sendTwice, editions: [0, 1] },
       async () => {
         await expectPairWith(frames.command(freeAddress(), 'off'), true);
       },
     );
+
+    describe('in DALI-2', { source: SOURCE.dali2Models, editions: DALI_2 }, () => {
+      it('drops the pair even if that frame is for other gear', { id: 'between-any-frame' }, async () => {
+        await expectPairWith(frames.command(freeAddress(), 'storeActualLevelInDtr'), false);
+      });
+
+      it('obeys that frame', { id: 'between-obeyed' }, async () => {
+        await expectPairWith(frames.level(bench.address, lower(0.5)), false);
+        await expectLevel(lower(0.5));
+      });
+
+      it(
+        'lets another configuration command open a pair of its own',
+        { id: 'between-own-pair' },
+        async () => {
+          const join = frames.command(bench.address, 'addToGroup', 6);
+          await bench.within(200, async () => {
+            for (const frame of [harmless(), join, join]) await once(frame);
+          });
+          await bench.wait(WINDOW_CLOSED_MS);
+          expect(await gear.groups(), 'groups').to.deep.equal([6]);
+        },
+      );
+    });
 
     it(
       'drops the pair if that frame is the same command as a broadcast',

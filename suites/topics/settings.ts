@@ -1,4 +1,5 @@
 import { bench, bus, describe, expect, frames, gear, it, MASK, measure, type Setting } from 'dali-rig';
+import { expectIn, isDali2, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import {
   expectLevel,
@@ -114,6 +115,54 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
     },
   );
 
+  describe('from edition 1 on,', { source: SOURCE.later, editions: LATER }, () => {
+    const ranges = [
+      {
+        setting: 'powerOnLevel',
+        title: 'takes 0 and MASK as POWER ON LEVEL',
+        id: 'power-on-level-any',
+        results: [
+          [0, 0],
+          [MASK, MASK],
+        ],
+      },
+      {
+        setting: 'fadeTime',
+        title: 'clamps FADE TIME to 15',
+        id: 'fade-time-range',
+        results: [
+          [16, 15],
+          [1, 1],
+          [MASK, 15],
+        ],
+      },
+      {
+        setting: 'fadeRate',
+        title: 'clamps FADE RATE to 1 and 15',
+        id: 'fade-rate-range',
+        results: [
+          [16, 15],
+          [0, 1],
+          [MASK, 15],
+        ],
+      },
+    ] as const;
+    for (const { setting, title, id, results } of ranges) {
+      it(title, { id }, async () => {
+        for (const [stored, result] of results) {
+          await gear.store(setting, stored);
+          await expectSetting(setting, result, `after storing ${stored}, `);
+        }
+      });
+    }
+
+    it('leaves the DTR as it was after clamping it', { id: 'dtr-after-clamp' }, async () => {
+      await gear.store('fadeRate', 40);
+      await expectSetting('fadeRate', 15, 'set-up: ');
+      expectIn([1], 'the DTR is unchanged', (await gear.query('dtr')) === 40, true);
+    });
+  });
+
   it(
     'answers QUERY FADE with the time in the high half and the rate in the low',
     { id: 'query-fade' },
@@ -151,6 +200,37 @@ describe('Limits', { source: SOURCE.limits }, () => {
     await gear.store('minLevel', level(0.8));
     await expectSetting('minLevel', level(0.6));
   });
+
+  it(
+    'takes MASK as a MIN LEVEL of MAX LEVEL',
+    { id: 'min-mask', source: SOURCE.later, editions: LATER },
+    async () => {
+      await given({ maxLevel: level(0.6) });
+      await gear.store('minLevel', MASK);
+      await expectSetting('minLevel', level(0.6));
+    },
+  );
+
+  it(
+    'sets the limit error when a new limit moves the level, in DALI-2 and not in edition 1',
+    { id: 'limit-moves-error', source: `${SOURCE.stacks}; ${SOURCE.dali2Models}`, editions: LATER },
+    async () => {
+      const cases = [
+        ['maxLevel', 0.9, level(0.5), 'leaves the level'],
+        ['minLevel', 0.1, 0, 'leaves the lamp off'],
+        ['maxLevel', 0.6, level(0.8), 'moves the level'],
+        ['minLevel', 0.3, level(0.2), 'moves the level'],
+      ] as const;
+      for (const [setting, share, start, effect] of cases) {
+        await given({ level: start });
+        await given({ [setting]: level(share) });
+        expect(
+          await gear.query('limitError'),
+          `limit error after a ${NAMES[setting]} that ${effect}`,
+        ).to.equal(isDali2() && effect === 'moves the level');
+      }
+    },
+  );
 
   it('drops to a new MAX LEVEL at once', { id: 'max-moves-level' }, async () => {
     await given({ fadeTime: 8, maxLevel: level(0.8) });

@@ -1,4 +1,5 @@
-import { bench, bus, describe, expect, frames, gear, it, measure } from 'dali-rig';
+import { bench, bus, describe, expect, frames, gear, it, MASK, measure, VERSIONS } from 'dali-rig';
+import { DALI_2, isDali2, LATER } from '../support/editions.ts';
 import { awaitFade } from '../support/fading.ts';
 import { SOURCE } from '../support/sources.ts';
 import { initialise, isInitialised } from '../support/special.ts';
@@ -26,6 +27,9 @@ async function givenLimitError(): Promise<void> {
   await expectLimitError(true, 'in the set-up');
 }
 
+/** Fluorescent, HID, halogen, incandescent, LED, OLED, and other, unknown and none. */
+const LIGHT_SOURCES = [0, 2, 3, 4, 6, 7, 252, 253, 254];
+
 describe('Identity', { source: SOURCE.manual }, () => {
   it('answers YES to QUERY BALLAST', { id: 'query-ballast', tags: ['smoke'] }, async () => {
     expect(await gear.query('ballast'), 'QUERY BALLAST').to.equal(true);
@@ -34,6 +38,44 @@ describe('Identity', { source: SOURCE.manual }, () => {
   it('gives a version number', { id: 'query-version', tags: ['smoke'] }, async () => {
     measure('version', await gear.query('version'), { max: 254 });
   });
+
+  it(
+    'gives the version number of its edition',
+    { id: 'version-of-edition', source: `${SOURCE.dali2}; dali-sim`, tags: ['smoke'] },
+    async () => {
+      const version = await gear.query('version');
+      if (bench.edition > 0)
+        return measure(
+          'version',
+          version,
+          isDali2() ? { min: VERSIONS.dali2 } : { min: 1, max: VERSIONS.dali2 - 1 },
+        );
+      // By one reading, the low half of the number means nothing in edition 0.
+      measure('version', version, { advisory: { max: 0 } });
+      expect(
+        Object.values<number>(VERSIONS).includes(version),
+        'the version number is one of DALI-2',
+      ).to.equal(false);
+    },
+  );
+
+  it(
+    'gives a type of light source',
+    { id: 'light-source-type', source: SOURCE.dali2Library, editions: DALI_2 },
+    async () => {
+      const types = [await gear.query('lightSourceType')];
+      const areSeveral = types[0] === MASK;
+      if (areSeveral)
+        types.splice(0, 1, await gear.query('dtr'), await gear.query('dtr1'), await gear.query('dtr2'));
+      for (const [index, type] of types.entries()) {
+        measure('light source type', type);
+        expect(
+          [...LIGHT_SOURCES, ...(index === 2 ? [MASK] : [])].includes(type),
+          `light source type ${type} is defined`,
+        ).to.equal(true);
+      }
+    },
+  );
 
   it('gives a device type', { id: 'query-device-type' }, async () => {
     measure('device type', await gear.query('deviceType'));
@@ -62,6 +104,16 @@ describe('Status', { source: SOURCE.levels }, () => {
         'missingShortAddress',
       ] as const)
         expect(status[bit], bit).to.equal(false);
+    },
+  );
+
+  it(
+    'answers QUERY CONTROL GEAR FAILURE as bit 0 has it',
+    { id: 'query-gear-failure', source: SOURCE.dali2, editions: DALI_2 },
+    async () => {
+      expect(await gear.query('controlGearFailure'), 'QUERY CONTROL GEAR FAILURE').to.equal(
+        (await gear.status()).gearFailure,
+      );
     },
   );
 
@@ -154,6 +206,16 @@ describe('Limit error', { source: SOURCE.levels }, () => {
     await gear.setLevel(0);
     await expectLimitError(false, 'after level 0');
   });
+
+  it(
+    'is not cleared by a level of MASK',
+    { id: 'limit-error-survives-mask', source: SOURCE.later, editions: LATER },
+    async () => {
+      await givenLimitError();
+      await bus.insist(frames.level(bench.address, MASK));
+      await expectLimitError(true, 'after LEVEL MASK');
+    },
+  );
 
   it('is not cleared by QUERY STATUS', { id: 'limit-error-survives-status' }, async () => {
     await givenLimitError();

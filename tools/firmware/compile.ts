@@ -5,13 +5,16 @@ import { join } from 'node:path';
 import { packageFile } from '../../common/package.ts';
 import type { Image } from '../../drivers/images/image.ts';
 import { readImage } from '../../drivers/images/read-image.ts';
-import type { Role } from '../../sim/firmware/bundled.ts';
+import type { Bundled } from '../../sim/firmware/bundled.ts';
 
 /** One period of the slave's PWM, in bus cycles: 10 ms. */
 const PWM_PERIOD = 49_152;
 // Variables start above the ROM routines' block, and must leave the stack the top of RAM.
-const LINK_FLAGS = ['--code-loc', '0xe000', '--data-loc', '0x68', '--stack-loc', '0xff', '--out-fmt-s19'];
-const STACK_FLOOR = 0xd8;
+const LINK_FLAGS = ['--code-loc', '0xe000', '--data-loc', '0x6a', '--stack-loc', '0xff', '--out-fmt-s19'];
+// The two warnings are of conditions that an edition's rules make constant.
+const COMPILE_FLAGS =
+  '-mhc08 --std-sdcc11 --stack-loc 0xff --disable-warning 110 --disable-warning 126'.split(' ');
+const STACK_FLOOR = 0xe8;
 
 function curveHeader(): string {
   const widths = Array.from({ length: 255 }, (_, level) =>
@@ -20,14 +23,38 @@ function curveHeader(): string {
   return `#define PWM_PERIOD ${PWM_PERIOD}u\nstatic const uint16_t PULSE_WIDTH[] = {${widths.join('u, ')}u};\n`;
 }
 
-/** File names, main.c first as SDCC's linker needs, with their text. */
-export function sourcesOf(role: Role): Map<string, string> {
-  const files = [role, 'shared'].flatMap((folder) => {
-    const path = packageFile('sim', 'firmware', folder);
-    return readdirSync(path)
+const laterSlave = (edition: string, device: string): string[] => [
+  'slave',
+  `slave/${edition}`,
+  'slave/since-edition1',
+  `slave/${device}`,
+];
+
+const FOLDERS: Record<Bundled, string[]> = {
+  master: ['master'],
+  slave: ['slave', 'slave/edition0'],
+  'slave-edition1': laterSlave('edition1', 'plain'),
+  'slave-dali2': laterSlave('dali2', 'plain'),
+};
+
+/** --debug changes the code. DALI-2 fits the RAM only with its locals on the stack, where SDCC's library cannot take them. */
+export const flagsOf = (name: Bundled): string[] => [
+  '--debug',
+  ...(name === 'slave-dali2' ? ['--stack-auto'] : []),
+];
+
+export function filesIn(...folders: string[]): [name: string, text: string][] {
+  return folders.flatMap((folder) =>
+    readdirSync(packageFile(folder))
+      .filter((name) => /\.[ch]$/.test(name))
       .sort()
-      .map((name): [string, string] => [name, readFileSync(join(path, name), 'utf8')]);
-  });
+      .map((name): [string, string] => [name, readFileSync(packageFile(folder, name), 'utf8')]),
+  );
+}
+
+/** File names, main.c first as SDCC's linker needs, with their text. */
+export function sourcesOf(name: Bundled): Map<string, string> {
+  const files = filesIn(...[...FOLDERS[name], 'shared'].map((folder) => `sim/firmware/${folder}`));
   return new Map([['main.c', ''], ...files, ['curve.h', curveHeader()]]);
 }
 
@@ -60,13 +87,14 @@ export function build(sources: Map<string, string>, flags: string[]): Build {
   return inScratchFolder((folder) => {
     for (const [name, text] of sources) writeFileSync(join(folder, name), text);
     const units = [...sources.keys()].filter((name) => name.endsWith('.c'));
-    for (const unit of units)
-      runTool(folder, 'sdcc', ['-mhc08', '--std-sdcc11', '--stack-loc', '0xff', ...flags, '-c', unit]);
+    for (const unit of units) runTool(folder, 'sdcc', [...COMPILE_FLAGS, ...flags, '-c', unit]);
     const objects = units.map((unit) => unit.replace(/c$/, 'rel'));
     runTool(folder, 'sdcc', ['-mhc08', ...LINK_FLAGS, ...flags, '-o', 'image.s19', ...objects]);
     const read = (name: string): string => readFileSync(join(folder, name), 'utf8');
     const map = read('image.map');
     checkRam(map);
+    if (flags.includes('--stack-auto') && /_PARM_\d/.test(map))
+      throw new Error('With --stack-auto, a division or a long multiplication would get wrong operands.');
     return {
       image: readImage(join(folder, 'image.s19')),
       map,
@@ -74,9 +102,6 @@ export function build(sources: Map<string, string>, flags: string[]): Build {
     };
   });
 }
-
-/** As the bundled slave is built, but with warnings let through. --debug changes the code. */
-export const compileSlave = (sources: Map<string, string>): Image => build(sources, ['--debug']).image;
 
 /** Assembles a source in drivers/kx8. */
 export function assemble(name: string): Image {

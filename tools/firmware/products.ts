@@ -1,8 +1,8 @@
 import type { Image } from '../../drivers/images/image.ts';
 import { LOADER_PATH } from '../../drivers/kx8/fast-programmer.ts';
 import { PLAIN_ROUTINES_PATH } from '../../drivers/kx8/plain-programmer.ts';
-import { bundledImagePath } from '../../sim/firmware/bundled.ts';
-import { assemble, build, sourcesOf } from './compile.ts';
+import { type Bundled, bundledImagePath } from '../../sim/firmware/bundled.ts';
+import { assemble, build, flagsOf, sourcesOf } from './compile.ts';
 
 interface Product {
   name: string;
@@ -14,15 +14,21 @@ interface Product {
 /** Each file has its own copy of each register, and each line of assembler a record. The rig reads neither. */
 const UNREAD_RECORD = /^(?:[FMT]:|L:A\$|[SL]:F\w+\$[A-Z][A-Z\d]*\$|S:.*,[CDR],0,0).*\n/gm;
 
-function buildSlave(): ReturnType<Product['build']> {
-  const { image, cdb } = build(sourcesOf('slave'), ['--Werror', '--debug']);
-  return { image, symbols: cdb.replace(UNREAD_RECORD, '') };
+function slave(name: Bundled): Product {
+  return {
+    name,
+    path: bundledImagePath(name),
+    build: () => {
+      const { image, cdb } = build(sourcesOf(name), ['--Werror', ...flagsOf(name)]);
+      return { image, symbols: cdb.replace(UNREAD_RECORD, '') };
+    },
+  };
 }
 
 /** The built files that are committed, so that users need no compiler. */
 export const PRODUCTS: Product[] = [
   { name: 'master', path: bundledImagePath('master'), build: () => build(sourcesOf('master'), ['--Werror']) },
-  { name: 'slave', path: bundledImagePath('slave'), build: buildSlave },
+  ...(['slave', 'slave-edition1', 'slave-dali2'] as const).map(slave),
   { name: 'loader', path: LOADER_PATH, build: () => ({ image: assemble('loader') }) },
   { name: 'plain routines', path: PLAIN_ROUTINES_PATH, build: () => ({ image: assemble('plain-routines') }) },
 ];

@@ -7,7 +7,7 @@ import { problemsOf, verdictOf } from '../../reports/summary.ts';
 import { type Definition, loadSuites } from '../../rig/runner/load-suites.ts';
 import type { Fault } from '../../sim/faults.ts';
 import { PASSING_FAULTS } from '../campaign/trial.ts';
-import { compileSlave, sourcesOf } from '../firmware/compile.ts';
+import { build as compile, sourcesOf } from '../firmware/compile.ts';
 import { runSuites, scratch, twinBench } from '../twin-job.ts';
 import type { Mutant } from './mutants.ts';
 import { MARKER_ADDRESS } from './over-time.ts';
@@ -39,9 +39,9 @@ const LIKELY_SUITES: Record<string, string[] | undefined> = {
 const RUN_SECONDS = 800;
 
 function build({ file, source }: Mutant): Image | undefined {
-  originalHash ??= hashOf(compileSlave(sources));
+  originalHash ??= hashOf(compile(sources, ['--debug']).image);
   try {
-    const image = compileSlave(new Map([...sources, [file, source]]));
+    const image = compile(new Map([...sources, [file, source]]), ['--debug']).image;
     return hashOf(image) === originalHash ? undefined : image;
   } catch {
     return undefined;

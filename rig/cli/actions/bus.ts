@@ -1,5 +1,6 @@
 import { columns, counted, duration, hex, rounded } from '../../../common/format.ts';
 import { MASK } from '../../../drivers/dali/commands.ts';
+import { EDITION_NAMES } from '../../../drivers/dali/editions.ts';
 import { joinBytes } from '../../../drivers/dali/names.ts';
 import { describeAnswer, describeEntry } from '../../../reports/details.ts';
 import type { LogEntry } from '../../../reports/record.ts';
@@ -63,6 +64,29 @@ function rowOf(gear: FoundGear): string[] {
   ];
 }
 
+/** Only gear of a later edition has a memory bank to tell of itself. */
+function identitiesOf(gear: FoundGear[]): string[] {
+  const rows = gear
+    .filter(({ edition }) => edition)
+    .map((each) =>
+      [
+        each.address,
+        EDITION_NAMES[each.edition ?? 0],
+        each.deviceTypes?.join(' ') || '-',
+        each.gtin,
+        each.serialNumber,
+        each.firmwareVersion,
+        each.hardwareVersion,
+      ].map((cell) => String(cell ?? '?')),
+    );
+  return rows.length > 0
+    ? [
+        '',
+        columns([['address', 'edition', 'types', 'GTIN', 'serial number', 'firmware', 'hardware'], ...rows]),
+      ]
+    : [];
+}
+
 export async function scan(session: Session, args: BenchArguments): Promise<undefined> {
   const found = await withBench(session, args, { use: 'reads' }, ({ bench }) =>
     scanBus(bench, session.progress),
@@ -83,6 +107,7 @@ export async function scan(session: Session, args: BenchArguments): Promise<unde
   ];
   const lines = [
     found.gear.length > 0 ? columns([headings, ...found.gear.map(rowOf)]) : 'No gear has a short address.',
+    ...identitiesOf(found.gear),
     ...found.gear
       .filter(({ shared }) => shared)
       .map(({ address }) => `More than one gear has address ${address}. Run "dali-rig address".`),

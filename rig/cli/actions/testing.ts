@@ -3,6 +3,7 @@ import { InputError } from '../../../common/errors.ts';
 import { writeWhole } from '../../../common/files.ts';
 import { columns, counted, visible } from '../../../common/format.ts';
 import { didYouMean } from '../../../common/spelling.ts';
+import type { Edition } from '../../../drivers/dali/editions.ts';
 import { ConsoleView } from '../../../reports/console.ts';
 import type { RunRecord } from '../../../reports/record.ts';
 import { interimReports } from '../../../reports/write-reports.ts';
@@ -34,6 +35,7 @@ interface TestArguments extends BenchArguments {
   grep?: string;
   known?: string;
   writeKnown?: string;
+  edition?: number;
   slow?: boolean;
   shuffle?: number;
   shard?: string;
@@ -98,6 +100,7 @@ function rerunArguments(args: RunArguments, isTwin: boolean, prepares: boolean):
     image: flashesAgain ? args.image : undefined,
     symbols: args.symbols,
     known: args.known,
+    edition: args.edition,
   };
   return [
     flashesAgain ? 'run' : 'test',
@@ -159,6 +162,7 @@ async function execute(
           notes,
           progress,
         },
+        edition: args.edition as Edition | undefined,
         symbols: args.symbols,
         onCoverage,
         first: args.watch ? (JSON.parse(first ?? '[]') as string[]) : undefined,
@@ -179,13 +183,14 @@ async function execute(
 export async function test(session: Session, args: TestArguments): Promise<number> {
   if (!args.list) return execute(session, args);
   const tests = (await selected(args)).map(
-    ({ id, suite, topic, title, source, editions = [0, 1, 2], needs, tags }) => ({
+    ({ id, suite, topic, title, source, editions = [0, 1, 2], deviceType, needs, tags }) => ({
       id,
       suite,
       topic,
       title,
       source,
       editions,
+      deviceType,
       needs,
       tags,
     }),

@@ -33,6 +33,8 @@ void serial_send(uint8_t byte);
 /* The ROM's flash routines take their data from a fixed place in RAM. Mask interrupts around them. */
 #define FLASH_BUFFER 0x4c
 #define IN_FLASH_BUFFER static __data __at(FLASH_BUFFER)
+/* Nothing waits to be saved here. */
+#define storage_flush() storage_save()
 void flash_erase_page(uint16_t address);
 void flash_program(uint16_t first, uint8_t length);
 

@@ -4,72 +4,22 @@
 #include "lamp.h"
 #include "level.h"
 #include "link.h"
+#include "opcodes.h"
 #include "settings.h"
 #include "storage.h"
 
-#define OFF 0x00
-#define UP 0x01
-#define DOWN 0x02
-#define STEP_UP 0x03
-#define STEP_DOWN 0x04
-#define RECALL_MAX_LEVEL 0x05
-#define RECALL_MIN_LEVEL 0x06
-#define STEP_DOWN_AND_OFF 0x07
-#define ON_AND_STEP_UP 0x08
-#define GO_TO_SCENE 0x10
-#define RESET 0x20
-#define STORE_ACTUAL_LEVEL_IN_DTR 0x21
-#define STORE_MAX_LEVEL 0x2a
-#define STORE_MIN_LEVEL 0x2b
-#define STORE_SYSTEM_FAILURE_LEVEL 0x2c
-#define STORE_POWER_ON_LEVEL 0x2d
-#define STORE_FADE_TIME 0x2e
-#define STORE_FADE_RATE 0x2f
-#define STORE_SCENE 0x40
-#define REMOVE_FROM_SCENE 0x50
-#define ADD_TO_GROUP 0x60
-#define REMOVE_FROM_GROUP 0x70
-#define STORE_SHORT_ADDRESS 0x80
-#define QUERY_STATUS 0x90
-#define QUERY_BALLAST 0x91
-#define QUERY_LAMP_FAILURE 0x92
-#define QUERY_LAMP_POWER_ON 0x93
-#define QUERY_LIMIT_ERROR 0x94
-#define QUERY_RESET_STATE 0x95
-#define QUERY_MISSING_SHORT_ADDRESS 0x96
-#define QUERY_VERSION 0x97
-#define QUERY_DTR 0x98
-#define QUERY_DEVICE_TYPE 0x99
-#define QUERY_PHYSICAL_MIN_LEVEL 0x9a
-#define QUERY_POWER_FAILURE 0x9b
-#define QUERY_ACTUAL_LEVEL 0xa0
-#define QUERY_MAX_LEVEL 0xa1
-#define QUERY_MIN_LEVEL 0xa2
-#define QUERY_POWER_ON_LEVEL 0xa3
-#define QUERY_SYSTEM_FAILURE_LEVEL 0xa4
-#define QUERY_FADE 0xa5
-#define QUERY_SCENE 0xb0
-#define QUERY_GROUPS_0_7 0xc0
-#define QUERY_GROUPS_8_15 0xc1
-#define QUERY_RANDOM_ADDRESS_HIGH 0xc2
-#define QUERY_RANDOM_ADDRESS_MIDDLE 0xc3
-#define QUERY_RANDOM_ADDRESS_LOW 0xc4
-
-#define EDITION_0 0
-/* As the manual's firmware: type 3, a halogen lamp, would promise commands that edition 0 does not define. */
-#define DEVICE_TYPE 0
 /* 110 to 120 ms, so that 100 ms always pairs and 150 ms never does. */
 #define REPEAT_TICKS 12
 
 #define group_byte(group) settings.groups[(group) >> 3]
 #define group_bit(group) (1 << ((group) & 7))
 
-static uint8_t address;
-static uint8_t data;
-static uint8_t dtr;
-static uint8_t first_address;
-static uint8_t first_data;
-static uint8_t repeat_ticks_left;
+uint8_t address;
+uint8_t data;
+uint8_t dtr;
+uint8_t first_address;
+uint8_t first_data;
+uint8_t repeat_ticks_left;
 
 static uint8_t clamp(uint8_t lowest, uint8_t highest) {
   if (dtr < lowest) return lowest;
@@ -143,7 +93,7 @@ static void configure(void) {
     settings.system_failure_level = dtr;
     break;
   case STORE_POWER_ON_LEVEL:
-    settings.power_on_level = clamp(1, HIGHEST_LEVEL);
+    settings.power_on_level = clamp(LOWEST_POWER_ON_LEVEL, HIGHEST_POWER_ON_LEVEL);
     break;
   case STORE_FADE_TIME:
     settings.fade_time = clamp(0, 15);
@@ -184,7 +134,7 @@ static uint8_t status(void) {
   return bits;
 }
 
-static void answer_if(bool yes) {
+void answer_if(bool yes) {
   if (yes) link_answer(YES);
 }
 
@@ -212,7 +162,7 @@ static void answer_query(void) {
     answer_if(settings.short_address == NO_ADDRESS);
     break;
   case QUERY_VERSION:
-    link_answer(EDITION_0);
+    link_answer(VERSION_NUMBER);
     break;
   case QUERY_DTR:
     link_answer(dtr);
@@ -259,18 +209,16 @@ static void answer_query(void) {
   }
 }
 
-static bool is_special(void) { return (address & 0xe1) == 0xa1; }
-
 static bool is_for_this_gear(void) {
   uint8_t number = address >> 1;
   if (address < 0x80) return number == settings.short_address;
   if (address < 0xa0) return (group_byte(number & 0x0f) & group_bit(number)) != 0;
-  return address >= 0xfe || is_special();
+  return address >= 0xfe || is_special() || edition_is_addressed();
 }
 
 static bool must_come_twice(void) {
   if (is_special()) return address == INITIALISE || address == RANDOMISE;
-  return (address & 1) && data >= RESET && data <= STORE_SHORT_ADDRESS;
+  return (address & 1) && ((data >= RESET && data <= STORE_SHORT_ADDRESS) || edition_must_come_twice());
 }
 
 /* A frame that comes between the two of a pair cancels the pair and is itself ignored. */
@@ -289,7 +237,9 @@ static bool is_ready_to_execute(void) {
 void commands_handle_frame(uint16_t frame) {
   address = frame >> 8;
   data = frame;
+  edition_hear_frame();
   if (!is_for_this_gear() || !is_ready_to_execute()) return;
+  edition_take_frame();
 
   if (address == DATA_TRANSFER_REGISTER) dtr = data;
   else if (is_special()) commissioning_execute(address, data);

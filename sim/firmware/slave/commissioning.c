@@ -19,7 +19,7 @@
 #define ALL_GEAR 0x00
 #define INITIALISATION_SECONDS 900
 
-static uint16_t seconds_left;
+uint16_t seconds_left;
 static uint8_t ticks_this_second;
 static bool withdrawn;
 static bool selecting_physically;

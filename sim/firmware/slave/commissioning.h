@@ -9,6 +9,9 @@
 #define INITIALISE 0xa5
 #define RANDOMISE 0xa7
 
+/* Of the initialisation state. */
+extern uint16_t seconds_left;
+
 void commissioning_reset(void);
 void commissioning_tick(void);
 void commissioning_execute(uint8_t command, uint8_t data);

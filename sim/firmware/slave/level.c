@@ -7,8 +7,6 @@
 #define POWER_ON_TICKS 60
 #define BUS_FAILURE_TICKS 52
 #define DIM_TICKS 20
-/* A fade rate is in steps for this many ticks. */
-#define RATE_SCALE 1000
 
 static const uint16_t FADE_TICKS[] = {0, 71, 100, 141, 200, 283, 400, 566, 800, 1131, 1600, 2263, 3200, 4525, 6400, 9051};
 static const uint16_t FADE_RATE[] = {0, 3578, 2530, 1789, 1265, 894, 633, 447, 316, 224, 158, 112, 79, 56, 40, 28};
@@ -16,19 +14,10 @@ static const uint16_t FADE_RATE[] = {0, 3578, 2530, 1789, 1265, 894, 633, 447, 3
 uint8_t level;
 bool limit_error;
 bool power_failure;
+uint8_t power_on_ticks_left;
+Fade fade;
 
-static uint8_t power_on_ticks_left;
 static uint8_t bus_low_ticks;
-
-/* A fade takes `steps` steps in every `ticks` ticks, towards `target`, until its time is up. */
-static struct {
-  uint16_t ticks_left;
-  uint16_t steps;
-  uint16_t ticks;
-  uint16_t progress;
-  uint8_t target;
-  bool ends_off;
-} fade;
 
 static void show(uint8_t new_level) {
   level = new_level;
@@ -62,7 +51,13 @@ void level_jump_to(uint8_t wanted) {
 }
 
 void level_fade_to(uint8_t wanted) {
-  if (wanted == MASK || wanted == level || settings.fade_time == 0) {
+  if (edition_fades(wanted)) return;
+  if (settings.fade_time == 0) level_jump_to(wanted);
+  else level_fade_over(wanted, FADE_TICKS[settings.fade_time]);
+}
+
+void level_fade_over(uint8_t wanted, FadeTicks ticks) {
+  if (wanted == MASK || wanted == level) {
     level_jump_to(wanted);
     return;
   }
@@ -71,14 +66,14 @@ void level_fade_to(uint8_t wanted) {
   if (fade.ends_off) fade.target = settings.min_level;
   if (level == 0) show(settings.min_level);
   fade.steps = fade.target > level ? fade.target - level : level - fade.target;
-  fade.ticks = fade.ticks_left = FADE_TICKS[settings.fade_time];
+  fade.ticks = fade.ticks_left = ticks;
   fade.progress = fade.ticks / 2;
 }
 
 void level_dim_towards(uint8_t limit) {
   if (level == 0 || level == limit) return;
   /* A repeated command keeps the part of a step that it has earned, or slow rates would never move. */
-  if (!level_is_fading() || fade.ticks != RATE_SCALE) fade.progress = RATE_SCALE / 2;
+  if (!level_is_fading() || fade.ticks != RATE_SCALE) fade.progress = RATE_SCALE / 2 + STEPS_AT_ONCE * RATE_SCALE;
   fade.ends_off = false;
   fade.target = limit;
   fade.steps = FADE_RATE[settings.fade_rate];
@@ -87,6 +82,7 @@ void level_dim_towards(uint8_t limit) {
 }
 
 void level_apply_limits(void) {
+  edition_see_new_limits();
   fade.target = within_limits(fade.target);
   show(within_limits(level));
 }
@@ -110,6 +106,6 @@ static void watch_bus(void) {
 
 void level_tick(void) {
   if (level_is_fading()) continue_fade();
-  if (power_on_ticks_left && --power_on_ticks_left == 0) show(within_limits(settings.power_on_level));
+  if (power_on_ticks_left && --power_on_ticks_left == 0) show(within_limits(edition_power_on_level()));
   watch_bus();
 }

@@ -1,5 +1,7 @@
 #include "link.h"
 
+#include "commands.h"
+
 /* The lengths of a level, in ticks, that pass for one half bit and for two. */
 #define SHORTEST_HALF 2
 #define LONGEST_HALF 5
@@ -7,8 +9,7 @@
 /* The start bit and 16 data bits, less the last half: when it is high, no edge ends it. */
 #define HALVES_TO_LAST_MIDDLE 33
 #define STOP_TICKS (4 * TICKS_PER_TE)
-/* From the last edge. After a final 1, the stop bits and the least delay take 12 half bits. */
-#define ANSWER_TICKS (13 * TICKS_PER_TE)
+#define ANSWER_TICKS (ANSWER_TE * TICKS_PER_TE)
 #define ANSWER_HALVES 18
 
 enum { IDLE, RECEIVING, DISCARDING, PAUSING, ANSWERING };
@@ -50,6 +51,12 @@ void link_answer(uint8_t value) {
   serial_send(value);
 }
 
+#if TAKES_CLOSE_FRAMES
+void link_end_pause(void) {
+  if (state == PAUSING && !answer_waiting) go_idle();
+}
+#endif
+
 void link_on_start_bit(void) ON_IRQ {
   ignore_start_bits();
   start_ticks();
@@ -60,7 +67,7 @@ void link_on_start_bit(void) ON_IRQ {
   ticks = UINT8_MAX;
 }
 
-static inline void take_edge(void) {
+static void take_edge(void) {
   halves++;
   if (ticks > LONGEST_HALF) {
     /* A long level runs from the middle of one bit to the middle of the next. */
@@ -75,24 +82,27 @@ static inline void take_edge(void) {
 }
 
 /* Only a high ends a frame, so all that follows a long low is dropped with it. */
-static inline void take_long_level(void) {
+static void take_long_level(void) {
   if (!line) state = DISCARDING;
   else if (state == RECEIVING && halves >= HALVES_TO_LAST_MIDDLE) {
     frame = bits;
     link_has_frame = true;
     answer_waiting = false;
     state = PAUSING;
-  } else go_idle();
+  } else {
+    edition_hear_bad_frame();
+    go_idle();
+  }
 }
 
-static inline void start_answer(void) {
+static void start_answer(void) {
   pull_bus_low();
   bits = 0x100 | answer;
   ticks = halves = 0;
   state = ANSWERING;
 }
 
-static inline void send_half(void) {
+static void send_half(void) {
   ticks = 0;
   halves++;
   if (halves > ANSWER_HALVES) go_idle();

@@ -1,4 +1,4 @@
-/* DALI control gear of edition 0 (IEC 60929 annex E) for the DRM004 slave board. */
+/* DALI control gear for the DRM004 slave board. The edition is that of the edition.h which it is built with. */
 #include "commands.h"
 #include "commissioning.h"
 #include "lamp.h"
@@ -25,6 +25,7 @@ void main(void) {
   settings_load();
   commissioning_reset();
   level_start();
+  edition_start();
   lamp_start();
   link_start();
   PTA &= ~LED;
@@ -34,11 +35,13 @@ void main(void) {
     feed_watchdog();
     if (link_has_frame) {
       commands_handle_frame(link_take_frame());
+      link_end_pause();
     } else if (periods_handled != lamp_periods) {
       periods_handled++;
       commands_tick();
       commissioning_tick();
       level_tick();
+      edition_tick();
     } else {
       /* WAIT unmasks and sleeps in one step, so an interrupt cannot slip in after the last look. */
       mask_interrupts();

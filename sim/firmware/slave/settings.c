@@ -1,34 +1,30 @@
 #include "settings.h"
 
-#include <stddef.h>
-
 #include "storage.h"
-
-_Static_assert(sizeof(Settings) == STORED_BYTES, "the settings fill the stored bytes");
 
 #define working ((uint8_t *)&settings)
 
 static const Settings RESET_VALUES = {
     254, 254, PHYSICAL_MIN_LEVEL, 254, 7, 0, NO_ADDRESS, {0xff, 0xff, 0xff}, {0, 0},
-    {MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK},
+    .scenes = {MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK, MASK},
 };
 #define reset_values ((const uint8_t *)&RESET_VALUES)
 #define survives_reset(offset) ((offset) == offsetof(Settings, short_address))
 
 void settings_load(void) {
   storage_load();
-  /* No power-on level is FF, so this is an erased page. */
-  if (settings.power_on_level == MASK) settings_reset();
+  /* No fade rate is FF, so this is an erased page. */
+  if (settings.fade_rate == 0xff) settings_reset();
 }
 
 void settings_reset(void) {
-  for (uint8_t offset = 0; offset < sizeof settings; offset++) {
+  for (uint8_t offset = 0; offset < RESET_BYTES; offset++) {
     if (!survives_reset(offset)) working[offset] = reset_values[offset];
   }
 }
 
 bool settings_are_reset(void) {
-  for (uint8_t offset = 0; offset < sizeof settings; offset++) {
+  for (uint8_t offset = 0; offset < RESET_BYTES; offset++) {
     if (!survives_reset(offset) && working[offset] != reset_values[offset]) return false;
   }
   return true;

@@ -1,8 +1,11 @@
-/* The stored variables, laid out as the manual's table 5-1. */
+/* The stored variables, laid out as the manual's table 5-1, and after them those of later editions. */
 #ifndef SETTINGS_H
 #define SETTINGS_H
 
+#include <stddef.h>
+
 #include "board.h"
+#include "edition.h"
 
 #define MASK 0xff
 #define HIGHEST_LEVEL 254
@@ -20,6 +23,7 @@ typedef struct {
   uint8_t random_address[3];
   uint8_t groups[2];
   uint8_t scenes[16];
+  LATER_SETTINGS
 } Settings;
 
 /* The working copy lives where the ROM's flash routines look for their data. */

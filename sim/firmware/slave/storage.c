@@ -1,6 +1,10 @@
 #include "storage.h"
 
+#include "settings.h"
+
 #define PAGE 0xfd80
+#define STORED_BYTES sizeof(Settings)
+_Static_assert(STORED_BYTES <= 30, "the variables begin 30 bytes after FLASH_BUFFER");
 #define stored ((const uint8_t *)PAGE)
 #define working ((uint8_t *)FLASH_BUFFER)
 

@@ -4,8 +4,6 @@
 
 #include "board.h"
 
-#define STORED_BYTES 28
-
 void storage_load(void);
 /* Writes the flash only when something has changed. */
 void storage_save(void);

@@ -1,0 +1,66 @@
+import { isKind } from '../../common/errors.ts';
+import type { Bus } from '../../drivers/dali/bus.ts';
+import { COMMANDS } from '../../drivers/dali/commands.ts';
+import { VERSIONS } from '../../drivers/dali/editions.ts';
+import { frames, isSpecial, opcodeIn, storesCausedBy, targetOf } from '../../drivers/dali/frames.ts';
+import type { Exchange } from '../../drivers/dali/link.ts';
+import type { Clock } from '../../drivers/seam.ts';
+import { sleepUntil } from '../../drivers/time.ts';
+
+/** DALI-2 gear has saved a change by then, with 2 % for the gear's clock. */
+export const SAVED_WITHIN_MS = 30_600;
+
+interface Watched {
+  version: number;
+  storedAt?: number;
+  mayHaveMoved?: boolean;
+}
+
+/** DALI-2 gear may keep a change in RAM for 30 s. This knows when that is over, and hurries gear that can be hurried. */
+export class LateSaves {
+  private readonly watched = new Map<number, Watched>();
+
+  /** `bus` is undefined while no frame can be sent. */
+  constructor(
+    private readonly clock: Clock,
+    private readonly bus: () => Bus | undefined,
+  ) {}
+
+  watch(address: number, version: number): void {
+    this.watched.set(address, { ...this.watched.get(address), version });
+  }
+
+  note({ frame, deviceType, heardAt }: Exchange): void {
+    if (storesCausedBy(frame, deviceType) === 0) return;
+    const target = targetOf(frame);
+    const moves = opcodeIn(frame) === COMMANDS.storeShortAddress || isSpecial(frame, 'programShortAddress');
+    for (const [address, gear] of this.watched) {
+      if (typeof target === 'number' && target !== address && !moves && !gear.mayHaveMoved) continue;
+      gear.storedAt = heardAt;
+      gear.mayHaveMoved ||= moves;
+    }
+  }
+
+  /** Resolves when the power may go. It takes no time unless something was stored. */
+  async settle(): Promise<void> {
+    for (const [address, gear] of this.watched) {
+      const savedAt = (gear.storedAt ?? -Infinity) + SAVED_WITHIN_MS;
+      const canBeAsked = gear.version < VERSIONS.savesUnasked && !gear.mayHaveMoved;
+      if (savedAt > this.clock.now() && !(canBeAsked && (await this.ask(address))))
+        await sleepUntil(this.clock, savedAt);
+      this.watched.set(address, { version: gear.version });
+    }
+  }
+
+  /** False where it is not sure that the gear heard. */
+  private async ask(address: number): Promise<boolean> {
+    const bus = this.bus();
+    try {
+      await bus?.insist(frames.command(address, 'savePersistentVariables'));
+      return (await bus?.query(frames.query(address, 'ballast'))) === 0xff;
+    } catch (error) {
+      if (isKind(error, 'BenchFault')) return false;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import { bench, bus, expect, type Frame, frames, gear, type TransmitOptions } from 'dali-rig';
+import { expectLevel, expectUnchanged, given, lower, snapshot } from './state.ts';
+
+export function span(first: number, last: number, step = 1): number[] {
+  return Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, index) => first + index * step);
+}
+
+export const commands = (opcodes: number[]): Frame[] =>
+  opcodes.map((opcode) => frames.opcode(bench.address, opcode));
+
+const label = (frame: Frame): string => frame.toString(16).toUpperCase().padStart(4, '0');
+
+/** Two passes, so that no one lost frame can hide a reaction. Each frame comes straight `after` those. */
+export async function expectIgnored(
+  ignored: Frame[],
+  what: string,
+  { after = [], dtr = 5, ...options }: TransmitOptions & { after?: Frame[]; dtr?: number } = {},
+): Promise<void> {
+  const start = lower(0.6) || 254;
+  await given({ level: start });
+  await bus.send(frames.special('setDtr', dtr));
+  const before = await snapshot();
+  for (let pass = 0; pass < 2; pass++) {
+    for (const frame of ignored) {
+      for (const each of after) await bus.send(each);
+      expect(
+        (await bus.send(frame, { listen: true, ...options })).answer,
+        `the answer to ${label(frame)}`,
+      ).to.equal(null);
+    }
+    await expectLevel(start);
+  }
+  await expectUnchanged(before, what);
+  expect(await gear.query('dtr'), 'DTR').to.equal(dtr);
+}

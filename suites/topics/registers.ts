@@ -1,0 +1,44 @@
+import { bus, describe, expect, frames, gear, it } from 'dali-rig';
+import { LATER } from '../support/editions.ts';
+import { SOURCE } from '../support/sources.ts';
+
+const LOADS = { dtr: 'setDtr', dtr1: 'setDtr1', dtr2: 'setDtr2' } as const;
+type Register = keyof typeof LOADS;
+const MARKS: Record<Register, number> = { dtr: 0x11, dtr1: 0x22, dtr2: 0x33 };
+
+async function expectRegisters(values: Record<Register, number>, when = ''): Promise<void> {
+  for (const [register, value] of Object.entries(values) as [Register, number][])
+    expect(await gear.query(register), `${when}${register.toUpperCase()}`).to.equal(value);
+}
+
+async function loadMarks(): Promise<void> {
+  for (const [register, value] of Object.entries(MARKS) as [Register, number][])
+    await bus.send(frames.special(LOADS[register], value));
+}
+
+describe('DTR1 and DTR2', { source: SOURCE.later, editions: LATER }, () => {
+  for (const register of ['dtr1', 'dtr2'] as const) {
+    it(
+      `${register.toUpperCase()} holds any value, apart from the other two`,
+      { id: `${register}-holds`, tags: ['smoke'] },
+      async () => {
+        await loadMarks();
+        for (const value of [0x00, 0x55, 0xaa, 0x9c, 0xff]) {
+          await bus.send(frames.special(LOADS[register], value));
+          await expectRegisters({ ...MARKS, [register]: value });
+        }
+      },
+    );
+  }
+
+  it(
+    'keep their values through RESET, as the DTR does',
+    { id: 'dtr-survives-reset', source: SOURCE.laterOneStack },
+    async () => {
+      await loadMarks();
+      await expectRegisters(MARKS, 'set-up: ');
+      await gear.insist('reset');
+      await expectRegisters(MARKS);
+    },
+  );
+});
