@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { readFileSync } from 'node:fs';
 import { reference } from '../../testing/outside.ts';
 import { frames, isSentTwice } from './frames.ts';
-import { describeCommand, describeFrame, parseFrame } from './names.ts';
+import { describeCommand, describeFrame, parseFrames } from './names.ts';
 
 describe('frames by name', () => {
   it("names every command of the manual's appendix A, and no other", function () {

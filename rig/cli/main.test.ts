@@ -84,7 +84,7 @@ describe('the command line', () => {
       .trim()
       .split('\n')
       .filter((name) => name !== 'completion');
-    expect(commands).to.have.length(15);
+    expect(commands).to.have.length(16);
     for (const command of commands)
       expect((await cli([command, '--help'])).stdout, command).to.include(`Examples:\n  dali-rig ${command}`);
   });

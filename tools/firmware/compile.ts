@@ -67,7 +67,7 @@ function inScratchFolder<T>(work: (folder: string) => T): T {
   }
 }
 
-function runTool(folder: string, tool: string, args: string[]): void {
+export function runTool(folder: string, tool: string, args: string[]): void {
   execFileSync(tool, args, {
     cwd: folder,
     encoding: 'utf8',

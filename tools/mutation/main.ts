@@ -6,13 +6,17 @@ import { packageFile } from '../../common/package.ts';
 import { Random } from '../../common/random.ts';
 import { inParallel, serveTasks } from '../pool.ts';
 import { judge, type Result, sources, type Task } from './judge.ts';
-import { type Mutant, mutantsOf } from './mutants.ts';
+import { laterMutants } from './later-editions.ts';
+import { EDITION_0_FILES, type Mutant, mutantsOf } from './mutants.ts';
 import { faultsOverTime } from './over-time.ts';
 
 type Judged = Result & { name: string };
 type Reasons = Record<'equivalent' | 'different', Record<string, string | undefined>>;
 
-const LEAST_SCORE = 0.97;
+const SINGLE = {
+  single: { title: 'Single faults', leastScore: 0.97 },
+  later: { title: 'Single faults in the code of later editions', leastScore: 0.95 },
+};
 
 async function judgeAll(
   mutants: Mutant[],
@@ -38,11 +42,15 @@ const exiting = (judged: Judged[], status: number): Judged[] =>
   judged.filter(({ exitStatus }) => exitStatus === status);
 
 /** Each returns its summary, and whether it met its target. */
-async function scoreSingle(mutants: Mutant[], isWhole: boolean): Promise<[string, boolean]> {
+async function scoreSingle(
+  mutants: Mutant[],
+  mode: keyof typeof SINGLE,
+  isWhole: boolean,
+): Promise<[string, boolean]> {
   const reasons = parse(readFileSync(packageFile('tools', 'mutation', 'survivors.yaml'), 'utf8')) as Reasons;
   const reasonFor = ({ name }: Judged): string | undefined =>
     reasons.equivalent[name] ?? reasons.different[name];
-  const judged = await judgeAll(mutants, 'single', (each) =>
+  const judged = await judgeAll(mutants, mode, (each) =>
     each.exitStatus === 0 ? (reasonFor(each) ?? 'UNEXPLAINED') : undefined,
   );
   const built = judged.filter(({ exitStatus }) => exitStatus !== undefined);
@@ -51,11 +59,11 @@ async function scoreSingle(mutants: Mutant[], isWhole: boolean): Promise<[string
   const unexplained = built.filter((each) => each.exitStatus !== 1 && !reasonFor(each));
   const score = caught.length / (built.length - equivalent.length);
   return [
-    `Single faults: ${mutants.length} made, ${built.length} built, ${equivalent.length} of them equivalent to the original. ` +
+    `${SINGLE[mode].title}: ${mutants.length} made, ${built.length} built, ${equivalent.length} of them equivalent to the original. ` +
       `Of the other ${built.length - equivalent.length}, ${caught.length} exit with 1 (${(100 * score).toFixed(1)} %), ` +
       `${passed.length - equivalent.length} pass, and ${built.length - caught.length - passed.length} get no verdict. ` +
       `${unexplained.length} have no reason in tools/mutation/survivors.yaml.`,
-    unexplained.length === 0 && caught.length > 0 && (!isWhole || score >= LEAST_SCORE),
+    unexplained.length === 0 && caught.length > 0 && (!isWhole || score >= SINGLE[mode].leastScore),
   ];
 }
 
@@ -88,9 +96,14 @@ if (!serveTasks(judge)) {
       .shuffled(all)
       .filter(({ name }) => new RegExp(values.grep).test(name))
       .slice(0, Number(values.count));
-  const [single, overTime] = [mutantsOf(sources), faultsOverTime(sources)];
+  const [single, later, overTime] = [
+    mutantsOf(sources, EDITION_0_FILES),
+    laterMutants(),
+    faultsOverTime(sources),
+  ];
   const parts: Record<string, (() => Promise<[string, boolean]>) | undefined> = {
-    single: () => scoreSingle(draw(single), draw(single).length === single.length),
+    single: () => scoreSingle(draw(single), 'single', draw(single).length === single.length),
+    later: () => scoreSingle(draw(later), 'later', draw(later).length === later.length),
     exact: () => scoreOverTime(draw(overTime), 'exact'),
     noisy: () => scoreOverTime(draw(overTime), 'noisy'),
   };

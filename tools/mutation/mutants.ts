@@ -5,10 +5,22 @@ export interface Mutant {
   name: string;
   file: string;
   source: string;
+  /** The file's text and the line's, before the change. */
+  original?: string;
+  line?: string;
 }
 
 /** Command handling, the timers and the bit level. Not the PWM, the flash writer or the random number generator. */
-const FILES = ['commands.c', 'commissioning.c', 'level.c', 'link.c', 'settings.c'];
+export const EDITION_0_FILES = [
+  'commands.c',
+  'commissioning.c',
+  'edition.h',
+  'level.c',
+  'level.h',
+  'link.c',
+  'opcodes.h',
+  'settings.c',
+];
 
 const OPPOSITES: Record<string, string> = {
   ' == ': ' != ',
@@ -50,8 +62,8 @@ const RULES: [RegExp, (text: string) => string][] = [
   ],
 ];
 
-export function mutantsOf(sources: Map<string, string>): Mutant[] {
-  return FILES.flatMap((file) => {
+export function mutantsOf(sources: Map<string, string>, files: string[], folder = ''): Mutant[] {
+  return files.flatMap((file) => {
     const lines = (sources.get(file) ?? '').split('\n');
     return lines.flatMap((line, index) => {
       if (/^\s*(\/\*|\*|#include|_Static_assert)/.test(line)) return [];
@@ -61,8 +73,10 @@ export function mutantsOf(sources: Map<string, string>): Mutant[] {
           const [before, after] = [line.slice(0, column), line.slice(column + text.length)];
           const shown = `${before.trimStart().slice(-40)}[${text.trim()} => ${change(text).trim()}]${after.slice(0, 30)}`;
           return {
-            name: `${file}: ${shown}${twins ? ` #${twins + 1}` : ''}`,
+            name: `${folder}${file}: ${shown}${twins ? ` #${twins + 1}` : ''}`,
             file,
+            line,
+            original: lines.join('\n'),
             source: lines.with(index, before + change(text) + after).join('\n'),
           };
         }),
