@@ -1,7 +1,9 @@
 import colors from 'picocolors';
 import { counted, duration, visible } from '../common/format.ts';
-import { remarksOn } from './details.ts';
+import { findingsIn } from './causes.ts';
+import { commandLine, describeLocation, remarksOn } from './details.ts';
 import { describeEvent, labelOf } from './events.ts';
+import { describeEdition } from './overview.ts';
 import type { Case, RunRecord } from './record.ts';
 import {
   describeOrigin,
@@ -26,6 +28,8 @@ const MARKS: Record<Standing, [text: string, color: 'green' | 'red' | 'yellow' |
   'not-run': ['-    ', 'dim'],
 };
 
+const MOST_FINDINGS = 15;
+
 const indented = (text: string): string => visible(text).replace(/^/gm, '        ');
 
 /** Prints cases as they finish, under a heading whenever the unit or topic changes. */
@@ -46,7 +50,7 @@ export class ConsoleView {
     const [mark, color] = MARKS[standing];
     const isTrouble = standing === 'failed' || standing === 'error';
     const aside = isTrouble
-      ? ` [${each.id}]`
+      ? ` [${each.id}]${each.location ? ` ${describeLocation(each.location)}` : ''}`
       : each.topic === PREPARATION && standing === 'passed'
         ? ` (${duration(each.benchSeconds)})`
         : '';
@@ -64,6 +68,39 @@ export class ConsoleView {
     return lines.join('\n');
   }
 
+  /** Each fault once, with the test that shows it. */
+  private failuresOf(troubled: Case[]): string[] {
+    const findings = findingsIn(troubled);
+    const rerun = findings.find(({ lead }) => lead.rerun)?.lead.rerun;
+    if (findings.length === 0) return [];
+    return [
+      '',
+      this.paint.bold(`${counted(troubled.length, 'test')} to look at:`),
+      ...findings
+        .slice(0, MOST_FINDINGS)
+        .flatMap(({ lead, others }) => [
+          `  ${this.paint.red(visible(lead.id))} ${this.paint.dim(visible(`${lead.unit} ${describeLocation(lead.location) ?? ''}`.trim()))}`,
+          indented((lead.message ?? '').split('\n')[0]),
+          ...(others.length > 0
+            ? [indented(`${others.length} more met the same: ${others.map(({ id }) => id).join(', ')}`)]
+            : []),
+        ]),
+      ...(findings.length > MOST_FINDINGS
+        ? [
+            `  And ${visible(
+              findings
+                .slice(MOST_FINDINGS)
+                .flatMap(({ lead, others }) => [lead, ...others])
+                .map(({ id }) => id)
+                .join(', '),
+            )}`,
+          ]
+        : []),
+      ...(rerun ? [`Run one again: ${visible(commandLine(rerun))}`] : []),
+      '',
+    ];
+  }
+
   summaryOf(record: RunRecord): string {
     const { paint } = this;
     const { name, headline } = verdictOf(record);
@@ -76,22 +113,16 @@ export class ConsoleView {
       ...record.notes.map((note) => `Note: ${visible(note)}`),
       ...(record.events ?? []).map((event) => `${labelOf(event)}: ${visible(describeEvent(event))}`),
       ...record.units.flatMap((unit) =>
+        unit.editionReason ? `Judged, ${visible(unit.name)}: ${visible(describeEdition(unit) ?? '')}` : [],
+      ),
+      ...record.units.flatMap((unit) =>
         programFacts(unit).map(([label, text]) => visible(`${label}, ${unit.name}: ${text}`)),
       ),
       ...uncheckedIn(record.cases).map(
         ([reason, own]) => `Unchecked: ${counted(own.length, 'rule')}: ${visible(reason)}`,
       ),
       ...problemsOf(record).map(({ message }) => paint.yellow(visible(message))),
-      ...(troubled.length > 0
-        ? [
-            `${counted(troubled.length, 'test')} to look at: ${visible(
-              troubled
-                .slice(0, 8)
-                .map(({ id }) => id)
-                .join(', '),
-            )}${troubled.length > 8 ? ', ...' : ''}`,
-          ]
-        : []),
+      ...this.failuresOf(troubled),
       `${paint.bold(paint[name === 'passed' ? 'green' : name === 'failed' ? 'red' : 'yellow'](visible(headline)))}. ${describeOrigin(record)}.`,
       describeTally(record.cases),
       `${duration(record.benchSeconds)} of bench time in ${duration(record.wallSeconds)}.${stores.length > 0 ? ` Flash stores: ${visible(stores.join(', '))}.` : ''}`,

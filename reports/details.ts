@@ -44,8 +44,8 @@ export function tailOf(log: LogEntry[], most = MOST_ENTRIES): { omitted: number;
   return { omitted: rows.slice(0, -most).reduce((sum, { times }) => sum + times, 0), entries };
 }
 
-export function logLines(log: LogEntry[]): string[] {
-  const { omitted, entries } = tailOf(log);
+export function logLines(log: LogEntry[], most?: number): string[] {
+  const { omitted, entries } = tailOf(log, most);
   const lines = entries.map((entry) => {
     const answer = describeAnswer(entry);
     return `${entry.atMs.toFixed(1).padStart(9)} ms  ${entry.frame ?? '    '}  ${describeEntry(entry)}${answer && ` -> ${answer}`}`;
@@ -96,6 +96,9 @@ export function remarksOn(each: Case): string[] {
   return remarks;
 }
 
+export const describeLocation = (location: Case['location']): string | undefined =>
+  location && `${location.file}:${location.line}`;
+
 /** Rule, expected and seen, as labelled lines. */
 export function factsOf({
   topic,
@@ -106,10 +109,12 @@ export function factsOf({
   outcome,
   evidence,
   bench,
+  location,
 }: Case): [string, string][] {
   const facts: [string, string | undefined][] = [
     ['Rule', `${topic}: ${title}`],
     ['Source', source],
+    ['Suite', describeLocation(location)],
     ['Expected', expected],
     ['Seen', seen],
     ['Evidence', outcome === 'passed' ? undefined : evidence],

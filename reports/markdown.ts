@@ -1,13 +1,13 @@
 import { duration, visible } from '../common/format.ts';
+import { findingsIn } from './causes.ts';
 import { remarksOn } from './details.ts';
 import { describeEvent, labelOf } from './events.ts';
+import { gearFacts, testedUnits, topicsIn } from './overview.ts';
 import type { RunRecord } from './record.ts';
 import {
   describeBench,
-  describeImage,
   describeOrigin,
   describeTally,
-  groupBy,
   problemsOf,
   STANDING_LABELS,
   standingOf,
@@ -43,29 +43,38 @@ function table(headings: string[], rows: string[][]): string[] {
 export function markdownOf(record: RunRecord): string {
   const troubled = record.cases.filter((each) => ['failed', 'error'].includes(standingOf(each)));
   const remarked = record.cases.filter((each) => standingOf(each) === 'passed' && remarksOn(each).length > 0);
-  const unitRows = groupBy(record.cases, ({ unit }) => unit).map(([name, cases]) => {
-    const unit = record.units.find((each) => each.name === name);
-    return [name, describeTally(cases), describeImage(unit?.image), String(unit?.stores ?? 0)];
-  });
   return [
     `## dali-rig: ${plain(verdictOf(record).headline)}`,
     '',
     `**${describeOrigin(record)}** (${plain(record.benches.map(describeBench).join('; '))}). ${describeTally(record.cases)}, in ${duration(record.benchSeconds)} of bench time.`,
     '',
     ...problemsOf(record).flatMap(({ message }) => [`> Problem: ${plain(message)}`, '']),
-    ...table(['Unit', 'Tests', 'Image', 'Flash stores'], unitRows),
+    ...testedUnits(record).flatMap((unit) =>
+      table(
+        [plain(unit.name), plain(describeTally(record.cases.filter((each) => each.unit === unit.name)))],
+        gearFacts(unit),
+      ),
+    ),
+    ...table(
+      ['Topic', 'Passed', 'Failed', 'Unchecked'],
+      topicsIn(record.cases).map(({ topic, passed, failed, unchecked }) => [
+        topic,
+        ...[passed, failed, unchecked].map((count) => String(count || '')),
+      ]),
+    ),
     ...table(
       ['Program', 'What', 'Measured'],
       record.units.flatMap((unit) => programFacts(unit).map((fact) => [unit.name, ...fact])),
     ),
     ...table(
-      ['Outcome', 'Unit', 'Test', 'Rule', 'What happened'],
-      troubled.map((each) => [
+      ['Outcome', 'Unit', 'Test', 'Rule', 'What happened', 'Others that met it'],
+      findingsIn(troubled).map(({ lead: each, others }) => [
         STANDING_LABELS[standingOf(each)],
         each.unit,
         each.id,
         `${each.topic}: ${each.title}`,
         each.message ?? '',
+        others.map(({ id }) => id).join(', '),
       ]),
     ),
     ...table(

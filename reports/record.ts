@@ -110,19 +110,23 @@ const firmwareEvent = z.object({
   output: z.string().optional(),
 });
 
+const location = z.object({ file: z.string(), line: z.number() });
+
 const attempt = z.object({
   outcome: z.enum(OUTCOMES),
   /** It is skipped because its rule is not one for this gear, so nothing went unchecked. */
   inapplicable: z.boolean().optional(),
   /** Why it did not pass. */
   message: z.string().optional(),
-  /** The message without any figure that varies from run to run. Known deviations are matched on it. */
+  /** The assertion's own words, without any figure that varies from run to run. Known deviations are matched on it. */
   symptom: z.string().optional(),
   expected: z.string().optional(),
   seen: z.string().optional(),
   /** The value of a measurement that was outside its limits. */
   measured: z.number().optional(),
   cause: cause.optional(),
+  /** The line of the suite that failed or threw. */
+  location: location.optional(),
   /** For a program that crashed or hung on the twin. */
   trace: trace.optional(),
   /** The end of what a program slave or a flash command printed. */
@@ -244,6 +248,7 @@ export type ShownWaveform = z.output<typeof shownWaveform>;
 export type Outcome = (typeof OUTCOMES)[number];
 export type Cause = z.output<typeof cause>;
 export type RecordedEvent = z.output<typeof firmwareEvent>;
+export type Location = z.output<typeof location>;
 export type Place = z.output<typeof place>;
 export type Trace = z.output<typeof trace>;
 export type Coverage = z.output<typeof coverage>;

@@ -66,46 +66,52 @@ export function plot(chart: Plot): void {
 }
 
 type Body = () => void | Promise<void>;
-type Definer = (title: string, body: Body) => WithOptions;
+type Plain = (title: string, body?: Body) => WithOptions;
+type Definer = Plain & Record<'skip' | 'only', Plain>;
 
 /** Mocha puts these on the global object afresh for each file. */
-const mocha = globalThis as unknown as Record<string, ((...args: unknown[]) => unknown) | undefined>;
+const mocha = globalThis as unknown as Record<string, Definer | undefined>;
 
-function fromMocha(name: string): (...args: unknown[]) => unknown {
+function fromMocha(name: string): Definer {
   const definer = mocha[name];
-  if (!definer) throw new Error('Run this file with "dali-rig test FILE".');
+  if (!definer)
+    throw new Error(
+      'Run this file with "dali-rig test FILE", or with "mocha --require dali-rig/mocha FILE".',
+    );
   return definer;
 }
 
-function define(
-  name: 'describe' | 'it',
-  title: string,
-  optionsOrBody: TestOptions | Body,
-  body?: Body,
-): void {
-  const definer = fromMocha(name) as Definer;
-  if (typeof optionsOrBody === 'function') definer(title, optionsOrBody);
-  else definer(title, body as Body)[OPTIONS] = optionsOrBody;
+export interface Define<Inside> {
+  (title: string, body: Inside): void;
+  (title: string, options: TestOptions, body: Inside): void;
+}
+
+/** `.only` works under plain Mocha. "dali-rig test" refuses it. */
+export type WithVariants<Inside> = Define<Inside> & Record<'skip' | 'only', Define<Inside>>;
+
+function withOptions<Inside extends Body>(name: 'describe' | 'it'): WithVariants<Inside> {
+  const define =
+    (variant?: 'skip' | 'only') =>
+    (title: string, optionsOrBody: TestOptions | Inside, body?: Inside): void => {
+      const definer = variant ? fromMocha(name)[variant] : fromMocha(name);
+      if (typeof optionsOrBody === 'function') definer(title, optionsOrBody);
+      else definer(title, body)[OPTIONS] = optionsOrBody;
+    };
+  return Object.assign(define(), { skip: define('skip'), only: define('only') });
 }
 
 /** Mocha's `describe`, with options that the tests inside inherit. */
-export function describe(title: string, body: () => void): void;
-export function describe(title: string, options: TestOptions, body: () => void): void;
-export function describe(title: string, optionsOrBody: TestOptions | Body, body?: Body): void {
-  define('describe', title, optionsOrBody, body);
-}
+export const describe: WithVariants<() => void> = withOptions('describe');
 
 /** Mocha's `it`, with options. The title states the rule. */
-export function it(title: string, body: Body): void;
-export function it(title: string, options: TestOptions, body: Body): void;
-export function it(title: string, optionsOrBody: TestOptions | Body, body?: Body): void {
-  define('it', title, optionsOrBody, body);
+export const it: WithVariants<Body> = withOptions('it');
+
+function hook(name: string): (body: Body) => void {
+  return (body) => (fromMocha(name) as unknown as (body: Body) => void)(body);
 }
 
-export function beforeEach(body: Body): void {
-  fromMocha('beforeEach')(body);
-}
-
-export function afterEach(body: Body): void {
-  fromMocha('afterEach')(body);
-}
+/** Each test is run alone, so these two run for every test, outside its `beforeEach` and `afterEach`. */
+export const before: (body: Body) => void = hook('before');
+export const after: (body: Body) => void = hook('after');
+export const beforeEach: (body: Body) => void = hook('beforeEach');
+export const afterEach: (body: Body) => void = hook('afterEach');

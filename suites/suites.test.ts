@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { findingsIn } from '../reports/causes.ts';
 import { describeTally } from '../reports/summary.ts';
 import { loadSuites } from '../rig/runner/load-suites.ts';
 import { select } from '../rig/runner/selection.ts';
@@ -57,6 +58,21 @@ describe('the conformance suites', () => {
       each.known ? each.known.state !== 'as-listed' : each.outcome !== 'passed',
     );
     expect([status, unexpected.map(({ id }) => id)], describeTally(record().cases)).to.deep.equal([0, []]);
+
+    const failed = record().cases.filter(({ outcome }) => outcome === 'failed');
+    const defectOf = ({ known }) => known.reason.split('.')[0];
+    const findings = findingsIn(failed);
+    expect([findings[0].lead.id, findings[0].others.length]).to.deep.equal(['store-system-failure-level', 8]);
+    for (const { lead, others } of findings)
+      expect(
+        others.map(defectOf).filter((defect) => defect !== defectOf(lead)),
+        lead.id,
+      ).to.deep.equal([]);
+    expect(
+      failed
+        .filter(({ message, location }) => /expected .* to /.test(message) || !location)
+        .map(({ id }) => id),
+    ).to.deep.equal([]);
   });
 
   it("show in JUnit that the manual's slave stores the power-on level over MIN LEVEL", async function () {
@@ -69,7 +85,8 @@ describe('the conformance suites', () => {
     const failure = /\[store-power-on-level-only\][^]*?<\/failure>/.exec(read('rig-out/junit.xml'))[0];
     expect(status).to.equal(1);
     for (const part of [
-      'STORE POWER ON LEVEL overwrote MIN LEVEL',
+      'After LEVEL 153 and then STORE POWER ON LEVEL with 100 in the DTR, the gear answered 100 to QUERY MIN LEVEL. The rule wants 1 (check: STORE POWER ON LEVEL overwrote MIN LEVEL).',
+      'Suite: suites/topics/settings.ts:',
       'A364',
       '012D',
       'QUERY MIN LEVEL, asked 2 times -&gt; 64',
@@ -86,6 +103,7 @@ describe('the conformance suites', () => {
     const image = editedSlave(
       this,
       ['uint8_t power_on_ticks_left', 'uint16_t power_on_ticks_left'],
+      ['extern uint8_t power_on_ticks_left', 'extern uint16_t power_on_ticks_left'],
       ['POWER_ON_TICKS 60', 'POWER_ON_TICKS 300'],
     );
     expect((await onEdited(image, { ids: ['power-on-delay'] })).cases[0].outcome).to.equal('failed');

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { packageFile } from '../common/package.ts';
+import { buildForHost, hostSourcesOf } from '../tools/firmware/host.ts';
 import { file } from './cli.ts';
 import { scratch, tool } from './outside.ts';
 
@@ -22,6 +23,17 @@ export function exampleGear(context, ...variables) {
     built.set(key, path);
   }
   return built.get(key);
+}
+
+/** Builds it for an edition, with each `[from, to]` replaced in its source. */
+export function editedGear(context, edition, ...edits) {
+  tool(context, 'gcc');
+  const sources = hostSourcesOf(edition);
+  for (const [from, to] of edits) {
+    const [name, source] = [...sources].find(([, text]) => text.includes(from));
+    sources.set(name, source.replace(from, to));
+  }
+  return buildForHost(sources).path;
 }
 
 /** A program that passes each line on to another, after `code` has seen it as `line`. */

@@ -16,11 +16,12 @@ for source in "$tarball" "git+file://$repository"; do
   cd "$(mktemp -d "$scratch/user.XXXXXX")"
   npm init --yes >/dev/null
   npm install --silent "$source"
-  npx --no dali-rig run 2>progress.log | tail -n 4
+  npx --no dali-rig run --tag smoke 2>progress.log | tail -n 4
   test -s rig-out/junit.xml
 
   cp "$repository/examples/night-light.ts" suite.ts
   npx --no dali-rig test suite.ts 2>progress.log | tail -n 3
+  npx --no -- mocha --require dali-rig/mocha suite.ts 2>progress.log | tail -n 3
   # The types must be there, and must catch a mistake.
   printf "// @ts-expect-error\nvoid (() => gear.query('maxLevle'));\n" >>suite.ts
   node "$repository/node_modules/typescript/bin/tsc" --noEmit --strict --module nodenext suite.ts

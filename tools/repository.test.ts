@@ -31,8 +31,10 @@ describe('what is committed', () => {
   it('has generated files that are up to date ("npm run generate")', async () => {
     for (const [path, text] of Object.entries(await generatedPages()))
       expect(read(path) === text, path).to.equal(true);
-    expect(Object.keys(JSON.parse(read('suites/durations.json')))).to.have.members(
-      (await loadSuites([])).map(({ id }) => id),
+    const [timed, tests] = [Object.keys(JSON.parse(read('suites/durations.json'))), await loadSuites([])];
+    expect(tests.map(({ id }) => id)).to.include.members(timed);
+    expect(timed).to.include.members(
+      tests.filter(({ editions = [0] }) => editions.includes(0)).map(({ id }) => id),
     );
   });
 

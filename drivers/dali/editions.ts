@@ -12,7 +12,10 @@ export const EDITION_NAMES: Record<Edition, string> = { 0: 'edition 0', 1: 'edit
 export const VERSIONS = { dali2: 0x08, continuous: 0x09, savesUnasked: 0x0c } as const;
 
 export interface EditionFinding {
+  /** The one to judge by. */
   edition: Edition;
+  /** The one that the gear behaves as, whatever a person says. */
+  shown: Edition;
   version?: number;
   /** Goes on from "because". */
   why: string;
@@ -45,21 +48,21 @@ export async function findEdition(
     return count;
   };
   const version = (await bus.query(frames.query(address, 'version'))) ?? undefined;
-  if (given) return { edition: given.edition, version, why: `${given.by} says so`, isInDoubt: false };
-
   const claimed: Edition = !version ? 0 : version < VERSIONS.dali2 ? 1 : 2;
   const gives = version === undefined ? 'it gives no version number' : `it gives version ${hex(version)}`;
   // One query that is missing, or one too many, is a defect of its edition and does not change it.
   const [newer, newest] = [await countAnswered(SINCE_EDITION_1), await countAnswered(SINCE_DALI_2)];
-  const shown: Edition = newest >= (claimed === 2 ? 1 : 2) ? 2 : newer >= (claimed > 0 ? 1 : 2) ? 1 : 0;
-  if (shown === claimed)
-    return { edition: shown, version, why: `${gives}, and ${BEHAVIOUR[shown]}`, isInDoubt: false };
-  if (shown > claimed && (await isAnswered(RESERVED_IN_ALL)))
-    return {
-      edition: claimed,
-      version,
-      why: `${gives}, and answers even reserved queries`,
-      isInDoubt: false,
-    };
-  return { edition: shown, version, why: `it ${BEHAVIOUR[shown]}, though ${gives}`, isInDoubt: true };
+  const answersAs: Edition = newest >= (claimed === 2 ? 1 : 2) ? 2 : newer >= (claimed > 0 ? 1 : 2) ? 1 : 0;
+  const answersAnything = answersAs > claimed && (await isAnswered(RESERVED_IN_ALL));
+  const shown = answersAnything ? claimed : answersAs;
+  if (given) return { edition: given.edition, shown, version, why: `${given.by} says so`, isInDoubt: false };
+  const isInDoubt = shown !== claimed;
+  const behaviour = answersAnything ? 'answers even reserved queries' : BEHAVIOUR[shown];
+  return {
+    edition: shown,
+    shown,
+    version,
+    why: isInDoubt ? `it ${behaviour}, though ${gives}` : `${gives}, and ${behaviour}`,
+    isInDoubt,
+  };
 }

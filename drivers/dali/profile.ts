@@ -76,7 +76,8 @@ export async function profileOf(
 ): Promise<Profile> {
   const gear = new Gear(bus, address);
   const finding = await findEdition(bus, address, given);
-  const { edition } = finding;
+  // Gear that is judged by an older edition still has the settings of its own.
+  const edition = Math.max(finding.edition, finding.shown) as Edition;
   const deviceTypes = await deviceTypesOf(bus, address, edition);
   const laterSettings: LaterSettingName[] = edition === 2 ? ['extendedFadeTime', 'operatingMode'] : [];
   if (edition > 0 && deviceTypes.includes(LED)) {
@@ -86,3 +87,5 @@ export async function profileOf(
   }
   return { ...finding, deviceTypes, laterSettings, identity: await identityOf(gear, edition) };
 }
+
+export const savesLate = ({ edition, shown }: EditionFinding): boolean => edition === 2 || shown === 2;

@@ -14,19 +14,17 @@ import type { Case, LogEntry, Measurement } from '../record.ts';
 import { type Standing, STANDING_LABELS, standingOf } from '../summary.ts';
 import { traceLines } from '../trace.ts';
 import { html, type Markup } from './markup.ts';
+import { factList } from './overview.ts';
 import { waveformOf } from './waveform.ts';
-
-/** On paper a failure shows only the frames that led up to it. */
-const PRINTED_ENTRIES = 10;
 
 export function badge(standing: Standing): Markup {
   return html`<span class="badge ${standing}"
-    >${standing === 'known' ? 'known' : STANDING_LABELS[standing]}</span
+    >${standing === 'known' ? 'known' : standing === 'inapplicable' ? 'n/a' : STANDING_LABELS[standing]}</span
   >`;
 }
 
-function framesTable(log: LogEntry[], forPrint: boolean): Markup | false {
-  const { entries, omitted } = tailOf(log, forPrint ? PRINTED_ENTRIES : undefined);
+function framesTable(log: LogEntry[]): Markup | false {
+  const { entries, omitted } = tailOf(log);
   const caption = omitted > 0 ? `Frames, after ${omitted} that are in run.json` : 'Frames';
   return (
     log.length > 0 &&
@@ -89,40 +87,24 @@ function measurementsTable(measurements: Measurement[]): Markup | false {
 }
 
 /** Everything about one case, for a reader who has to act on it. */
-export function caseDetails(each: Case, forPrint: boolean): Markup {
+function caseDetails(each: Case): Markup {
   const showsFrames = each.outcome === 'failed' || each.outcome === 'error';
-  const facts = factsOf(each).map(
-    ([label, text]) =>
-      html`<dt>${label}</dt>
-        <dd>${text}</dd>`,
-  );
+  const facts: [string, string | Markup][] = [...factsOf(each), ['Bench time', duration(each.benchSeconds)]];
+  if (each.rerun) facts.push(['Run it again', html`<code class="command">${commandLine(each.rerun)}</code>`]);
   return html`<div class="details">
     ${each.message && html`<p class="message">${each.message}</p>`}
-    ${remarksOn(each).map((remark) => html`<p class="remark">${remark}</p>`)}
-    <dl>
-      ${facts}
-      <dt>Bench time</dt>
-      <dd>${duration(each.benchSeconds)}</dd>
-      ${
-        each.rerun &&
-        html`<dt>Run it again</dt>
-          <dd><code class="command">${commandLine(each.rerun)}</code></dd>`
-      }
-    </dl>
+    ${remarksOn(each).map((remark) => html`<p class="remark">${remark}</p>`)} ${factList(facts)}
     ${each.trace && html`<pre class="scroll" tabindex="0">${traceLines(each.trace).join('\n')}</pre>`}
     ${each.output && html`<pre class="scroll" tabindex="0">${each.output}</pre>`}
     ${measurementsTable(each.measurements)} ${each.waveform && waveformOf(each.waveform)}
-    ${showsFrames && framesTable(each.log, forPrint)}
-    ${
-      !forPrint &&
-      disagreeingAttempts(each).map(
-        (attempt) =>
-          html`<details>
-            <summary>Another attempt, ${describeAttempt(attempt)}</summary>
-            ${framesTable(attempt.log, false)}
-          </details>`,
-      )
-    }
+    ${showsFrames && framesTable(each.log)}
+    ${disagreeingAttempts(each).map(
+      (attempt) =>
+        html`<details>
+          <summary>Another attempt, ${describeAttempt(attempt)}</summary>
+          ${framesTable(attempt.log)}
+        </details>`,
+    )}
   </div>`;
 }
 
@@ -140,7 +122,7 @@ export function caseRow(each: Case, anchor: string): Markup {
         >${each.title}${hasRemark && html` <span class="flag">see remark</span>`}</span
       ><code class="muted">${each.id}</code>
     </summary>
-    ${caseDetails(each, false)}
+    ${caseDetails(each)}
   </details>`;
 }
 
@@ -151,12 +133,12 @@ export function printedRow(each: Case): Markup {
       ? `${each.measurements[0].name}: ${describeValue(each.measurements[0])}`
       : undefined;
   const asides = [
-    standing === 'skipped' || standing === 'passed' ? (each.message ?? values) : undefined,
+    each.outcome === 'skipped' || standing === 'passed' ? (each.message ?? values) : undefined,
     ...(standing === 'passed' ? remarksOn(each) : []),
   ];
   return html`<tr>
     <td class="standing">${badge(standing)}</td>
-    <td>${each.title}${asides.map((aside) => aside && html`<div class="muted">${aside}</div>`)}</td>
+    <td>${each.title}${asides.map((aside) => aside && html` <span class="muted">(${aside})</span>`)}</td>
     <td class="id"><code class="muted">${each.id}</code></td>
   </tr>`;
 }

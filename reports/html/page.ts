@@ -1,28 +1,23 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { counted, duration, hex } from '../../common/format.ts';
 import { packageFile } from '../../common/package.ts';
-import { describeEvent, labelOf } from '../events.ts';
-import type { Case, RunRecord, UnitRecord } from '../record.ts';
+import type { Case, RunRecord } from '../record.ts';
 import {
-  describeBench,
-  describeImage,
   describeOrigin,
   describeTally,
   DISCLAIMER,
   groupBy,
   problemsOf,
   STANDING_LABELS,
-  standingOf,
   STANDINGS,
   tally,
-  uncheckedIn,
   verdictOf,
 } from '../summary.ts';
-import { programFacts } from '../trace.ts';
-import { badge, caseDetails, caseRow, printedRow } from './case.ts';
+import { caseRow, printedRow } from './case.ts';
 import { chartOf } from './chart.ts';
+import { findings } from './findings.ts';
 import { html, Markup } from './markup.ts';
+import { aboutTheRun, overview } from './overview.ts';
 
 const asset = (name: string): string => readFileSync(packageFile('reports', 'html', 'browser', name), 'utf8');
 
@@ -31,113 +26,12 @@ function header(record: RunRecord): Markup {
   return html`<header class="verdict ${name}">
     <p class="kicker">DALI conformance report</p>
     <h1>${headline}</h1>
-    <p class="tally">${describeTally(record.cases)}</p>
-    <p class="origin">${describeOrigin(record)}</p>
+    <p>
+      <span class="tally">${describeTally(record.cases)}</span>
+      <span class="origin">${describeOrigin(record)}</span>
+    </p>
     ${problemsOf(record).map(({ message }) => html`<p class="message">${message}</p>`)}
   </header>`;
-}
-
-function program(unit: UnitRecord): Markup | false {
-  const facts = programFacts(unit).map(
-    ([label, text]) =>
-      html`<dt>${label}</dt>
-        <dd>${text}</dd>`,
-  );
-  return (
-    facts.length > 0 &&
-    html`<h3>The program on ${unit.name}</h3>
-      <dl>${facts}</dl>`
-  );
-}
-
-function overview(record: RunRecord): Markup {
-  const tested = record.units.filter(
-    ({ name, stores }) => stores > 0 || record.cases.some(({ unit }) => unit === name),
-  );
-  return html`<section>
-    <h2>The run</h2>
-    <dl>
-      <dt>Bench</dt>
-      <dd>${record.benches.map(describeBench).join('; ')}</dd>
-      <dt>Started</dt>
-      <dd>${record.startedAt.slice(0, 19).replace('T', ' ')} UTC</dd>
-      <dt>Took</dt>
-      <dd>${duration(record.benchSeconds)} of bench time, in ${duration(record.wallSeconds)}</dd>
-      ${
-        record.shard &&
-        html`<dt>Shard</dt>
-          <dd>${record.shard.index} of ${record.shard.count}</dd>`
-      }
-      <dt>Tool</dt>
-      <dd>dali-rig ${record.rigVersion}</dd>
-    </dl>
-    ${
-      tested.length > 0 &&
-      html`<div class="scroll" tabindex="0" role="group" aria-label="Units">
-        <table>
-          <thead>
-            <tr>
-              <th>Unit</th>
-              <th>Address</th>
-              <th>Edition</th>
-              <th>Image</th>
-              <th>Trim</th>
-              <th>Flash stores, at most</th>
-            </tr>
-          </thead>
-          <tbody>
-            ${tested.map(
-              ({ name, address, edition, image, trim, frequencyHz, stores }) =>
-                html`<tr>
-                  <td>${name}</td>
-                  <td>${address}</td>
-                  <td>${edition}</td>
-                  <td title="${image?.sha256}">${describeImage(image)}</td>
-                  <td>
-                    ${trim !== undefined && hex(trim)}${frequencyHz !== undefined && ` (${frequencyHz} Hz)`}
-                  </td>
-                  <td>${stores}</td>
-                </tr>`,
-            )}
-          </tbody>
-        </table>
-      </div>`
-    }
-    ${tested.map(program)}
-    ${uncheckedIn(record.cases).map(([reason, own]) => html`<p class="remark">Unchecked: ${counted(own.length, 'rule')}: ${reason}</p>`)}
-    ${record.events?.map((event) => html`<p class="${event.fails ? 'message' : 'remark'}">${labelOf(event)}: ${describeEvent(event)}</p>`)}
-    ${record.notes.map((note) => html`<p class="remark">${note}</p>`)}
-  </section>`;
-}
-
-function findings({ cases }: RunRecord, forPrint: boolean): Markup | false {
-  const shown = forPrint ? ['failed', 'error', 'known', 'blocked'] : ['failed', 'error'];
-  const found = shown.flatMap((standing) => cases.filter((each) => standingOf(each) === standing));
-  const printed = (each: Case): Markup =>
-    html`<article>
-      <h3>${badge(standingOf(each))} ${each.unit}: ${each.id}</h3>
-      ${caseDetails(each, true)}
-    </article>`;
-  const linked = (each: Case): Markup =>
-    html`<li>
-      ${badge(standingOf(each))}<span
-        ><a href="#case-${cases.indexOf(each)}">${each.unit}, ${each.topic}: ${each.title}</a
-        ><span class="muted what">${each.message}</span></span
-      >
-    </li>`;
-  return (
-    found.length > 0 &&
-    html`<section class="findings">
-      <h2>Findings</h2>
-      ${
-        forPrint
-          ? found.map(printed)
-          : html`<ul>
-              ${found.map(linked)}
-            </ul>`
-      }
-    </section>`
-  );
 }
 
 function filters(cases: Case[]): Markup {
@@ -216,7 +110,8 @@ export function htmlOf(record: RunRecord, { forPrint = false } = {}): string {
       <body>
         ${header(record)}
         <main>
-          ${overview(record)} ${findings(record, forPrint)} ${charts(record)} ${tests(record, forPrint)}
+          ${overview(record)} ${findings(record, forPrint)} ${aboutTheRun(record)} ${tests(record, forPrint)}
+          ${charts(record)}
         </main>
         <footer class="muted">${DISCLAIMER}</footer>
         ${!forPrint && new Markup(`<script type="module">${script}</script>`)}

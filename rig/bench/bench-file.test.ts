@@ -108,7 +108,7 @@ describe('bench files', () => {
     ['serial: COM3\ntwin: {}', /serial is for hardware/],
     ['serial: COM3\nmonitor: COM3', /same port as serial/],
     ['serial: COM3\nslaves: [{ address: 1 }, {}]', /has short address 1, as slave0 does/],
-    ['name: x', /needs one of serial, daliserver or twin/],
+    ['name: x', /needs one of serial, daliserver, luba, lpc1114 or twin/],
     ['serial: COM3\nserial: COM4', /b.yaml:2: not valid YAML/],
     ['serial: "C:\\dev"', /single quotes/],
     ['```yaml\nserial: COM3\n```', /b.yaml:1: .*Markdown/],

@@ -30,6 +30,8 @@ const savedGear = z.object({
     .partial(),
   /** The memory banks that a test was about to write. */
   banks: z.array(z.object({ number: byte, contents: z.array(byte.nullable()).max(256) })).optional(),
+  /** Bytes of bank 0 that tell whose banks those are. */
+  identity: z.array(byte.nullable()).optional(),
   /** DALI-2 gear may save late. It gives this version number. */
   savesLate: z.object({ version: byte }).optional(),
 });

@@ -19,6 +19,8 @@ interface Watched {
 /** DALI-2 gear may keep a change in RAM for 30 s. This knows when that is over, and hurries gear that can be hurried. */
 export class LateSaves {
   private readonly watched = new Map<number, Watched>();
+  /** Gear is given its address before anything is known of it. */
+  private lastMoveAt: number | undefined;
 
   /** `bus` is undefined while no frame can be sent. */
   constructor(
@@ -26,14 +28,25 @@ export class LateSaves {
     private readonly bus: () => Bus | undefined,
   ) {}
 
-  watch(address: number, version: number): void {
-    this.watched.set(address, { ...this.watched.get(address), version });
+  /** `isUnsaved` is for gear that an earlier command may have changed just now. */
+  watch(address: number, version: number, { isUnsaved = false } = {}): void {
+    const known = this.watched.get(address) ?? {
+      storedAt: this.lastMoveAt,
+      mayHaveMoved: this.lastMoveAt !== undefined,
+    };
+    this.watched.set(address, { ...known, version, ...(isUnsaved && { storedAt: this.clock.now() }) });
   }
 
-  note({ frame, deviceType, heardAt }: Exchange): void {
-    if (storesCausedBy(frame, deviceType) === 0) return;
+  note({ frame, deviceType, copies, heardAt }: Exchange): void {
     const target = targetOf(frame);
+    const asked =
+      typeof target === 'number' && copies === 2 && opcodeIn(frame) === COMMANDS.savePersistentVariables
+        ? this.watched.get(target)
+        : undefined;
+    if (asked && asked.version < VERSIONS.savesUnasked && !asked.mayHaveMoved) asked.storedAt = undefined;
+    if (storesCausedBy(frame, deviceType) === 0) return;
     const moves = opcodeIn(frame) === COMMANDS.storeShortAddress || isSpecial(frame, 'programShortAddress');
+    if (moves) this.lastMoveAt = heardAt;
     for (const [address, gear] of this.watched) {
       if (typeof target === 'number' && target !== address && !moves && !gear.mayHaveMoved) continue;
       gear.storedAt = heardAt;

@@ -1,14 +1,17 @@
-import { visible } from '../../common/format.ts';
+import { duration, visible } from '../../common/format.ts';
 
 const BAR_WIDTH = 20;
 const REDRAW_MS = 50;
+const ESTIMATE_AFTER_MS = 3000;
 
 /** Results go to standard output, and everything about the work to standard error. */
 export class Terminal {
   private readonly writeOut = process.stdout.write.bind(process.stdout);
   private readonly isLive = process.stderr.isTTY && process.env.TERM !== 'dumb';
   private status = '';
+  private lastFraction = 1;
   private drawnAt = 0;
+  private since = { time: 0, fraction: 0 };
 
   constructor(readonly json: boolean) {
     // A user's suite may print, and standard output must hold the one JSON value alone.
@@ -41,15 +44,26 @@ export class Terminal {
   progress(activity: string, fraction?: number): void {
     const isNew = activity !== this.status;
     this.status = activity;
+    // One bar may run through several activities, as from one unit to the next.
+    if (!fraction || (isNew && fraction < this.lastFraction))
+      this.since = { time: performance.now(), fraction: fraction ?? 0 };
+    this.lastFraction = fraction ?? 1;
     if (!this.isLive) return isNew ? this.say(`... ${activity}`) : undefined;
-    if (!isNew && performance.now() - this.drawnAt < REDRAW_MS) return;
+    if (!isNew && this.drawnAt > 0 && performance.now() - this.drawnAt < REDRAW_MS) return;
     this.drawnAt = performance.now();
     const filled = Math.round((fraction ?? 0) * BAR_WIDTH);
     const bar =
       fraction === undefined
         ? ''
-        : ` [${'#'.repeat(filled).padEnd(BAR_WIDTH, '.')}] ${Math.round(fraction * 100)} %`;
+        : ` [${'#'.repeat(filled).padEnd(BAR_WIDTH, '.')}] ${Math.round(fraction * 100)} %${this.timeLeft(fraction)}`;
     process.stderr.write(`\r\x1b[K${(visible(activity) + bar).slice(0, (process.stderr.columns || 80) - 1)}`);
+  }
+
+  private timeLeft(fraction: number): string {
+    const [ms, share] = [performance.now() - this.since.time, fraction - this.since.fraction];
+    return ms < ESTIMATE_AFTER_MS || share <= 0
+      ? ''
+      : `, about ${duration(Math.ceil((ms * (1 - fraction)) / share / 1000))} left`;
   }
 
   clear(): void {

@@ -4,6 +4,8 @@ import type { Bus } from '../../drivers/dali/bus.ts';
 import { YES } from '../../drivers/dali/commands.ts';
 import { addressAllBut, findShared } from '../../drivers/dali/commissioning.ts';
 import { frames, type Target } from '../../drivers/dali/frames.ts';
+import { MASK } from '../../drivers/dali/commands.ts';
+import { findEdition } from '../../drivers/dali/editions.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { scanAddresses } from '../../drivers/dali/scan.ts';
 import type { Bench } from '../bench/bench.ts';
@@ -19,7 +21,8 @@ async function addressOnlyStray(bench: Bench, addressed: number[], address: numb
   await addressAllBut(bus, addressed, address, (borrowedGroup) =>
     bench.parts.store.gear.update({ borrowedGroup }),
   );
-  if (await anyLacksOne()) return false;
+  // Gear that is silent there is not several whose answers collide.
+  if ((await anyLacksOne()) || !(await answersAt(bus, address))) return false;
   if ((await findShared(bus, [address])).length === 0) return true;
   await new Gear(bus, address).storeShortAddress(null);
   throw new BenchFault(
@@ -102,6 +105,9 @@ export async function giveAddress(
       () => new Gear(bus, 'broadcast').storeShortAddress(address),
       () => answersAt(bus, address),
     );
+    // The cable goes back with the power off.
+    const { shown, version = MASK } = await findEdition(bus, address);
+    if (shown === 2) bench.lateSaves.watch(address, version);
   } else if (present.includes(address)) {
     if (isBlank) throw taken();
     return { changed: false, before: address };

@@ -59,7 +59,7 @@ export async function putGearBack(
       if (!refused) continue;
       if (refused.length > 0)
         note(
-          `Gear ${gear.address} did not take back its ${refused.join(', ')}. Before the run it had ${JSON.stringify(gear.settings)}.`,
+          `Gear ${gear.address} did not take back its ${refused.join(', ')}. Before the run it had ${JSON.stringify({ ...gear.settings, banks: gear.banks })}.`,
         );
       journal.update({ saved: journal.entries.saved.filter(({ address }) => address !== gear.address) });
     }
@@ -90,6 +90,8 @@ export async function putBackAfterCutOffRun(bench: Bench, progress: Progress): P
   const journal = bench.parts.store.gear;
   if (journal.isEmpty || bench.untrimmed.length > 0) return;
   const addresses = journal.entries.saved.map(({ address }) => address);
+  for (const { address, savesLate } of journal.entries.saved)
+    if (savesLate) bench.lateSaves.watch(address, savesLate.version, { isUnsaved: true });
   progress.update('putting back what an earlier command left changed');
   try {
     await putGearBack(

@@ -10,7 +10,7 @@ import {
   readSettings,
 } from '../../drivers/dali/settings.ts';
 import type { BankContents } from '../../drivers/dali/memory-bank.ts';
-import type { Profile } from '../../drivers/dali/profile.ts';
+import { type Profile, savesLate } from '../../drivers/dali/profile.ts';
 import type { Bench } from '../bench/bench.ts';
 import type { SavedGear } from '../bench/gear-journal.ts';
 
@@ -25,8 +25,15 @@ export async function saveGear(bench: Bench, address: number, profile?: Profile)
     address,
     level: await ifAnswered(gear.query('actualLevel')),
     settings: await readSettings(gear, { later: profile?.laterSettings }),
-    savesLate: profile?.edition === 2 ? { version: profile.version ?? 0xff } : undefined,
+    savesLate: profile && savesLate(profile) ? { version: profile.version ?? 0xff } : undefined,
   };
+}
+
+/** The GTIN and the serial number. */
+const IDENTITY_LOCATIONS = [3, 4, 5, 6, 7, 8, 11, 12, 13, 14, 15, 16, 17, 18];
+
+function identityAt(bench: Bench, address: number): Promise<BankContents> {
+  return new Gear(bench.bus(), address).memory(0).readEach(IDENTITY_LOCATIONS);
 }
 
 /** Journals a bank before a test writes it, and returns what it held before the run. */
@@ -36,9 +43,10 @@ export async function saveBank(bench: Bench, address: number, number: number): P
   const earlier = banks.find((bank) => bank.number === number);
   if (earlier) return earlier.contents;
   const contents = await new Gear(bench.bus(), address).memory(number).contents();
+  const identity = await identityAt(bench, address);
   journal.update({
     saved: journal.entries.saved.map((gear) =>
-      gear.address === address ? { ...gear, banks: [...banks, { number, contents }] } : gear,
+      gear.address === address ? { identity, ...gear, banks: [...banks, { number, contents }] } : gear,
     ),
   });
   return contents;
@@ -60,7 +68,7 @@ export async function restoreBanks(bench: Bench, address: number, numbers?: Set<
 /** Puts a gear back as it was. Returns the settings that it would not take, or undefined if it does not answer. */
 export async function restoreGear(
   bench: Bench,
-  { address, settings, level }: SavedGear,
+  { address, settings, level, identity }: SavedGear,
 ): Promise<string[] | undefined> {
   const bus = bench.bus();
   const gear = new Gear(bus, address);
@@ -69,11 +77,21 @@ export async function restoreGear(
     readSettings(new Gear(bench.bus({ askOnce: true }), address), { later });
   let found = await glance();
   if (found.maxLevel === undefined && !(await gear.query('ballast'))) return undefined;
-  const unwritten = await restoreBanks(bench, address);
+  // After a run that was cut off, other gear may have been fitted, whose memory must not get this one's.
+  const isSame = !identity || String(identity) === String(await identityAt(bench, address));
+  const unwritten = isSame
+    ? await restoreBanks(bench, address)
+    : ['memory banks, since it gives another GTIN or serial number than before'];
   if (differences(found, settings).length > 0) {
     await bus.confirm(
       `Storing the old ${differences(found, settings).join(', ')} of gear ${address}`,
-      () => changeSettings(gear, found, settings),
+      async () => {
+        const movesLimits = differences(found, settings).some(
+          (name) => name === 'dimmingCurve' || name === 'operatingMode',
+        );
+        await changeSettings(gear, found, settings);
+        if (movesLimits) await changeSettings(gear, await glance(), settings);
+      },
       async () => differences((found = await glance()), settings).length === 0,
     );
   }

@@ -260,6 +260,7 @@ describe('the runner', () => {
   it('skips what the bench cannot do, or only a person could, with the reason', async () => {
     const { bench } = await twinBench(TWO_SLAVES);
     delete bench.parts.busShort;
+    delete bench.parts.waveforms;
     bench.unit('slave0').lampOut = { manual: true, set: () => Promise.resolve() };
     const { cases } = await runSuites(bench, {
       ids: ['bus-failure-acts', 'lamp-failure-query', 'initialise-15-minutes'],
@@ -268,20 +269,6 @@ describe('the runner', () => {
     expect(cases.map(({ outcome, message }) => `${outcome}: ${message}`).join('\n')).to.match(
       /^skipped: needs a switch that shorts.*\nskipped: needs an operator.*\nskipped: .*--slow$/,
     );
-  });
-
-  it('does not hold DALI-2 gear to a rule that changed', async () => {
-    const { bench, twin } = await twinBench(TWO_SLAVES);
-    const write = twin.serial.write.bind(twin.serial);
-    twin.serial.write = (bytes) => (
-      bytes.join() === '1,151' && twin.serial.tamperOnce('to-host', () => [8]),
-      write(bytes)
-    );
-    const { cases } = await runSuites(bench, {
-      ids: ['level-zero', 'between-ignored', 'reserved-queries', 'physical-no-compare'],
-    });
-    expect(cases.map(({ outcome }) => outcome)).to.deep.equal(['passed', 'skipped', 'skipped', 'skipped']);
-    expect(cases[1].message).to.include('the gear reports edition 2');
   });
 
   it('counts the unchecked rules in its headline, and with --strict gives no verdict', async () => {

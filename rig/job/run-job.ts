@@ -9,7 +9,7 @@ import { Blame } from '../blame/blame.ts';
 import { type Attempter, putBackAfterCutOffRun, putGearBack } from '../gear/put-back.ts';
 import type { KnownDeviations } from '../recording/known.ts';
 import { Recorder } from '../recording/recorder.ts';
-import type { Definition } from '../runner/load-suites.ts';
+import type { Definition } from '../runner/definitions.ts';
 import { type Entry, Schedule } from '../runner/schedule.ts';
 import { plan, type Planned, type Shard, takeShard } from '../runner/selection.ts';
 import { Survey } from '../runner/survey.ts';
@@ -36,6 +36,8 @@ export interface Job extends InspectionOptions {
   /** Ids of tests to run before the others. */
   first?: string[];
   shard?: Shard;
+  /** Lets another runner pick the tests and their order. Undefined ends the job. */
+  nextTest?: () => Promise<Definition | undefined>;
   /** The start of the command line that runs one test again on this bench. */
   rerun?: string[];
   /** For the record, from before the job. */
@@ -152,7 +154,10 @@ export async function runJob(bench: Bench, job: Job): Promise<RunRecord> {
     if (entries.length === 0) return;
     hasSurveyed = true;
     const tested = [...new Set(entries.map(({ unit }) => unit))];
-    await schedule.run(entries, await new Survey(bench, recorder, blame, progress, job.edition).run(tested));
+    const surveyed = await new Survey(bench, recorder, blame, progress, job.edition).run(tested);
+    await (job.nextTest
+      ? schedule.runAsAsked(entries, surveyed, job.nextTest)
+      : schedule.run(entries, surveyed));
   });
   if (hasSurveyed && !bench.parts.store.gear.isEmpty) {
     progress.update('putting the gear back');

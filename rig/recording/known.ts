@@ -70,12 +70,18 @@ export class KnownDeviations {
   }
 
   /** Undefined for a test that is not listed, or that reached no verdict. */
-  judge(id: string | undefined, { outcome, symptom = '', measured }: Omit<Attempt, 'log'>): Case['known'] {
+  judge(
+    id: string | undefined,
+    { outcome, symptom = '', message = '', measured }: Omit<Attempt, 'log'>,
+  ): Case['known'] {
     const deviation = id === undefined ? undefined : this.byId.get(id);
     if (!deviation || (outcome !== 'passed' && outcome !== 'failed')) return undefined;
     const { reason, seen, bounds } = deviation;
     if (outcome === 'passed') return { reason, state: 'now-passes' };
-    if (!isWithin(bounds, measured) || ![seen].flat().some((pattern) => matches(pattern, symptom)))
+    if (
+      !isWithin(bounds, measured) ||
+      ![seen].flat().some((pattern) => matches(pattern, symptom) || matches(pattern, message))
+    )
       return { reason, state: 'different' };
     return { reason, state: 'as-listed', ...(IN_SET_UP.test(symptom) && { blocked: true }) };
   }

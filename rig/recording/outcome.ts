@@ -7,7 +7,7 @@ export type Ending = Omit<Attempt, 'log'>;
 
 const LONGEST_TEXT = 4000;
 
-const shortened = (text: string): string =>
+export const shortened = (text: string): string =>
   text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)} ...` : text;
 
 function shown(value: unknown): string | undefined {

@@ -8,14 +8,16 @@ import { titleOf } from '../../drivers/dali/names.ts';
 import type { LogEntry } from '../../reports/record.ts';
 import type { Bench } from '../bench/bench.ts';
 import type { Observation } from '../blame/trial.ts';
-import { endingOf } from '../recording/outcome.ts';
+import { type Ending, endingOf, shortened } from '../recording/outcome.ts';
 import type { Recorder } from '../recording/recorder.ts';
+import { sentenceOf } from '../recording/sentence.ts';
 import { BitLevel } from './bit-level.ts';
 import type { GearUnderTest } from './gear-under-test.ts';
 import { Lease } from './lease.ts';
-import type { Definition } from './load-suites.ts';
+import type { Definition } from './definitions.ts';
+import { locationOf } from './location.ts';
 import { Readings } from './readings.ts';
-import { runInMocha } from './run-in-mocha.ts';
+import { runWithHooks } from './run-with-hooks.ts';
 import { scopes } from './scope.ts';
 import { TestBench } from './test-bench.ts';
 
@@ -44,7 +46,17 @@ interface Surroundings {
   signal: AbortSignal;
 }
 
-async function runBody(definition: Definition, { bench, gear, signal }: Surroundings): Promise<Observation> {
+function explained(error: unknown, { test }: Definition, log: LogEntry[]): Ending {
+  const ending = endingOf(error, 'input');
+  if (ending.outcome === 'skipped') return ending;
+  const message = ending.outcome === 'failed' ? shortened(sentenceOf(error as Error, log)) : ending.message;
+  return { ...ending, message, location: locationOf(error, test.file) };
+}
+
+async function runBody(
+  definition: Definition,
+  { bench, gear, log, signal }: Surroundings,
+): Promise<Observation> {
   const lease = new Lease(bench.clock, (definition.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000);
   const interrupt = (): void => lease.end(signal.reason);
   signal.addEventListener('abort', interrupt);
@@ -63,7 +75,7 @@ async function runBody(definition: Definition, { bench, gear, signal }: Surround
     wire: new BitLevel(bench, lease, readings),
     readings,
   };
-  const error = await scopes.run(scope, () => runInMocha(definition, lease));
+  const error = await scopes.run(scope, () => runWithHooks(definition, lease));
   signal.removeEventListener('abort', interrupt);
   lease.end();
   await lease.drained();
@@ -73,7 +85,7 @@ async function runBody(definition: Definition, { bench, gear, signal }: Surround
   if (signal.aborted) return { ending: endingOf(signal.reason, 'crash'), details };
   const fault = lease.fault ?? (isKind(error, 'BenchFault') ? error : undefined);
   if (fault) return { ending: endingOf(fault, 'bench'), fault, details };
-  return { ending: error === undefined ? { outcome: 'passed' } : endingOf(error, 'input'), details };
+  return { ending: error === undefined ? { outcome: 'passed' } : explained(error, definition, log), details };
 }
 
 /** Prepares the gear, runs a test once, and checks that the gear is still there. */
@@ -88,7 +100,12 @@ export async function attempt(definition: Definition, surroundings: Surroundings
   });
   recorder.file(log.splice(0));
   gear.distrust();
-  await checkSettings(definition, new Gear(bench.bus(), gear.unit.address));
+  try {
+    await checkSettings(definition, new Gear(bench.bus(), gear.unit.address));
+  } catch (error) {
+    if (endingOf(error, 'crash').outcome !== 'failed') throw error;
+    return { ending: explained(error, definition, log) };
+  }
 
   const { seen, changesSettings } = await watchingFrames(bench, () => runBody(definition, surroundings));
   if (seen.fault || signal.aborted) return seen;

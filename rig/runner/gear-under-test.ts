@@ -59,11 +59,15 @@ export class GearUnderTest {
   async takeOver(): Promise<void> {
     this.setTether(undefined);
     // The curve and the operating mode move the physical minimum.
-    await changeSettings(
-      this.gear,
-      await readLaterSettings(this.gear, this.profile.laterSettings),
-      LATER_RESET_VALUES,
-    );
+    const readLater = (): Promise<GearSettings> => readLaterSettings(this.gear, this.profile.laterSettings);
+    let found = await readLater();
+    if (differences(found, LATER_RESET_VALUES).length > 0) {
+      await this.bus.confirm(
+        'Clearing the settings of later editions',
+        () => changeSettings(this.gear, found, LATER_RESET_VALUES),
+        async () => differences((found = await readLater()), LATER_RESET_VALUES).length === 0,
+      );
+    }
     this.physicalMinLevel = Math.min(254, (await ifAnswered(this.gear.query('physicalMinLevel'))) || 1);
     await this.lamp.confirmPresent();
   }

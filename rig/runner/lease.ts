@@ -1,3 +1,4 @@
+import inspector from 'node:inspector';
 import { isKind } from '../../common/errors.ts';
 import type { Cancel, Clock } from '../../drivers/seam.ts';
 import { systemClock } from '../../drivers/time.ts';
@@ -100,6 +101,8 @@ export class Lease {
   }
 
   private watchForIdleness(): void {
+    // A person may be at a breakpoint.
+    if (inspector.url()) return;
     const ms = Math.min(LONGEST_IDLE_MS, this.limitMs);
     this.cancelIdleTimer = systemClock.after(ms, () =>
       this.end(new TimedOut(`The test hung: it did nothing on the bench for ${ms / 1000} s.`)),

@@ -7,8 +7,9 @@ import type { Blame } from '../blame/blame.ts';
 import type { Recorder } from '../recording/recorder.ts';
 import { attempt } from './attempt.ts';
 import { GearUnderTest } from './gear-under-test.ts';
+import { expectedSeconds } from './selection.ts';
 import type { Surveyed } from './survey.ts';
-import type { Definition } from './load-suites.ts';
+import type { Definition } from './definitions.ts';
 import { whyUnmet } from './needs.ts';
 
 export interface Entry {
@@ -39,8 +40,11 @@ export class Schedule {
   ) {}
 
   async run(all: Entry[], surveyed: Surveyed): Promise<void> {
-    const { progress, bail, repeat = 1 } = this.options;
+    const { progress, bail, repeat = 1, runsSlow } = this.options;
     const entries = this.withoutLaterRules(all, surveyed);
+    const seconds = entries.map(({ definition }) => expectedSeconds(definition, runsSlow));
+    const total = repeat * seconds.reduce((sum, each) => sum + each, 0);
+    let done = 0;
     for (let round = 0; round < repeat; round++) {
       for (const [index, entry] of entries.entries()) {
         const { unit, planned } = entry;
@@ -48,12 +52,26 @@ export class Schedule {
         if (bail && this.recorder.record.cases.some((each) => standingOf(each) === 'failed')) return;
         if (this.lost.has(unit)) continue;
         const ofRounds = repeat > 1 ? `, round ${round + 1} of ${repeat}` : '';
-        progress.update(`testing ${unit.name}${ofRounds}`, index / entries.length);
+        progress.update(`testing ${unit.name}${ofRounds}`, done / (total || 1));
+        done += seconds[index];
         await this.runOne(entry, await this.gearFor(unit, surveyed));
         if (planned.outcome !== 'passed' && this.current?.isLost) this.lost.add(unit);
       }
     }
     progress.signal.throwIfAborted();
+  }
+
+  async runAsAsked(
+    entries: Entry[],
+    surveyed: Surveyed,
+    next: () => Promise<Definition | undefined>,
+  ): Promise<void> {
+    for (let asked = await next(); asked; asked = await next()) {
+      const entry = entries.find(({ definition }) => definition === asked);
+      if (!entry) return;
+      await this.runOne(entry, await this.gearFor(entry.unit, surveyed));
+      if (this.current?.isLost) return;
+    }
   }
 
   /** Undoes what the last test did to the bench. */

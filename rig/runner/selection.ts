@@ -5,7 +5,7 @@ import { packageFile } from '../../common/package.ts';
 import { Random } from '../../common/random.ts';
 import { didYouMean, nameAmong } from '../../common/spelling.ts';
 import type { RunRecord } from '../../reports/record.ts';
-import type { Definition } from './load-suites.ts';
+import type { Definition } from './definitions.ts';
 
 export interface Filters {
   ids?: string[];
@@ -80,23 +80,27 @@ export function plan(definitions: Definition[], units: string[], shuffleSeed?: n
   });
 }
 
+let durations: Map<string, number> | undefined;
+
+/** Of bench time. */
+export function expectedSeconds({ id, tags }: Definition, runsSlow: boolean): number {
+  durations ??= new Map(
+    Object.entries(JSON.parse(readFileSync(DURATIONS_PATH, 'utf8')) as Record<string, number>),
+  );
+  return tags.includes('slow') && !runsSlow ? 0 : (durations.get(id) ?? USUAL_SECONDS);
+}
+
 /** Deals the tests out, longest first, each to the shard with least to do. Every shard works out the same deal. */
 export function takeShard(
   planned: Planned[],
   { index, count }: Shard,
   runsSlow: boolean,
 ): { planned: Planned[]; shard: RunRecord['shard'] } {
-  const durations = new Map(
-    Object.entries(JSON.parse(readFileSync(DURATIONS_PATH, 'utf8')) as Record<string, number>),
-  );
-  const entries = planned.map((each) => {
-    const { id, tags } = each.definition;
-    return {
-      each,
-      key: `${each.unit} ${id}`,
-      seconds: tags.includes('slow') && !runsSlow ? 0 : (durations.get(id) ?? USUAL_SECONDS),
-    };
-  });
+  const entries = planned.map((each) => ({
+    each,
+    key: `${each.unit} ${each.definition.id}`,
+    seconds: expectedSeconds(each.definition, runsSlow),
+  }));
   entries.sort((a, b) => b.seconds - a.seconds || (a.key < b.key ? -1 : 1));
   const loads = Array<number>(count).fill(0);
   const mine = new Set<Planned>();

@@ -1,8 +1,9 @@
 import { BenchFault } from '../../common/errors.ts';
+import { LED } from '../../drivers/dali/commands.ts';
 import { findShared } from '../../drivers/dali/commissioning.ts';
 import { type Edition, EDITION_NAMES } from '../../drivers/dali/editions.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
-import { type Profile, profileOf } from '../../drivers/dali/profile.ts';
+import { type Profile, profileOf, savesLate } from '../../drivers/dali/profile.ts';
 import { scanAddresses } from '../../drivers/dali/scan.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Bench } from '../bench/bench.ts';
@@ -90,7 +91,12 @@ export class Survey {
       recorder.note(
         `${unit.name} is judged by ${EDITION_NAMES[profile.edition]}, because ${why}. --edition overrides that.`,
       );
-    if (profile.edition === 2) bench.lateSaves.watch(unit.address, version ?? 0xff);
+    const unknownTypes = profile.shown > 0 ? deviceTypes.filter((type) => type !== 0 && type !== LED) : [];
+    if (unknownTypes.length > 0)
+      recorder.note(
+        `${unit.name} is of device type ${unknownTypes.join(' and ')}, whose own settings dali-rig cannot save. The tests' RESET may clear them.`,
+      );
+    if (savesLate(profile)) bench.lateSaves.watch(unit.address, version ?? 0xff);
     this.profiles.set(unit.address, profile);
     return profile;
   }

@@ -43,6 +43,11 @@ export class TestBench {
     return this.#gear.profile.edition;
   }
 
+  /** The gear's version number and its behaviour disagree, and nobody has said which edition it is. */
+  get isEditionInDoubt(): boolean {
+    return this.#gear.profile.isInDoubt;
+  }
+
   /** The answer to QUERY VERSION NUMBER. */
   get version(): number | undefined {
     return this.#gear.profile.version;

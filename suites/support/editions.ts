@@ -1,4 +1,4 @@
-import { bench, type Edition, expect, measure, VERSIONS } from 'dali-rig';
+import { bench, type Edition, expect, gear, LED, measure, VERSIONS } from 'dali-rig';
 
 export const LATER: Edition[] = [1, 2];
 export const DALI_2: Edition[] = [2];
@@ -17,7 +17,22 @@ export function expectIn(firm: Edition[], what: string, seen: boolean, wanted: b
     measure(`${what} (1 is yes)`, Number(seen), { advisory: { min: Number(wanted), max: Number(wanted) } });
 }
 
+export const hasContinuousDimming = (): boolean => (bench.version ?? 0) >= VERSIONS.continuous;
+export const hasSaveCommand = (): boolean => (bench.version ?? 0) < VERSIONS.savesUnasked;
+
+/** Of an LED driver's features and failures, those that are a lamp failure. */
+export const LAMP_FAILURES = 0x1f;
+
+export async function needLampDetection(): Promise<void> {
+  if (
+    bench.edition > 0 &&
+    bench.deviceTypes.includes(LED) &&
+    !((await gear.query('features')) & LAMP_FAILURES)
+  )
+    bench.doesNotApply('holds for gear that claims to detect a failed lamp');
+}
+
 export function needSaveCommand(): void {
-  if ((bench.version ?? 0) >= VERSIONS.savesUnasked)
+  if (!hasSaveCommand())
     bench.doesNotApply('holds before version 3.0, which dropped SAVE PERSISTENT VARIABLES');
 }

@@ -12,6 +12,7 @@ import {
   type Limits,
   measure,
 } from 'dali-rig';
+import { needLampDetection } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import { givenSelected } from '../support/special.ts';
 import { expectLevel, given, level, needRange, range } from '../support/state.ts';
@@ -90,6 +91,7 @@ describe('Answer delay', { source: SOURCE.timing, needs: ['answerTiming', 'ownBi
     'is at most 22 Te for QUERY LAMP FAILURE',
     { id: 'answer-delay-lamp-failure', needs: ['lampOut'] },
     async () => {
+      await needLampDetection();
       await bench.removeLamp();
       expectInTime('QUERY LAMP FAILURE', await delayOf(frames.query(bench.address, 'lampFailure')));
     },

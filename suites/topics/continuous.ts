@@ -1,5 +1,5 @@
-import { beforeEach, bench, describe, expect, gear, it, MASK, measure, titleOf, VERSIONS } from 'dali-rig';
-import { DALI_2 } from '../support/editions.ts';
+import { beforeEach, bench, describe, expect, gear, it, MASK, measure, titleOf } from 'dali-rig';
+import { DALI_2, hasContinuousDimming } from '../support/editions.ts';
 import {
   expectStopped,
   LONGEST,
@@ -19,7 +19,7 @@ const DIRECTIONS = [
 
 describe('Continuous dimming', { source: SOURCE.dali2Library, editions: DALI_2 }, () => {
   beforeEach(() => {
-    if ((bench.version ?? 0) < VERSIONS.continuous) bench.doesNotApply('holds from version 2.1 on');
+    if (!hasContinuousDimming()) bench.doesNotApply('holds from version 2.1 on');
   });
 
   for (const { command, id, from, to } of DIRECTIONS) {

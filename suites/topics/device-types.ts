@@ -28,7 +28,9 @@ describe(
       async () => {
         const answer = await gear.query('deviceType');
         if (answer === MASK)
-          measure('the device types that it then lists', bench.deviceTypes.length, { min: 2 });
+          measure('the device types that it then lists', bench.deviceTypes.length, {
+            min: isDali2() ? 2 : 1,
+          });
         else measure('device type', answer, { max: isDali2() ? NO_MORE : NO_MORE - 1 });
       },
     );

@@ -1,5 +1,5 @@
 import { bench, describe, type Exchange, expect, gear, it } from 'dali-rig';
-import { DALI_2, needSaveCommand } from '../support/editions.ts';
+import { DALI_2, LATER, needSaveCommand } from '../support/editions.ts';
 import { awaitFade, expectStopped, sampleAt } from '../support/fading.ts';
 import { SOURCE } from '../support/sources.ts';
 import { expectLevel, given, level, needRange } from '../support/state.ts';
@@ -12,6 +12,14 @@ async function givenFade(): Promise<void> {
   await gear.setLevel(level(0.2));
   await bench.wait(300);
 }
+
+describe('A fade', { source: SOURCE.later, editions: LATER }, () => {
+  it('is stopped by a step', { id: 'fade-stopped-by-step' }, async () => {
+    await givenFade();
+    await bench.within(2000, () => gear.send('stepDown'));
+    await expectStopped('STEP DOWN', level(0.2));
+  });
+});
 
 describe('A fade in DALI-2', { source: SOURCE.atmel, editions: DALI_2 }, () => {
   async function startOneSecondFade(from: number, to: number): Promise<Exchange> {

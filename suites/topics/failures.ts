@@ -1,5 +1,5 @@
 import { beforeEach, bench, describe, expect, gear, it, MASK, wire } from 'dali-rig';
-import { DALI_2, LATER } from '../support/editions.ts';
+import { DALI_2, LATER, needLampDetection } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import { expectLevel, given, level, lower, needOwnSupply } from '../support/state.ts';
 
@@ -109,6 +109,8 @@ describe('A bus failure', { source: SOURCE.busFailure, needs: ['busShort'] }, ()
 });
 
 describe('A lamp failure', { source: SOURCE.manual, needs: ['lampOut'] }, () => {
+  beforeEach(needLampDetection);
+
   it('is reported while the lamp is out, and no longer', { id: 'lamp-failure-query' }, async () => {
     await bench.removeLamp();
     expect(await gear.query('lampFailure'), 'lamp failure with the lamp out').to.equal(true);

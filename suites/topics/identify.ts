@@ -166,6 +166,9 @@ describe(
           await gear.send(command);
           await expectWay(command, 'in it', { min: 0.7 });
           await expectLevel(limits[command]);
+          await gear.setLevel(limits[command]);
+          await expectWay(command, 'after a level', { max: 0.3, min: -0.3 });
+          await gear.send(command);
           await terminate();
           await expectWay(command, 'after TERMINATE', { max: 0.3 });
         }

@@ -13,8 +13,9 @@ import {
   measure,
   SAVED_WITHIN_MS,
   titleOf,
+  VERSIONS,
 } from 'dali-rig';
-import { DALI_2, isDali2, LATER } from '../support/editions.ts';
+import { DALI_2, isDali2, LAMP_FAILURES, LATER } from '../support/editions.ts';
 import { measureFadeTime } from '../support/fade-time.ts';
 import { expectPartWay, expectPartWayOf } from '../support/fading.ts';
 import { commands, expectIgnored, span } from '../support/ignoring.ts';
@@ -35,7 +36,6 @@ const FAILURES: LedYesNoQuery[] = [
   'referenceMeasurementFailed',
 ];
 const FEATURE = { openCircuit: 0x02, loadChange: 0x0c, currentProtector: 0x10 };
-const LAMP_FAILURES = 0x1f;
 const [LOGARITHMIC, LINEAR] = [0, 1];
 const LINEAR_MODE = 0x10;
 const FAST_FADE = { most: 27, unitMs: 25 };
@@ -68,6 +68,13 @@ describe('An LED driver', { source: SOURCE.dali2, editions: LATER, deviceType: L
     'describes itself, and is in modes that it has',
     { id: 'led-description', tags: ['smoke'] },
     async () => {
+      const { answer: version } = await bus
+        .send(frames.special('enableDeviceType', LED))
+        .then(() => bus.sample(frames.query(bench.address, 'extendedVersion')));
+      expect(
+        version === 1 || version === 4 || (version ?? 0) >= VERSIONS.dali2,
+        'the version of part 207 is 1, or 2.0 or later',
+      ).to.equal(true);
       measure('gear type', await gear.query('gearType'));
       measure('features', await gear.query('features'));
       const [possible, present] = [

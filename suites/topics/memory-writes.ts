@@ -126,7 +126,10 @@ describe('The write enable', { source: SOURCE.later, editions: LATER }, () => {
   it('survives frames for other gear', { id: 'write-enable-other-gear' }, async () => {
     await expectEnabledAfter(
       await harmlessPlace(),
-      { 'a command to other gear': [frames.command(freeAddress(), 'off')] },
+      {
+        'a command to other gear': [frames.command(freeAddress(), 'off')],
+        'a reserved address byte': [0xb0fe],
+      },
       true,
     );
   });
@@ -237,6 +240,10 @@ describe('RESET MEMORY BANK', { source: SOURCE.dali2, editions: DALI_2 }, () => 
     expect(await resetBank(1), 'the lock byte of a locked bank').to.equal(0x12);
     await expectBankData(1, before, 'after the command');
     await givenLock(UNLOCKED);
+    await gear.loadDtr(1);
+    for (const command of ['identifyDevice', 'recallMaxLevel', 'storeActualLevelInDtr'] as const)
+      await gear.send(command);
+    expect(await gear.memory(1).read(LOCK_LOCATION), 'the lock byte after other commands').to.equal(UNLOCKED);
     if (last < 0xff)
       expect(await resetBank(last + 1), 'the lock byte after the reset of another bank').to.equal(UNLOCKED);
   });
@@ -248,6 +255,7 @@ describe('RESET MEMORY BANK', { source: SOURCE.dali2, editions: DALI_2 }, () => 
     const lock = await resetBank(1);
     advise('the lock byte returns to FF', lock === LOCKED);
     advise('the luminaire maker’s bytes survive', (await gear.memory(1).read(3)) === before[3]);
+    if (lock === UNLOCKED) bench.skip('needs a bank in which the reset shows');
     if ((await lastBank()) > 1)
       bench.skip('needs gear with no bank after bank 1, since a defect could wipe those for good');
     const bank0 = await bench.borrowBank(0);

@@ -108,8 +108,8 @@ describe('Saving in DALI-2', { source: SOURCE.oxidali, editions: DALI_2, needs: 
     { id: 'save-asked', source: 'python-dali; oxidali' },
     async () => {
       needSaveCommand();
-      await given({ fadeRate: 10 });
-      // The power cycle sends it.
+      await gear.store('fadeRate', 10);
+      await gear.send('savePersistentVariables');
       await bench.powerCycle();
       await expectSetting('fadeRate', 10, 'after a power cycle, ');
     },

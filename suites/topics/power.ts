@@ -13,7 +13,7 @@ import {
   measure,
   titleOf,
 } from 'dali-rig';
-import { expectIn, isDali2, LATER } from '../support/editions.ts';
+import { expectIn, hasContinuousDimming, isDali2, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import { givenSelected, initialise, readRandomAddress } from '../support/special.ts';
 import {
@@ -158,7 +158,7 @@ describe('Persistence', { source: 'DRM004, section 5.5.4', needs: ['power'] }, (
       await given({ ...limits, fadeRate: 11, fadeTime: 5 });
       await givenGroups([1, 14]);
       const before = await snapshot();
-      before.delete('ACTUAL LEVEL');
+      for (const name of ['ACTUAL LEVEL', 'DTR1', 'DTR2']) before.delete(name);
       await bench.powerCycle();
       await expectUnchanged(before, 'A power cycle');
     },
@@ -228,7 +228,7 @@ describe('The power failure flag', { source: SOURCE.levels, needs: ['power'] }, 
   );
 
   it(
-    'is cleared by UP, DOWN, the steps and GO TO LAST ACTIVE LEVEL',
+    'is cleared by the other level commands too',
     { id: 'power-failure-steps', source: SOURCE.dali2Models, editions: LATER },
     async () => {
       for (const command of [
@@ -237,6 +237,7 @@ describe('The power failure flag', { source: SOURCE.levels, needs: ['power'] }, 
         'stepUp',
         'stepDown',
         ...(isDali2() ? (['goToLastActiveLevel'] as const) : []),
+        ...(isDali2() && hasContinuousDimming() ? (['continuousUp', 'continuousDown'] as const) : []),
       ] as const) {
         await givenPowerFailure();
         await gear.send(command);

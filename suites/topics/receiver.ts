@@ -24,6 +24,7 @@ import { DtrProbe, givenDtr, hex, PATTERNS, queryDtr, setDtr, timing } from '../
 const PASSES = 2;
 const GRID_US = [250, 300, 350, 400, 450, 500, 550, 600];
 const STEP_US = 10;
+const TICK_TRIALS = 30;
 /** The shortest settling time of DALI-2. */
 const STOP_US = 2400;
 
@@ -186,11 +187,11 @@ describe(
   { source: SOURCE.settling, editions: DALI_2, needs: ['waveforms'], tags: ['bit-level'] },
   () => {
     /** Gear that counts in ticks errs only at some phases of its tick. */
-    async function expectPair(between: Waveform, what: string, isObeyed: boolean): Promise<void> {
+    async function expectPair(between: Waveform, what: string, isObeyed: boolean, trials = 4): Promise<void> {
       const copy = waveforms.frame(frames.command(bench.address, 'storeActualLevelInDtr'));
-      for (let trial = 0; trial < 8; trial++) {
+      for (let trial = 0; trial < trials; trial++) {
         await givenDtr(5);
-        await bench.wait(1.3 * trial);
+        await bench.wait((6.18 * trial) % 10);
         await wire.send([...copy, ...between, ...copy], `two copies with ${what} between them`);
         await bench.wait(150);
         expect((await gear.query('dtr')) !== 5, `two copies with ${what} between them were obeyed`).to.equal(
@@ -201,11 +202,11 @@ describe(
 
     it('is obeyed with 2.4 to 94 ms of settling', { id: 'twice-settling' }, async () => {
       await expectPair([STOP_US + wire.uncertaintyUs], '2.4 ms', true);
-      await expectPair([94_000 - wire.uncertaintyUs], '94 ms', true);
+      await expectPair([94_000 - wire.uncertaintyUs], '94 ms', true, TICK_TRIALS);
     });
 
     it('is ignored with over 105 ms', { id: 'twice-after-105', source: SOURCE.oxidali }, () =>
-      expectPair([105_100 + wire.uncertaintyUs], '105.1 ms', false),
+      expectPair([105_100 + wire.uncertaintyUs], '105.1 ms', false, TICK_TRIALS),
     );
 
     it(

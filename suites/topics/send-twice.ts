@@ -10,13 +10,17 @@ import {
   frames,
   gear,
   it,
+  LOCK_LOCATION,
   measure,
+  UNLOCKED,
 } from 'dali-rig';
 import { DALI_2 } from '../support/editions.ts';
+import { givenLock } from '../support/memory.ts';
 import { SOURCE } from '../support/sources.ts';
 import { initialise, isInitialised, readRandomAddress } from '../support/special.ts';
 import {
   expectLevel,
+  expectSetting,
   expectUnchanged,
   freeAddress,
   given,
@@ -98,6 +102,34 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
     await expectUnchanged(before, 'A single copy');
     expect(await gear.query('sceneLevel', 0), 'scene 0').to.equal(storable(0.6));
   });
+
+  it(
+    'ignores those of DALI-2 too',
+    { id: 'once-later-configuration', source: SOURCE.dali2, editions: DALI_2 },
+    async () => {
+      const hasBank1 = (await bench.borrowBank(1)).length > 0;
+      if (hasBank1) await givenLock(UNLOCKED);
+      await given({ fadeTime: 10 });
+      await gear.setLevel(0);
+      for (const [command, dtr] of [
+        ['setExtendedFadeTime', 0x21],
+        ['setOperatingMode', 0x80],
+        ['resetMemoryBank', 1],
+        ['savePersistentVariables', 0],
+        ['identifyDevice', 0],
+      ] as const) {
+        await gear.loadDtr(dtr);
+        await sendAlone(frames.command(bench.address, command));
+      }
+      expect(
+        (await gear.status()).fading,
+        'the fade goes on, which SAVE PERSISTENT VARIABLES and IDENTIFY DEVICE would stop',
+      ).to.equal(true);
+      await expectSetting('extendedFadeTime', 0);
+      await expectSetting('operatingMode', 0);
+      if (hasBank1) expect(await gear.memory(1).read(LOCK_LOCATION), 'the lock byte').to.equal(UNLOCKED);
+    },
+  );
 
   it('ignores STORE SHORT ADDRESS when it comes once', { id: 'once-short-address' }, async () => {
     await bus.insist(frames.special('setDtr', encodeAddress(freeAddress())));

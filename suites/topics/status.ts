@@ -44,18 +44,16 @@ describe('Identity', { source: SOURCE.manual }, () => {
     { id: 'version-of-edition', source: `${SOURCE.dali2}; dali-sim`, tags: ['smoke'] },
     async () => {
       const version = await gear.query('version');
-      if (bench.edition > 0)
-        return measure(
-          'version',
-          version,
-          isDali2() ? { min: VERSIONS.dali2 } : { min: 1, max: VERSIONS.dali2 - 1 },
-        );
-      // By one reading, the low half of the number means nothing in edition 0.
-      measure('version', version, { advisory: { max: 0 } });
-      expect(
-        Object.values<number>(VERSIONS).includes(version),
-        'the version number is one of DALI-2',
-      ).to.equal(false);
+      if (isDali2()) return measure('version', version, { min: VERSIONS.dali2 });
+      // 04 is edition 1's number, written as DALI-2 would. By one reading, the low half means nothing in edition 0.
+      measure('version', version, { advisory: { min: bench.edition, max: bench.edition } });
+      if (bench.edition === 1)
+        expect([1, 4].includes(version), 'the version number is that of edition 1').to.equal(true);
+      else if (bench.isEditionInDoubt)
+        expect(
+          Object.values<number>(VERSIONS).includes(version),
+          'the version number is one of DALI-2',
+        ).to.equal(false);
     },
   );
 
@@ -136,6 +134,23 @@ describe('Status', { source: SOURCE.levels }, () => {
           start > 0,
         );
       }
+    },
+  );
+
+  it(
+    'clears bit 2 while the lamp is starting',
+    { id: 'status-starting', source: SOURCE.oxidali, editions: DALI_2 },
+    async () => {
+      await given({ level: 0 });
+      await gear.send('recallMaxLevel');
+      const [before, status, after] = [
+        await gear.sample('actualLevel'),
+        await gear.sample('status'),
+        await gear.sample('actualLevel'),
+      ];
+      if (before.value !== MASK || after.value !== MASK)
+        bench.doesNotApply('holds for gear whose lamp takes time to start');
+      expect((status.value & 0x04) !== 0, 'status bit 2').to.equal(false);
     },
   );
 

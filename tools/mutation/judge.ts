@@ -5,7 +5,8 @@ import { hashOf } from '../../drivers/images/image.ts';
 import { formatSRecords } from '../../drivers/images/s-records.ts';
 import { problemsOf, verdictOf } from '../../reports/summary.ts';
 import type { TwinSection, TwinSlaveSection } from '../../rig/bench/schema.ts';
-import { type Definition, loadSuites } from '../../rig/runner/load-suites.ts';
+import type { Definition } from '../../rig/runner/definitions.ts';
+import { loadSuites } from '../../rig/runner/load-suites.ts';
 import type { Fault } from '../../sim/faults.ts';
 import { PASSING_FAULTS } from '../campaign/trial.ts';
 import { build as buildForKx8, flagsOf, sourcesOf } from '../firmware/compile.ts';
@@ -111,8 +112,8 @@ export async function judge(task: Task): Promise<Result> {
   let hasRunOnHost = false;
   for (const build of builds) {
     const [{ isForHost }] = build;
-    // Of the files that the host has too, only this one has a say in the KX8's link layer.
-    if (!isForHost && hasRunOnHost && task.file !== 'edition.h') break;
+    // Of the files that the host has too, only these have a say in when the KX8 listens.
+    if (!isForHost && hasRunOnHost && !['edition.h', 'last_level.c'].includes(task.file)) break;
     const slave = compileMutant(build, task);
     if (!slave) continue;
     hasRunOnHost ||= isForHost;

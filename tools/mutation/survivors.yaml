@@ -26,8 +26,8 @@ different:
   'link.c: #define SHORTEST_HALF [2 => 3]': A level under 312 us may be refused.
 
   # A bench can see these, but no confirmed rule of edition 0 makes them wrong.
-  'commands.c: #define DEVICE_TYPE [0 => 1]': Any device type is legal. The report gives the value.
-  'commands.c: #define EDITION_0 [0 => 1]': It claims edition 1, which is legal. The report gives the value.
+  'edition.h: #define DEVICE_TYPE [0 => 1]': Any device type is legal. The report gives the value.
+  'edition.h: #define VERSION_NUMBER [0 => 1]': By one reading edition 0 may give any version below 10 hex. The report says that it was judged by edition 0.
   'commands.c: if (lamp_failed) bits |= [0x02 => 0x3];': No source says that gear must not report its own failure while its lamp is out.
   'commands.c: settings.fade_rate = clamp(1, [15 => 30]);': Edition 0 does not define a fade rate over 15.
   'commands.c: settings.fade_time = clamp(0, [15 => 30]);': Edition 0 does not define a fade time over 15.
