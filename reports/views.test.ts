@@ -44,7 +44,7 @@ describe('text views', () => {
       .split('\n')
       .find((line) => line.includes('| nasty |'));
     expect(row.replace(/\\./g, '')).to.not.match(/[<>`[\]]/);
-    expect(row.replace(/\\./g, '').split('|')).to.have.length(7);
+    expect(row.replace(/\\./g, '').split('|')).to.have.length(8);
     expect(row.replace(/\\(.)/g, '$1')).to.include(NASTY_AS_SHOWN);
   });
 });

@@ -18,10 +18,14 @@ const read = (path) => readFileSync(packageFile(path), 'utf8');
 
 describe('what is committed', () => {
   for (const product of PRODUCTS) {
-    const { name, path, build } = product;
+    const { name, path, sourceHash, build } = product;
     it(`has a ${name} image that matches its source ("npm run firmware")`, function () {
       tool(this, 'sdcc');
       const { image, symbols } = build();
+      if (sourceHash)
+        return expect(
+          Buffer.from(readFileSync(path, 'utf8').split('\n')[0].slice(2), 'hex').toString(),
+        ).to.include(sourceHash);
       expect(hashOf(readImage(path))).to.equal(hashOf(image));
       if (symbols)
         expect(readFileSync(symbolsPathOf(product), 'utf8') === symbols, 'its symbols').to.equal(true);

@@ -14,6 +14,8 @@ describe('bench files', () => {
         'serial',
         'twin',
         'daliserver',
+        'luba',
+        'lpc1114',
       ));
   }
 

@@ -49,10 +49,10 @@ describe('a command that is killed', () => {
       const whole = await commissioned([0, 1, undefined]);
       await killedAfter(whole.twin, whole.parts, whole.stateDir, 1e7, run);
       let restorations = 0;
-      for (let step = 1; step < 10; step++) {
+      for (let step = 1; step < 12; step++) {
         const { twin, parts, stateDir } = await commissioned([0, 1, undefined]);
         const before = settingsOf(twin);
-        const next = await killedAfter(twin, parts, stateDir, (step / 10) * whole.twin.board.now, run);
+        const next = await killedAfter(twin, parts, stateDir, (step / 12) * whole.twin.board.now, run);
         const [wasChanged, progress] = [String(settingsOf(twin)) !== String(before), quiet()];
         await putBackAfterCutOffRun(next, progress);
         await next.close();

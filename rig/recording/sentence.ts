@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { isYesOrNo } from '../../drivers/dali/frames.ts';
 import type { LogEntry } from '../../reports/record.ts';
 import { type Reading, storyOf } from '../../reports/story.ts';
@@ -14,7 +15,7 @@ function spoken(value: unknown): string {
   if (typeof value === 'boolean') return value ? 'YES' : 'NO';
   if (Array.isArray(value)) return value.length === 0 ? 'none' : value.map(spoken).join(', ');
   if (value === null || value === undefined) return 'no answer';
-  return typeof value === 'object' ? JSON.stringify(value) : String(value as string | number);
+  return typeof value === 'string' ? value : inspect(value, { breakLength: Infinity });
 }
 
 /** Whether the value that the test compared is the answer to this question. */

@@ -1,3 +1,4 @@
+import { decode, encode } from '@jridgewell/sourcemap-codec';
 import { type Node, parse } from 'acorn';
 import { full } from 'acorn-walk';
 import { transformSync } from 'esbuild';
@@ -11,6 +12,7 @@ import { IS_SCRIPT } from './suite-files.ts';
 /** What is done to a user's suite, and to the scripts that it imports, as they are loaded. */
 
 const OWN_CODE = fileURLToPath(new URL('../..', import.meta.url));
+const INLINE_MAP = /(?<=\/\/# sourceMappingURL=data:application\/json;base64,)[\w+/=]+(?=\s*$)/;
 const LOOPS = ['ForStatement', 'ForInStatement', 'ForOfStatement', 'WhileStatement', 'DoWhileStatement'];
 
 export function isUsersScript(path: string): boolean {
@@ -25,6 +27,7 @@ export function compileIfUnusual(path: string, format: 'cjs' | 'esm'): string | 
   return transformSync(decodeText(bytes, path, encoding), {
     format,
     sourcefile: path,
+    sourcemap: 'inline',
     loader: /ts$/i.test(path) ? 'ts' : 'js',
     target: `node${process.versions.node}`,
     define: {
@@ -46,6 +49,18 @@ function treeOf(code: string): Node | undefined {
   return undefined;
 }
 
+/** tsx puts a whole file on one line, so an insertion would move every place after it in stacks and for breakpoints. */
+function shifted(base64: string, code: string, insertions: [number, string][]): string {
+  const map = JSON.parse(Buffer.from(base64, 'base64').toString()) as { mappings: string };
+  const lines = decode(map.mappings);
+  for (const [at, text] of insertions.toReversed()) {
+    const before = code.slice(0, at).split('\n');
+    for (const segment of lines.at(before.length - 1) ?? [])
+      if (segment[0] >= before[before.length - 1].length) segment[0] += text.length;
+  }
+  return Buffer.from(JSON.stringify({ ...map, mappings: encode(lines) })).toString('base64');
+}
+
 /** Begins each turn of each loop with a call of the guard. Lines keep their numbers, and the code runs without the rig too. */
 export function withLoopGuards(code: string): string {
   const tree = treeOf(code);
@@ -56,9 +71,11 @@ export function withLoopGuards(code: string): string {
     const { body } = node as Node & { body: Node };
     insertions.push([body.start, `{globalThis.${LOOP_GUARD}?.();`], [body.end, '}']);
   });
+  if (insertions.length === 0) return code;
   insertions.sort(([a], [b]) => a - b);
   const pieces = insertions.map(
     ([at, text], index) => code.slice(insertions[index - 1]?.[0] ?? 0, at) + text,
   );
-  return pieces.join('') + code.slice(insertions.at(-1)?.[0] ?? 0);
+  const guarded = pieces.join('') + code.slice(insertions.at(-1)?.[0] ?? 0);
+  return guarded.replace(INLINE_MAP, (map) => shifted(map, code, insertions));
 }

@@ -1,4 +1,4 @@
-import { bench, describe, gear, it, MASK } from 'dali-rig';
+import { bench, describe, gear, it } from 'dali-rig';
 import { DALI_2 } from '../support/editions.ts';
 import { awaitFade, expectPartWay } from '../support/fading.ts';
 import { SOURCE } from '../support/sources.ts';

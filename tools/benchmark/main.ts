@@ -1,4 +1,4 @@
-/** Prints every published figure beside its target. Name sections to run only those: core twin start scale link suite flash trim cuts. */
+/** Prints every published figure beside its target. Name sections to run only those: core twin start release scale link suite flash trim cuts. */
 import { execFileSync, execSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
@@ -9,10 +9,13 @@ import { VECTORS } from '../../drivers/kx8/memory-map.ts';
 import { verdictOf } from '../../reports/summary.ts';
 import type { RunRecord } from '../../reports/record.ts';
 import { connect } from '../../rig/bench/connect.ts';
+import { DEMO_SLAVES } from '../../rig/bench/twin-parts.ts';
 import { KnownDeviations } from '../../rig/recording/known.ts';
-import { bundledImagePath } from '../../sim/firmware/bundled.ts';
+import type { Filters } from '../../rig/runner/selection.ts';
+import { type Bundled, bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { manualImage, NO_REFERENCE, runSuites, twinBench } from '../twin-job.ts';
 import { avr8jsMips, bestOf, seconds, shc08Mips, twinMips } from './core.ts';
+import { buildFirstRelease, firstReleaseTests, inTurnWith, watchSeconds } from './first-release.ts';
 import type { Load } from './load.ts';
 import { fullFlashSeconds, plainFlashSeconds, powerCutTrial, randomImage, trimTrial } from './trials.ts';
 
@@ -96,6 +99,19 @@ const SECTIONS: Record<string, () => unknown> = {
     show('image', command('image', bundledImagePath('slave')), 's', { atMost: 0.3 });
   },
 
+  async release() {
+    const [first, master, slave] = [buildFirstRelease(), manualImage('master'), manualImage('slave')];
+    const compare = (what: string, args: string[], atMost: number): void => {
+      const [theirs, ours] = inTurnWith(first, args, 2);
+      show(`${what}: ${ours.toFixed(1)} s against ${theirs.toFixed(1)} s`, ours / theirs, 'x', { atMost });
+    };
+    if (master && slave)
+      compare("The first release's tests on five units", firstReleaseTests(master, slave), 0.5);
+    else console.log(`The first release's tests on five units ${NO_REFERENCE}.`);
+    compare('The main job', ['run'], 1);
+    show('From a saved image to the smoke verdict under --watch', await watchSeconds(), 's', { atMost: 1.5 });
+  },
+
   scale() {
     const [four, many, long] = [load(4, 200), load(64, 200), load(4, 2000)];
     show('64 slaves against 4, on the same traffic', many.seconds / four.seconds, 'x the time', {
@@ -128,15 +144,22 @@ const SECTIONS: Record<string, () => unknown> = {
   },
 
   async suite() {
-    for (const [what, tags, limits] of [
-      ['The suite less its timer tests', [], [720, 500]],
-      ['The smoke tests', ['smoke'], [60, 25]],
-    ] as const) {
+    for (const [what, name, filters, atMost, mostStores] of [
+      ['Edition 0, less the timers and the bit level', 'slave', { skipTags: ['bit-level'] }, 720, 500],
+      ['The bit level', 'slave', { tags: ['bit-level'] }],
+      ['The smoke tests of edition 0', 'slave', { tags: ['smoke'] }, 60, 25],
+      ['DALI-2, less the timers', 'slave-dali2', {}, 1800],
+      ['The smoke tests of DALI-2', 'slave-dali2', { tags: ['smoke'] }, 90],
+    ] as [string, Bundled, Filters, number?, number?][]) {
+      const slaves = DEMO_SLAVES.map((slave, index) => ({
+        ...slave,
+        image: bundledImagePath(index === 0 ? name : 'slave'),
+      }));
       const { benchSeconds, units } = passed(
-        await runSuites((await twinBench()).bench, { slow: false, tags: [...tags] }),
+        await runSuites((await twinBench({ slaves })).bench, { slow: false, ...filters }),
       );
-      show(`${what}, in bench time`, benchSeconds, 's', { atMost: limits[0] });
-      show('  flash stores', units[0].stores, '', { atMost: limits[1] });
+      show(`${what}, in bench time`, benchSeconds, 's', { atMost });
+      show('  flash stores', units[0].stores, '', { atMost: mostStores });
     }
   },
 

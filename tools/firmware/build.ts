@@ -4,9 +4,9 @@ import { formatSRecords } from '../../drivers/images/s-records.ts';
 import { PRODUCTS, symbolsPathOf } from './products.ts';
 
 for (const product of PRODUCTS) {
-  const { name, path } = product;
+  const { name, path, sourceHash } = product;
   const { image, symbols } = product.build();
   if (symbols) writeFileSync(symbolsPathOf(product), symbols);
-  writeFileSync(path, formatSRecords(image, `dali-rig ${name}`));
+  writeFileSync(path, formatSRecords(image, ['dali-rig', name, sourceHash ?? []].flat().join(' ')));
   console.log(`${name}: ${sizeOf(image)} bytes`);
 }

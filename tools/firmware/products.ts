@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { Image } from '../../drivers/images/image.ts';
 import { LOADER_PATH } from '../../drivers/kx8/fast-programmer.ts';
 import { PLAIN_ROUTINES_PATH } from '../../drivers/kx8/plain-programmer.ts';
@@ -7,6 +8,8 @@ import { assemble, build, flagsOf, sourcesOf } from './compile.ts';
 interface Product {
   name: string;
   path: string;
+  /** For its header, where the same source does not always give the same bytes: with --stack-auto, SDCC 4.2 lays out the locals by chance. */
+  sourceHash?: string;
   /** The symbols go beside the image, as a .cdb file. */
   build: () => { image: Image; symbols?: string };
 }
@@ -18,6 +21,12 @@ function slave(name: Bundled): Product {
   return {
     name,
     path: bundledImagePath(name),
+    sourceHash: flagsOf(name).includes('--stack-auto')
+      ? createHash('sha256')
+          .update([...sourcesOf(name)].join())
+          .digest('hex')
+          .slice(0, 8)
+      : undefined,
     build: () => {
       const { image, cdb } = build(sourcesOf(name), ['--Werror', ...flagsOf(name)]);
       return { image, symbols: cdb.replace(UNREAD_RECORD, '') };

@@ -13,10 +13,19 @@ import { faultsOverTime } from './over-time.ts';
 type Judged = Result & { name: string };
 type Reasons = Record<'equivalent' | 'different', Record<string, string | undefined>>;
 
-const SINGLE = {
-  single: { title: 'Single faults', leastScore: 0.97 },
-  later: { title: 'Single faults in the code of later editions', leastScore: 0.95 },
-};
+const isOfLink = ({ name }: { name: string }): boolean => name.startsWith('link.c');
+
+/** Each is scored by itself. A receiver has more grey areas, in which a fault still conforms. */
+const SCORES = [
+  {
+    mode: 'single',
+    title: 'Single faults above the link layer',
+    least: 0.97,
+    has: (each: Judged) => !isOfLink(each),
+  },
+  { mode: 'single', title: 'Single faults in the link layer', least: 0.95, has: isOfLink },
+  { mode: 'later', title: 'Single faults in the code of later editions', least: 0.95, has: () => true },
+] as const;
 
 async function judgeAll(
   mutants: Mutant[],
@@ -41,33 +50,39 @@ async function judgeAll(
 const exiting = (judged: Judged[], status: number): Judged[] =>
   judged.filter(({ exitStatus }) => exitStatus === status);
 
-/** Each returns its summary, and whether it met its target. */
+type Summary = [text: string, meetsTarget: boolean];
+
 async function scoreSingle(
   mutants: Mutant[],
-  mode: keyof typeof SINGLE,
+  mode: 'single' | 'later',
   isWhole: boolean,
-): Promise<[string, boolean]> {
+): Promise<Summary[]> {
   const reasons = parse(readFileSync(packageFile('tools', 'mutation', 'survivors.yaml'), 'utf8')) as Reasons;
   const reasonFor = ({ name }: Judged): string | undefined =>
     reasons.equivalent[name] ?? reasons.different[name];
-  const judged = await judgeAll(mutants, mode, (each) =>
+  const all = await judgeAll(mutants, mode, (each) =>
     each.exitStatus === 0 ? (reasonFor(each) ?? 'UNEXPLAINED') : undefined,
   );
-  const built = judged.filter(({ exitStatus }) => exitStatus !== undefined);
-  const [caught, passed] = [exiting(built, 1), exiting(built, 0)];
-  const equivalent = passed.filter(({ name }) => reasons.equivalent[name]);
-  const unexplained = built.filter((each) => each.exitStatus !== 1 && !reasonFor(each));
-  const score = caught.length / (built.length - equivalent.length);
-  return [
-    `${SINGLE[mode].title}: ${mutants.length} made, ${built.length} built, ${equivalent.length} of them equivalent to the original. ` +
-      `Of the other ${built.length - equivalent.length}, ${caught.length} exit with 1 (${(100 * score).toFixed(1)} %), ` +
-      `${passed.length - equivalent.length} pass, and ${built.length - caught.length - passed.length} get no verdict. ` +
-      `${unexplained.length} have no reason in tools/mutation/survivors.yaml.`,
-    unexplained.length === 0 && caught.length > 0 && (!isWhole || score >= SINGLE[mode].leastScore),
-  ];
+  return SCORES.filter((score) => score.mode === mode && (isWhole || all.some(score.has))).map(
+    ({ title, least, has }) => {
+      const judged = all.filter(has);
+      const built = judged.filter(({ exitStatus }) => exitStatus !== undefined);
+      const [caught, passed] = [exiting(built, 1), exiting(built, 0)];
+      const equivalent = passed.filter(({ name }) => reasons.equivalent[name]);
+      const unexplained = built.filter((each) => each.exitStatus !== 1 && !reasonFor(each));
+      const score = caught.length / (built.length - equivalent.length);
+      return [
+        `${title}: ${judged.length} made, ${built.length} built, ${equivalent.length} of them equivalent to the original. ` +
+          `Of the other ${built.length - equivalent.length}, ${caught.length} exit with 1 (${(100 * score).toFixed(1)} %), ` +
+          `${passed.length - equivalent.length} pass, and ${built.length - caught.length - passed.length} get no verdict. ` +
+          `${unexplained.length} have no reason in tools/mutation/survivors.yaml.`,
+        unexplained.length === 0 && exiting(all, 1).length > 0 && (!isWhole || score >= least),
+      ];
+    },
+  );
 }
 
-async function scoreOverTime(mutants: Mutant[], mode: 'exact' | 'noisy'): Promise<[string, boolean]> {
+async function scoreOverTime(mutants: Mutant[], mode: 'exact' | 'noisy'): Promise<Summary> {
   const judged = await judgeAll(mutants, mode, ({ acted }) => (acted ? undefined : 'It never acted.'));
   const acted = judged.filter((each) => each.acted);
   const [caught, passed] = [exiting(acted, 1).length, exiting(acted, 0).length];
@@ -101,16 +116,18 @@ if (!serveTasks(judge)) {
     laterMutants(),
     faultsOverTime(sources),
   ];
-  const parts: Record<string, (() => Promise<[string, boolean]>) | undefined> = {
+  const parts: Record<string, (() => Promise<Summary[]>) | undefined> = {
     single: () => scoreSingle(draw(single), 'single', draw(single).length === single.length),
     later: () => scoreSingle(draw(later), 'later', draw(later).length === later.length),
-    exact: () => scoreOverTime(draw(overTime), 'exact'),
-    noisy: () => scoreOverTime(draw(overTime), 'noisy'),
+    exact: async () => [await scoreOverTime(draw(overTime), 'exact')],
+    noisy: async () => [await scoreOverTime(draw(overTime), 'noisy')],
   };
-  const results: [string, boolean][] = [];
+  const results: Summary[] = [];
   for (const name of positionals.length > 0 ? positionals : Object.keys(parts))
     results.push(
-      (await parts[name]?.()) ?? [`There is no part "${name}". Use ${Object.keys(parts).join(', ')}.`, false],
+      ...((await parts[name]?.()) ?? [
+        [`There is no part "${name}". Use ${Object.keys(parts).join(', ')}.`, false] as Summary,
+      ]),
     );
   console.log(`\n${results.map(([summary, isMet]) => `${summary}${isMet ? '' : ' MISSED'}`).join('\n')}`);
   process.exitCode = Number(results.some(([, isMet]) => !isMet));

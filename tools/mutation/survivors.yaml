@@ -9,17 +9,23 @@ equivalent:
   'link.c: if (bits & [0x100 => 0x101]) pull_bus_low();': Bit 0 has just been shifted clear.
   'level.c: static const uint16_t FADE_RATE[] = {[0 => 1], 3578, 2530, 1789, 1265, 894,': Fade rate 0 cannot be stored, so the entry is never read.
   'level.c: static const uint16_t FADE_TICKS[] = {[0 => 1], 71, 100, 141, 200, 283, 400,': Fade time 0 jumps to its level, so the entry is never read.
+  'since-edition1/registers.c: #define NOT_THIS_KIND [0x8f => 0x8e]': Both codes are reserved.
+  'plain/device.h: #define bank1_byte(location) [0 => 1]': With no bank 1, nothing reads it.
+  'led-driver/device.h: #define DEVICE_MEMORY uint8_t bank1[[0x100 => 0x101]];': No location reaches the added byte.
+  'dali2/edition.h: n_hear_bad_frame() (repeat_ticks_left = [0 => 1])': That one tick is over before a frame can end.
 
 # These count against the score.
 different:
   # These stay inside the tolerance of the rule.
   'commissioning.c: ticks_this_second = [0 => 1];': The 15 minutes become 1 % shorter.
   'level.c: bus_low_ticks = [0 => 1];': A bus failure is seen 10 ms sooner, and still after 500 ms.
-  'level.c: _ticks_left && --power_on_ticks_left == [0 => 1]) show(within_limits(settings.': The lamp lights 10 ms sooner.
-  'level.c: ATE_SCALE) fade.progress = RATE_SCALE / [2 => 3];': It moves the rounding by a sixth of a step.
+  'level.c: _ticks_left && --power_on_ticks_left == [0 => 1]) show(within_limits(edition_p': The lamp lights 10 ms sooner.
+  'level.c: ATE_SCALE) fade.progress = RATE_SCALE / [2 => 3] + STEPS_AT_ONCE * RATE_SCALE;': It moves the rounding by a sixth of a step.
   'level.c: fade.progress = fade.ticks / [2 => 3];': It moves the rounding by a sixth of a step.
 
   'link.c: #define STOP_TICKS ([4 => 5] * TICKS_PER_TE)': It sees the stop condition 0.4 ms later, long before any frame may follow.
+
+  'edition.h: #define TAKES_CLOSE_FRAMES [false => true]': It also takes frames that come sooner than edition 0 allows.
 
   # These differ only in a grey area of the receiver's timing.
   'link.c: #define LONGEST_HALF [5 => 6]': A level of 520 to 730 us may count as a half bit.
@@ -36,4 +42,26 @@ different:
   # A bench could see these, but the suites cannot.
   'link.c: [mask_interrupts(); => ;]': It needs a second frame to end between two instructions, while the first is untaken.
   'link.c: [unmask_interrupts(); => ;]': Interrupts wait until the command is done, which moves no edge by enough to break a limit.
-  'settings.c: if (settings.power_on_level == MASK) [settings_reset(); => ;]': It shows only between the first start of a blank part and the first RESET, and every test follows a RESET.
+  'settings.c: if (settings.fade_rate == ERASED) [settings_reset(); => ;]': It shows only between the first start of a blank part and the first RESET, and every test follows a RESET.
+
+  # In the later editions, these make other gear that conforms as well.
+  'dali2/edition.h: #define VERSION_NUMBER [0x09 => 0x8]': It claims version 2.0, of which CONTINUOUS UP and DOWN are not asked.
+  'dali2/edition.h: #define LED_VERSION_NUMBER [0x08 => 0x9]': It claims version 2.1 of part 207.
+  'dali2/edition.h: #define HAS_PHYSICAL_SELECTION [false => true]': No source says what that feature bit means in DALI-2.
+  'edition1/edition.h: #define HAS_PHYSICAL_SELECTION [true => false]': It no longer claims an optional feature.
+  'edition1/edition.h: #define TAKES_CLOSE_FRAMES [false => true]': It also takes frames that come sooner than edition 1 allows.
+  'led-driver/device.h: #define DEVICE_TYPE [6 => 7]': It claims a device type that has no tests here. The report gives the value.
+  'led-driver/device.h: #define LIGHT_SOURCE_TYPE [6 => 7] /* LED */': OLED is a legal light source.
+  'plain/device.h: #define LIGHT_SOURCE_TYPE [3 => 4] /* low-voltage halogen */': So is an incandescent lamp.
+  'led-driver/bank1.c: #define LAST_LOCATION [0x10 => 0x11]': Bank 1 may be longer.
+  'led-driver/bank1.c: if (location == [0 => 1]) return LAST_LOCATION;': Bank 1 may be longer, with bytes that cannot be written.
+  'dali2/memory2.c: SION_NUMBER, VERSION_NUMBER, UNUSED, 0, [1 => 2], 0};': It claims to be the first of two gear in one device.
+  'dali2/extended_fade.c: FadeTicks ticks = [1 => 2];': An extended fade takes 10 ms longer.
+  'dali2/identify.c: #define BLINK_TICKS [16 => 32]': The signal is the maker's choice.
+  'dali2/identify.c: if (ticks_left) lamp_show((--ticks_left[& => |]BLINK_TICKS) ? HIGHEST_LEVEL :': The signal may be steady light.
+
+  # These turn a pass into a skip, which the report shows as an unchecked rule.
+  'dali2/identify.c: if (command == IDENTIFY_DEVICE) [ticks_left = IDENTIFY_TICKS; => ;]': Gear may identify itself by other means than its light.
+  'dali2/identify.c: if (ticks_left) [lamp_show((--ticks_left & BLINK_TICKS) ? HIGHEST_LEVEL : PHYSICAL_MIN_LEVEL); => ;]': Gear may identify itself by other means than its light.
+  'dali2/memory2.c: if (command == RESET_MEMORY_BANK) [bank1_reset(); => ;]': No source says what a bank's bytes return to.
+  'led-driver/bank1.c:  (dtr <= LAST_BANK && lock == UNLOCKED) [lock = LOCKED; => ;]': No source says what a bank's bytes return to.

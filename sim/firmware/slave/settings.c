@@ -14,7 +14,7 @@ static const Settings RESET_VALUES = {
 void settings_load(void) {
   storage_load();
   /* No fade rate is FF, so this is an erased page. */
-  if (settings.fade_rate == 0xff) settings_reset();
+  if (settings.fade_rate == ERASED) settings_reset();
 }
 
 void settings_reset(void) {

@@ -4,6 +4,8 @@
 
 #include "board.h"
 
+#define ERASED 0xff
+
 void storage_load(void);
 /* Writes the flash only when something has changed. */
 void storage_save(void);
