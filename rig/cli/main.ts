@@ -3,11 +3,7 @@ import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
 import { messageOf } from '../../common/errors.ts';
 import { VERSION } from '../../common/package.ts';
-import { benchCommands } from './commands/bench.ts';
-import { busCommands } from './commands/bus.ts';
-import { flashingCommands } from './commands/flashing.ts';
-import { reportCommands } from './commands/reports.ts';
-import { testingCommands } from './commands/testing.ts';
+import { addCommands } from './command-list.ts';
 import { reportError } from './session.ts';
 import { Terminal } from './terminal.ts';
 
@@ -34,8 +30,7 @@ const parser = yargs(args)
   });
 parser.wrap(Math.min(110, parser.terminalWidth() || 110));
 
-for (const addCommands of [testingCommands, flashingCommands, busCommands, benchCommands, reportCommands])
-  addCommands(parser);
+await addCommands(parser, args);
 parser.completion('completion', 'Print a completion script for bash or zsh');
 
 try {

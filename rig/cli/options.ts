@@ -3,7 +3,7 @@ import { InputError } from '../../common/errors.ts';
 import { expandHome } from '../../common/files.ts';
 import { nameAmong } from '../../common/spelling.ts';
 
-/** The options that commands share. This file loads nothing heavy, so that --help stays quick. */
+/** The options that commands share. */
 
 export const DEFAULT_OUT = 'rig-out';
 
@@ -181,3 +181,9 @@ export const testOptions = {
   bail: flag('Stop at the first failure'),
   ...outOption,
 };
+
+export const imageArgument = {
+  ...pathArgument,
+  demandOption: true,
+  describe: 'S-records, Intel HEX or ELF',
+} as const;

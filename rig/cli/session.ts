@@ -1,3 +1,4 @@
+import type { ArgumentsCamelCase, Argv } from 'yargs';
 import { EXIT_STATUS, Interrupted, kindOf, messageOf } from '../../common/errors.ts';
 import { onInputNote } from '../../common/input-notes.ts';
 import type { Progress } from '../../drivers/seam.ts';
@@ -29,7 +30,7 @@ export function reportError(terminal: Terminal, error: unknown): number {
 }
 
 /** Runs a command, which returns its exit status if that is not 0. */
-export async function runCommand(
+async function runCommand(
   { json = false }: { json?: boolean },
   command: (session: Session) => Promise<number | undefined> | number | undefined,
 ): Promise<void> {
@@ -77,4 +78,24 @@ export async function runCommand(
   terminal.clear();
   // A user's suite may have left a timer or a socket behind.
   process.stdout.write('', () => setTimeout(() => process.exit(), LAST_RESORT_MS).unref());
+}
+
+export interface Command {
+  addOptions: (parser: Argv) => Argv;
+  run: (args: unknown) => Promise<void>;
+}
+
+/** A command's options and examples, with what it does. main.ts has its name. */
+export function command<Options extends { json?: boolean }>(
+  addOptions: (parser: Argv) => Argv<Options>,
+  action: (
+    session: Session,
+    args: NoInfer<ArgumentsCamelCase<Options>>,
+  ) => Promise<number | undefined> | number | undefined,
+): Command {
+  return {
+    addOptions,
+    run: (args) =>
+      runCommand(args as Options, (session) => action(session, args as ArgumentsCamelCase<Options>)),
+  };
 }

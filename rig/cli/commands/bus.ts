@@ -1,108 +1,178 @@
 import type { Argv } from 'yargs';
-import {
-  benchOptions,
-  flag,
-  jsonOption,
-  numberOption,
-  pathArgument,
-  textOption,
-  unitOption,
-} from '../options.ts';
-import { runCommand } from '../session.ts';
+import { columns, counted, duration, hex, rounded } from '../../../common/format.ts';
+import { MASK } from '../../../drivers/dali/commands.ts';
+import { EDITION_NAMES } from '../../../drivers/dali/editions.ts';
+import { joinBytes } from '../../../drivers/dali/names.ts';
+import { describeAnswer, describeEntry } from '../../../reports/details.ts';
+import type { LogEntry } from '../../../reports/record.ts';
+import { logEntryOf } from '../../recording/log-entry.ts';
+import { parseStep, runScript } from '../../gear/send-script.ts';
+import { addressBus } from '../../gear/address-bus.ts';
+import { type FoundGear, scanBus } from '../../gear/scan-bus.ts';
+import { type BenchArguments, benchOptions, DEFAULT_UNIT, flag, unitOption } from '../options.ts';
+import { command, type Session } from '../session.ts';
+import { withBench } from '../with-bench.ts';
 
-const actions = () => import('../actions/bus.ts');
+export const sendCommand = command(
+  (parser: Argv) =>
+    parser
+      .positional('frames', {
+        type: 'string',
+        array: true,
+        demandOption: true,
+        describe: 'FF90, or [ADDRESS:]NAME[=VALUE]; also 620ms, power-cycle, lamp-out and lamp-in',
+      })
+      .options({
+        ...benchOptions,
+        ...unitOption,
+        check: {
+          ...flag(
+            'Prove the link with a query before the frames, and after a last silence. Turn off with --no-check',
+          ),
+          default: true,
+        },
+      })
+      .example('$0 send FEE6 07A0', 'All lamps to E6, then ask gear 3 for its level')
+      .example('$0 send set-dtr=100 0:store-max-level 0:query-max-level', 'By name')
+      .example('$0 send g2:go-to-scene=5 1s 0:query-actual-level', 'With a pause'),
+  send,
+);
 
-export function busCommands(parser: Argv): void {
-  parser.command(
-    'send <frames..>',
-    'Send frames, and show the answers',
-    (command) =>
-      command
-        .positional('frames', {
-          type: 'string',
-          array: true,
-          demandOption: true,
-          describe: 'FF90, or [ADDRESS:]NAME[=VALUE]; also 620ms, power-cycle, lamp-out and lamp-in',
-        })
-        .options({
-          ...benchOptions,
-          ...unitOption,
-          check: {
-            ...flag(
-              'Prove the link with a query before the frames, and after a last silence. Turn off with --no-check',
-            ),
-            default: true,
-          },
-        })
-        .example('$0 send FEE6 07A0', 'All lamps to E6, then ask gear 3 for its level')
-        .example('$0 send set-dtr=100 0:store-max-level 0:query-max-level', 'By name')
-        .example('$0 send g2:go-to-scene=5 1s 0:query-actual-level', 'With a pause'),
-    (args) => runCommand(args, async (session) => (await actions()).send(session, args)),
+async function send(
+  session: Session,
+  args: BenchArguments & { frames: string[]; unit?: string; check: boolean },
+): Promise<undefined> {
+  const { terminal, progress } = session;
+  const steps = joinBytes(args.frames).map(parseStep);
+  const entries: LogEntry[] = [];
+  await withBench(session, args, {}, ({ bench }) =>
+    runScript(bench, steps, {
+      unit: () => bench.unit(args.unit ?? DEFAULT_UNIT),
+      check: args.check,
+      signal: progress.signal,
+      onExchange: (exchange) => {
+        const entry = logEntryOf(exchange, 0, {});
+        entries.push(entry);
+        if (!terminal.json)
+          terminal.print(
+            `${hex(exchange.frame, 4)}  ${describeEntry(entry).padEnd(44)}  ${describeAnswer(entry)}`.trimEnd(),
+          );
+      },
+    }),
   );
-  parser.command(
-    'scan',
-    'List the gear on the bus, with its settings',
-    (command) =>
-      command
-        .options(benchOptions)
-        .example('$0 scan --bench bench.yaml --json', 'With all 16 scenes of each'),
-    (args) => runCommand(args, async (session) => (await actions()).scan(session, args)),
+  terminal.result(
+    entries.map(({ frame, answer, answerMs, text }) => ({
+      frame,
+      answer: answer ?? null,
+      answerMs,
+      meaning: text,
+    })),
   );
-  parser.command(
+}
+
+function rowOf(gear: FoundGear): string[] {
+  const values = [
+    gear.level,
+    gear.minLevel,
+    gear.maxLevel,
+    gear.powerOnLevel,
+    gear.systemFailureLevel,
+    gear.fadeTime,
+    gear.fadeRate,
+    gear.version,
+    gear.deviceType,
+  ];
+  const scenes = gear.scenes?.flatMap((level, scene) => (level === MASK ? [] : `${scene}=${level}`));
+  return [
+    String(gear.address),
+    ...values.map((value) => String(value ?? '?')),
+    ...[gear.groups, scenes].map((list) => (list ? list.join(' ') || '-' : '?')),
+  ];
+}
+
+/** Only gear of a later edition has a memory bank to tell of itself. */
+function identitiesOf(gear: FoundGear[]): string[] {
+  const rows = gear
+    .filter(({ edition }) => edition)
+    .map((each) =>
+      [
+        each.address,
+        EDITION_NAMES[each.edition ?? 0],
+        each.deviceTypes?.join(' ') || '-',
+        each.gtin,
+        each.serialNumber,
+        each.firmwareVersion,
+        each.hardwareVersion,
+      ].map((cell) => String(cell ?? '?')),
+    );
+  return rows.length > 0
+    ? [
+        '',
+        columns([['address', 'edition', 'types', 'GTIN', 'serial number', 'firmware', 'hardware'], ...rows]),
+      ]
+    : [];
+}
+
+export const scanCommand = command(
+  (parser: Argv) =>
+    parser.options(benchOptions).example('$0 scan --bench bench.yaml --json', 'With all 16 scenes of each'),
+  scan,
+);
+
+async function scan(session: Session, args: BenchArguments): Promise<undefined> {
+  const found = await withBench(session, args, { use: 'reads' }, ({ bench }) =>
+    scanBus(bench, session.progress),
+  );
+  const headings = [
     'address',
-    'Give short addresses to gear that has none, or shares one',
-    (command) =>
-      command
-        .options({ ...benchOptions, all: flag('Address all gear afresh, from 0') })
-        .example('$0 address --bench bench.yaml', 'Gear that has an address of its own keeps it'),
-    (args) => runCommand(args, async (session) => (await actions()).address(session, args)),
-  );
-  parser.command(
-    'decode <capture>',
-    'List the frames in a logic analyser’s file, and their timing faults',
-    (command) =>
-      command
-        .positional('capture', {
-          ...pathArgument,
-          demandOption: true,
-          describe: 'A sigrok session (.sr), VCD, or CSV from PulseView or Saleae Logic',
-        })
-        .options({
-          channel: {
-            ...textOption('channel', 'The channel of the bus'),
-            defaultDescription: 'the one with most frames',
-          },
-          edition: {
-            ...numberOption('edition', 0, 2, 'Whose limits apply: 0, 1, or 2 for DALI-2'),
-            defaultDescription: 'the widest of any',
-          },
-          skew: {
-            ...textOption('skew', 'The microseconds by which the bus and the probe may lengthen a low'),
-            defaultDescription: '25',
-          },
-          'sample-rate': textOption('sample-rate', 'Such as 1MHz, for a file that does not state it'),
-          ...jsonOption,
-        })
-        .example('$0 decode bus.sr', 'It exits with 1 if it finds a fault')
-        .example('$0 decode digital.csv --edition 2', 'By the limits of DALI-2'),
-    (args) =>
-      runCommand(args, async (session) => (await import('../actions/decode.ts')).decode(session, args)),
-  );
+    'level',
+    'min',
+    'max',
+    'power-on',
+    'failure',
+    'fade time',
+    'fade rate',
+    'version',
+    'type',
+    'groups',
+    'scenes',
+  ];
+  const lines = [
+    found.gear.length > 0 ? columns([headings, ...found.gear.map(rowOf)]) : 'No gear has a short address.',
+    ...identitiesOf(found.gear),
+    ...found.gear
+      .filter(({ shared }) => shared)
+      .map(({ address }) => `More than one gear has address ${address}. Run "dali-rig address".`),
+    ...(args.bench !== undefined && found.silent.length > 0
+      ? [
+          `Nothing answers at ${found.silent.join(', ')}, where the bench file has gear. It is absent, or several share the address and their answers collide. "dali-rig address" parts those.`,
+        ]
+      : []),
+    ...(found.unaddressed ? ['Some gear has no short address. Run "dali-rig address".'] : []),
+  ];
+  session.terminal.result(found, lines.join('\n'));
+}
 
-  parser.command(
-    'panel',
-    'Serve a web page that works the lamps',
-    (command) =>
-      command
-        .options({
-          ...benchOptions,
-          port: {
-            ...numberOption('port', 0, 65_535, 'The port on 127.0.0.1'),
-            defaultDescription: 'any that is free',
-          },
-        })
-        .example('$0 panel --port 8104', 'The twin, with its lamps, display and knobs drawn'),
-    (args) =>
-      runCommand(args, async (session) => (await import('../actions/serving.ts')).panel(session, args)),
-  );
+export const addressCommand = command(
+  (parser: Argv) =>
+    parser
+      .options({ ...benchOptions, all: flag('Address all gear afresh, from 0') })
+      .example('$0 address --bench bench.yaml', 'Gear that has an address of its own keeps it'),
+  address,
+);
+
+async function address(session: Session, args: BenchArguments & { all?: boolean }): Promise<undefined> {
+  const result = await withBench(session, args, {}, async ({ bench }) => {
+    const startedAt = bench.clock.now();
+    return {
+      ...(await addressBus(bench, args.all ?? false, session.progress)),
+      benchSeconds: rounded((bench.clock.now() - startedAt) / 1000),
+    };
+  });
+  const { assigned, kept, benchSeconds } = result;
+  const given =
+    assigned.length > 0
+      ? `Gave ${counted(assigned.length, 'address', 'addresses')} in ${duration(benchSeconds)}: ${assigned.join(', ')}.`
+      : 'No gear needed an address.';
+  session.terminal.result(result, given + (kept.length > 0 ? ` Kept: ${kept.join(', ')}.` : ''));
 }

@@ -1,6 +1,28 @@
+import { join } from 'node:path';
 import type { Argv } from 'yargs';
+import { InputError } from '../../../common/errors.ts';
+import { writeWhole } from '../../../common/files.ts';
+import { columns, counted, visible } from '../../../common/format.ts';
+import { didYouMean } from '../../../common/spelling.ts';
+import type { Edition } from '../../../drivers/dali/editions.ts';
+import { ConsoleView } from '../../../reports/console.ts';
+import type { RunRecord } from '../../../reports/record.ts';
+import { interimReports } from '../../../reports/write-reports.ts';
+import { OUTSIDE_TESTS } from '../../blame/blame.ts';
+import { builtInBench } from '../../bench/open.ts';
+import { imageAt, type NamedImage } from '../../bench/parts.ts';
+import { type Job, runJob } from '../../job/run-job.ts';
+import { KnownDeviations } from '../../recording/known.ts';
+import { knownFileWriter } from '../../recording/write-known.ts';
+import type { Definition } from '../../runner/definitions.ts';
+import { loadSuites } from '../../runner/load-suites.ts';
+import { select, type Shard } from '../../runner/selection.ts';
+import { type PreparationOptions, STEP_IDS } from '../../job/preparation.ts';
 import {
+  type BenchArguments,
   benchOptions,
+  DEFAULT_OUT,
+  DEFAULT_UNIT,
   eraseLockedOption,
   flag,
   keepOptions,
@@ -10,60 +32,260 @@ import {
   pathOption,
   testOptions,
   trimOptions,
+  wholeNumber,
 } from '../options.ts';
-import { runCommand } from '../session.ts';
+import { command, type Session } from '../session.ts';
+import { reportUnstartedRun } from '../unstarted-run.ts';
+import { inputsOf } from '../run-inputs.ts';
+import { watchAndRun, WATCHED_RUN } from '../watch.ts';
+import { withBench } from '../with-bench.ts';
+import { type MonitorArguments, monitorSettings } from '../monitor-settings.ts';
+import { concludeRun } from './reports.ts';
 
-const actions = () => import('../actions/testing.ts');
+interface TestArguments extends BenchArguments {
+  suites?: string[];
+  unit?: string[];
+  address?: string[];
+  id?: string[];
+  tag?: string[];
+  skipTag?: string[];
+  grep?: string;
+  known?: string;
+  writeKnown?: string;
+  edition?: number;
+  slow?: boolean;
+  shuffle?: number;
+  shard?: string;
+  bail?: boolean;
+  strict?: boolean;
+  repeat?: number;
+  out?: string;
+  list?: boolean;
+  symbols?: string;
+  coverage?: boolean;
+  watch?: boolean;
+}
+
+interface RunArguments
+  extends
+    TestArguments,
+    MonitorArguments,
+    Pick<PreparationOptions, 'dropTrim' | 'dropSettings' | 'meter' | 'store' | 'retrim'> {
+  image?: string;
+  masterImage?: string;
+}
+
+const MOST_UNMATCHED = 10;
+
+function parseShard(text: string): Shard {
+  const [index, count] = /^(\d{1,3})\/(\d{1,3})$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InputError(
+    `--shard takes a number and a count, from 1/3 to 3/3 for three shards, not "${text}".`,
+  );
+}
+
+async function selected({ suites = [], id, tag, skipTag, grep }: TestArguments): Promise<Definition[]> {
+  return select(await loadSuites(suites), { ids: id, tags: tag, skipTags: skipTag, grep });
+}
+
+/** An entry whose id is mistyped excuses nothing, and would otherwise stay on the list for good. */
+async function unmatchedIn(known: KnownDeviations, { suites = [] }: TestArguments): Promise<string[]> {
+  if (known.ids.length === 0) return [];
+  const tests = [...(await loadSuites([])), ...(await loadSuites(suites))];
+  const ids = [...tests.map(({ id }) => id), ...STEP_IDS, OUTSIDE_TESTS.id];
+  const unmatched = known.ids.filter((id) => !ids.includes(id));
+  return [
+    ...unmatched
+      .slice(0, MOST_UNMATCHED)
+      .map(
+        (id) =>
+          `The known deviation "${id}" matches no test of the built-in or named suites. ${didYouMean(id, ids) ?? 'See "dali-rig test --list".'}`,
+      ),
+    ...(unmatched.length > MOST_UNMATCHED
+      ? [`${unmatched.length - MOST_UNMATCHED} more known deviations match no test.`]
+      : []),
+  ];
+}
+
+/** On a bench the image stays on the part. A twin starts afresh each time, so its rerun must flash again. */
+function rerunArguments(args: RunArguments, isTwin: boolean, prepares: boolean): string[] {
+  const flashesAgain = isTwin && prepares;
+  const options = {
+    bench: args.bench,
+    seed: args.seed,
+    image: flashesAgain ? args.image : undefined,
+    symbols: args.symbols,
+    known: args.known,
+    edition: args.edition,
+  };
+  return [
+    flashesAgain ? 'run' : 'test',
+    ...Object.entries(options).flatMap(([name, value]) =>
+      value === undefined ? [] : [`--${name}`, String(value)],
+    ),
+  ];
+}
+
+async function execute(
+  session: Session,
+  args: RunArguments,
+  preparation?: () => Job['prepare'],
+): Promise<number> {
+  const { terminal, progress } = session;
+  const outDir = args.out ?? DEFAULT_OUT;
+  const first = process.env[WATCHED_RUN];
+  if (args.watch && first === undefined) return watchAndRun(session, { ...inputsOf(args), outDir });
+  if (args.watch) process.on('disconnect', session.interrupt).channel?.unref();
+  const onCoverage = args.coverage
+    ? (lcov: string): void => writeWhole(join(outDir, 'lcov.info'), lcov)
+    : undefined;
+  const view = new ConsoleView(terminal.useColor);
+  let record: RunRecord;
+  let writeKnown: ((record: RunRecord) => void) | undefined;
+  try {
+    // An earlier run's must not be left to stand for this one.
+    onCoverage?.('');
+    const addresses = args.address?.map((text) => wholeNumber('address', text, 0, 63));
+    const units = args.unit ?? (addresses ? [] : [DEFAULT_UNIT]);
+    const { slow, bail, strict, repeat, shuffle } = args;
+    const shard = args.shard === undefined ? undefined : parseShard(args.shard);
+    const [prepare, known, definitions] = [
+      preparation?.(),
+      KnownDeviations.read(args.known),
+      await selected(args),
+    ];
+    if (args.writeKnown !== undefined) writeKnown = knownFileWriter(args.writeKnown, known);
+    const notes = await unmatchedIn(known, args);
+    const setup = {
+      builtIn: builtInBench(prepare ? 'blank' : 'ready', units),
+      outDir,
+      use: 'judges' as const,
+    };
+    record = await withBench(session, args, setup, ({ bench, twin }) =>
+      runJob(bench, {
+        ...{
+          definitions,
+          units,
+          addresses,
+          prepare,
+          known,
+          slow,
+          bail,
+          strict,
+          repeat,
+          shuffle,
+          shard,
+          notes,
+          progress,
+        },
+        edition: args.edition as Edition | undefined,
+        symbols: args.symbols,
+        onCoverage,
+        first: args.watch ? (JSON.parse(first ?? '[]') as string[]) : undefined,
+        rerun: rerunArguments(args, twin !== undefined, prepare !== undefined),
+        onCase: (finished) => terminal.print(view.linesFor(finished)),
+        onCheckpoint: interimReports(outDir),
+      }),
+    );
+  } catch (error) {
+    reportUnstartedRun(args, error);
+    throw error;
+  }
+  const status = concludeRun(terminal, record, outDir);
+  writeKnown?.(record);
+  return status;
+}
+
+export const testCommand = command(
+  (parser: Argv) =>
+    parser
+      .positional('suites', suites)
+      .options({
+        ...benchOptions,
+        ...testOptions,
+        address: listOption('Test the gear at these short addresses'),
+        list: flag('List the tests, and run none'),
+      })
+      .example('$0 test levels scenes', 'Two of the built-in suites')
+      .example(
+        '$0 test --bench bench.yaml --known drm004',
+        'The manual’s firmware, with its known defects expected',
+      )
+      .example('$0 test all my-suite.ts --list', 'What would run'),
+  test,
+);
+
+async function test(session: Session, args: TestArguments): Promise<number> {
+  if (!args.list) return execute(session, args);
+  const tests = (await selected(args)).map(
+    ({ id, suite, topic, title, source, editions = [0, 1, 2], deviceType, needs, tags }) => ({
+      id,
+      suite,
+      topic,
+      title,
+      source,
+      editions,
+      deviceType,
+      needs,
+      tags,
+    }),
+  );
+  const rows = tests.map(({ id, topic, title, tags }) =>
+    [id, `${topic}: ${title}${tags.map((tag) => ` #${tag}`).join('')}`].map(visible),
+  );
+  session.terminal.result(tests, `${columns(rows)}\n${counted(tests.length, 'test')}`);
+  return 0;
+}
+
 const suites = {
   ...pathArguments,
   describe: 'Built-in suites by name, "all", or your own files and folders',
 } as const;
 
-export function testingCommands(parser: Argv): void {
-  parser.command(
-    'run [suites..]',
-    'Flash, trim, address, test and report',
-    (command) =>
-      command
-        .positional('suites', suites)
-        .options({
-          image: pathOption('image', 'The image for the slaves'),
-          'master-image': pathOption('master-image', 'The image for the master, with --unit master or all'),
-        })
-        .options({
-          ...benchOptions,
-          ...testOptions,
-          ...monitorOptions,
-          ...eraseLockedOption,
-          ...keepOptions,
-          ...trimOptions,
-        })
-        .example('$0 run', 'The whole job on a blank slave of the twin')
-        .example('$0 run --image slave.s19 --tag smoke', 'Try a build quickly, with no hardware')
-        .example(
-          '$0 run --bench bench.yaml --image slave.s19 --unit slave0,slave1',
-          'Two slaves of a real bench',
-        ),
-    (args) => runCommand(args, async (session) => (await actions()).run(session, args)),
-  );
-  parser.command(
-    'test [suites..]',
-    'Run the conformance suites on the gear as it is',
-    (command) =>
-      command
-        .positional('suites', suites)
-        .options({
-          ...benchOptions,
-          ...testOptions,
-          address: listOption('Test the gear at these short addresses'),
-          list: flag('List the tests, and run none'),
-        })
-        .example('$0 test levels scenes', 'Two of the built-in suites')
-        .example(
-          '$0 test --bench bench.yaml --known drm004',
-          'The manual’s firmware, with its known defects expected',
-        )
-        .example('$0 test all my-suite.ts --list', 'What would run'),
-    (args) => runCommand(args, async (session) => (await actions()).test(session, args)),
-  );
+export const runCommand = command(
+  (parser: Argv) =>
+    parser
+      .positional('suites', suites)
+      .options({
+        image: pathOption('image', 'The image for the slaves'),
+        'master-image': pathOption('master-image', 'The image for the master, with --unit master or all'),
+      })
+      .options({
+        ...benchOptions,
+        ...testOptions,
+        ...monitorOptions,
+        ...eraseLockedOption,
+        ...keepOptions,
+        ...trimOptions,
+      })
+      .example('$0 run', 'The whole job on a blank slave of the twin')
+      .example('$0 run --image slave.s19 --tag smoke', 'Try a build quickly, with no hardware')
+      .example(
+        '$0 run --bench bench.yaml --image slave.s19 --unit slave0,slave1',
+        'Two slaves of a real bench',
+      ),
+  run,
+);
+
+function run(session: Session, args: RunArguments): Promise<number> {
+  const named = (path: string | undefined): NamedImage | undefined =>
+    path === undefined ? undefined : imageAt(path);
+  const { dropTrim, dropSettings, meter, store, retrim, unit = [DEFAULT_UNIT] } = args;
+  return execute(session, args, () => {
+    if (args.masterImage !== undefined && !unit.includes('master') && !unit.includes('all'))
+      throw new InputError('--master-image needs --unit master or --unit all.');
+    if (args.image !== undefined && unit.every((name) => name === 'master'))
+      throw new InputError('--image is for slaves. Give the master’s with --master-image.');
+    return {
+      ...monitorSettings(args),
+      dropTrim,
+      dropSettings,
+      meter,
+      store,
+      retrim,
+      image: named(args.image),
+      masterImage: named(args.masterImage),
+    };
+  });
 }

@@ -1,3 +1,4 @@
+import type { Argv } from 'yargs';
 import { EXIT_STATUS, InputError } from '../../../common/errors.ts';
 import { counted, hex, rounded, visible } from '../../../common/format.ts';
 import { rateIn } from '../../../drivers/captures/capture.ts';
@@ -6,7 +7,8 @@ import { BusJudge, type JudgedBurst } from '../../../drivers/captures/judge-bus.
 import { readCapture } from '../../../drivers/captures/read-capture.ts';
 import type { Edition } from '../../../drivers/dali/editions.ts';
 import { ANY_EDITION, BIT_TIMING } from '../../../drivers/waveforms/bit-timing.ts';
-import type { Session } from '../session.ts';
+import { jsonOption, numberOption, pathArgument, textOption } from '../options.ts';
+import { command, type Session } from '../session.ts';
 
 interface DecodeArguments {
   capture: string;
@@ -37,7 +39,36 @@ function linesOf({ atMs, frame, text, settlingMs, findings }: JudgedBurst): stri
   ];
 }
 
-export async function decode({ terminal, progress }: Session, args: DecodeArguments): Promise<number> {
+export const decodeCommand = command(
+  (parser: Argv) =>
+    parser
+      .positional('capture', {
+        ...pathArgument,
+        demandOption: true,
+        describe: 'A sigrok session (.sr), VCD, or CSV from PulseView or Saleae Logic',
+      })
+      .options({
+        channel: {
+          ...textOption('channel', 'The channel of the bus'),
+          defaultDescription: 'the one with most frames',
+        },
+        edition: {
+          ...numberOption('edition', 0, 2, 'Whose limits apply: 0, 1, or 2 for DALI-2'),
+          defaultDescription: 'the widest of any',
+        },
+        skew: {
+          ...textOption('skew', 'The microseconds by which the bus and the probe may lengthen a low'),
+          defaultDescription: '25',
+        },
+        'sample-rate': textOption('sample-rate', 'Such as 1MHz, for a file that does not state it'),
+        ...jsonOption,
+      })
+      .example('$0 decode bus.sr', 'It exits with 1 if it finds a fault')
+      .example('$0 decode digital.csv --edition 2', 'By the limits of DALI-2'),
+  decode,
+);
+
+async function decode({ terminal, progress }: Session, args: DecodeArguments): Promise<number> {
   const sampleHz = args.sampleRate === undefined ? undefined : rateIn(args.sampleRate);
   if (args.sampleRate !== undefined && !sampleHz)
     throw new InputError(`--sample-rate takes a rate such as 1MHz or 500000, not "${args.sampleRate}".`);

@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
+import type { Argv } from 'yargs';
 import { stringify } from 'yaml';
 import { BenchFault, InputError, Interrupted } from '../../../common/errors.ts';
 import { writeWhole } from '../../../common/files.ts';
@@ -9,7 +10,8 @@ import { type FoundPort, listPorts } from '../../../drivers/lines/list-ports.ts'
 import { commandLine } from '../../../reports/details.ts';
 import { benchSchema } from '../../bench/schema.ts';
 import { hasPerson } from '../operator.ts';
-import type { Session } from '../session.ts';
+import { flag, jsonOption, pathArgument, textOption } from '../options.ts';
+import { command, type Session } from '../session.ts';
 
 interface InitArguments {
   file: string;
@@ -110,7 +112,25 @@ function chooseInterface([name, port]: [InterfaceName, string]): Choice {
   return { text, said: `${name} on ${port}`, chosen };
 }
 
-export async function init({ terminal }: Session, args: InitArguments): Promise<undefined> {
+export const initCommand = command(
+  (parser: Argv) =>
+    parser
+      .positional('file', { ...pathArgument, default: 'bench.yaml' })
+      .options({
+        serial: textOption('serial', 'The port on the master’s "Serial" connector'),
+        monitor: textOption('monitor', 'The port on the master’s "Monitor" connector'),
+        luba: textOption('luba', 'The port of a Lunatone LUBA interface, in place of the master'),
+        lpc1114: textOption('lpc1114', 'The port of an LPC1114 adapter, in place of the master'),
+        twin: flag('Describe a twin, and not hardware'),
+        force: flag('Replace a file that exists'),
+        ...jsonOption,
+      })
+      .example('$0 init', 'Choose among the ports that are found')
+      .example('$0 init --serial COM3 --monitor COM4', 'Name them'),
+  init,
+);
+
+async function init({ terminal }: Session, args: InitArguments): Promise<undefined> {
   const { file } = args;
   if (existsSync(file) && !args.force)
     throw new InputError(`${file} exists. Name another file, or replace it with --force.`);

@@ -1,13 +1,22 @@
+import type { Argv } from 'yargs';
 import { EXIT_STATUS, isKind } from '../../../common/errors.ts';
 import { counted, visible } from '../../../common/format.ts';
 import { Doctor, type Finding } from '../../doctor/doctor.ts';
-import type { BenchArguments } from '../options.ts';
-import type { Session } from '../session.ts';
+import { type BenchArguments, benchOptions } from '../options.ts';
+import { command, type Session } from '../session.ts';
 import { withBench } from '../with-bench.ts';
 
 const MARKS: Record<Finding['status'], string> = { ok: 'ok  ', warning: 'note', problem: 'FIX ' };
 
-export async function doctor(session: Session, args: BenchArguments): Promise<number> {
+export const doctorCommand = command(
+  (parser: Argv) =>
+    parser
+      .options(benchOptions)
+      .example('$0 doctor --bench bench.yaml', 'It works every automatic switch once'),
+  doctor,
+);
+
+async function doctor(session: Session, args: BenchArguments): Promise<number> {
   const { terminal, progress } = session;
   const findings: Finding[] = [];
   const report = (finding: Finding): void => {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
+import type { Argv } from 'yargs';
 import { stringify } from 'yaml';
 import { InputError, isKind } from '../../../common/errors.ts';
 import { readText, writeWhole } from '../../../common/files.ts';
@@ -9,8 +10,15 @@ import { RUNNING } from '../../bench/bench.ts';
 import { Panel } from '../../panel/panel.ts';
 import { servePanel } from '../../panel/server.ts';
 import { serveTwin } from '../../serve/serve.ts';
-import type { BenchArguments } from '../options.ts';
-import type { Session } from '../session.ts';
+import {
+  type BenchArguments,
+  benchOptions,
+  jsonOption,
+  numberOption,
+  pathOption,
+  textOption,
+} from '../options.ts';
+import { command, type Session } from '../session.ts';
 import { withBench } from '../with-bench.ts';
 
 const WRITTEN_BY = '# Written by "dali-rig sim serve". It is good for as long as that server runs.';
@@ -21,7 +29,43 @@ async function untilStopped(signal: AbortSignal): Promise<void> {
   if (!isKind(signal.reason, 'Interrupted')) signal.throwIfAborted();
 }
 
-export async function serve(
+export const serveCommand = command(
+  (parser: Argv) =>
+    parser
+      .options({
+        bench: {
+          ...benchOptions.bench,
+          describe: 'A bench file that describes the twin. Without it, the demo board',
+        },
+        'write-bench': pathOption(
+          'write-bench',
+          'Write the bench file for the served ports, once they are ready',
+        ),
+        host: { ...textOption('host', 'The address to listen on'), defaultDescription: '127.0.0.1' },
+        port: {
+          ...numberOption('port', 0, 65_531, 'The first of five ports in a row'),
+          defaultDescription: 'any that are free',
+        },
+        'luba-port': {
+          ...numberOption('luba-port', 0, 65_535, 'The port of the LUBA interface'),
+          defaultDescription: 'any that is free',
+        },
+        'lpc1114-port': {
+          ...numberOption('lpc1114-port', 0, 65_535, 'The port of the LPC1114 adapter'),
+          defaultDescription: 'any that is free',
+        },
+        seed: benchOptions.seed,
+        vcd: benchOptions.vcd,
+        ...jsonOption,
+      })
+      .example(
+        '$0 sim serve --write-bench served.yaml',
+        'Then use --bench served.yaml from another terminal',
+      ),
+  serve,
+);
+
+async function serve(
   session: Session,
   args: BenchArguments & {
     writeBench?: string;
@@ -60,7 +104,21 @@ export async function serve(
   });
 }
 
-export async function panel(session: Session, args: BenchArguments & { port?: number }): Promise<undefined> {
+export const panelCommand = command(
+  (parser: Argv) =>
+    parser
+      .options({
+        ...benchOptions,
+        port: {
+          ...numberOption('port', 0, 65_535, 'The port on 127.0.0.1'),
+          defaultDescription: 'any that is free',
+        },
+      })
+      .example('$0 panel --port 8104', 'The twin, with its lamps, display and knobs drawn'),
+  panel,
+);
+
+async function panel(session: Session, args: BenchArguments & { port?: number }): Promise<undefined> {
   await withBench(session, args, { realTime: true }, async (opened) => {
     const model = new Panel(opened);
     const server = await servePanel(model, args.port ?? 0);

@@ -1,7 +1,7 @@
-import { InputError } from '../../../common/errors.ts';
-import { readImage } from '../../../drivers/images/read-image.ts';
-import { KEY, rangeOf } from '../../../drivers/kx8/memory-map.ts';
-import type { MonitorOptions } from '../../flashing/monitor-session.ts';
+import { InputError } from '../../common/errors.ts';
+import { readImage } from '../../drivers/images/read-image.ts';
+import { KEY, rangeOf } from '../../drivers/kx8/memory-map.ts';
+import type { MonitorOptions } from '../flashing/monitor-session.ts';
 
 export interface MonitorArguments {
   key?: string;

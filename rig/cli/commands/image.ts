@@ -1,3 +1,4 @@
+import type { Argv } from 'yargs';
 import { columns, counted, hexAddress, hexBytes } from '../../../common/format.ts';
 import { hashOf, sizeOf } from '../../../drivers/images/image.ts';
 import { readImage } from '../../../drivers/images/read-image.ts';
@@ -12,11 +13,27 @@ import {
   rangesOutside,
   vectorsOf,
 } from '../../../drivers/kx8/memory-map.ts';
-import type { Session } from '../session.ts';
+import { choiceOption, imageArgument, jsonOption } from '../options.ts';
+import { command, type Session } from '../session.ts';
 
 const MOST_ROWS = 40;
 
-export function image(
+export const imageCommand = command(
+  (parser: Argv) =>
+    parser
+      .positional('image', imageArgument)
+      .options({
+        part: {
+          ...choiceOption('part', ['kx8', 'kx2'], 'The part to fit it to'),
+          defaultDescription: 'kx8',
+        },
+        ...jsonOption,
+      })
+      .example('$0 image slave.s19 --part kx2', 'Would it fit the smaller part?'),
+  image,
+);
+
+function image(
   { terminal }: Session,
   { image: path, part = 'kx8' }: { image: string; part?: PartName },
 ): undefined {
