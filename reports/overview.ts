@@ -43,7 +43,7 @@ export function gearFacts(unit: UnitRecord): [label: string, text: string][] {
         ? undefined
         : `${hex(trim)}${frequencyHz === undefined ? '' : ` (${frequencyHz} Hz)`}`,
     ],
-    ['Flash stores', unit.usage ? undefined : `${stores} at most`],
+    ['Flash stores', unit.usage || stores === 0 ? undefined : `${stores} at most`],
   ];
   return facts.filter((fact): fact is [string, string] => Boolean(fact[1]));
 }

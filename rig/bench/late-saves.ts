@@ -58,14 +58,14 @@ export class LateSaves {
   async settle(): Promise<void> {
     for (const [address, gear] of this.watched) {
       const savedAt = (gear.storedAt ?? -Infinity) + SAVED_WITHIN_MS;
-      const canBeAsked = gear.version < VERSIONS.savesUnasked && !gear.mayHaveMoved;
+      const canBeAsked = gear.version < VERSIONS.savesUnasked;
       if (savedAt > this.clock.now() && !(canBeAsked && (await this.ask(address))))
         await sleepUntil(this.clock, savedAt);
       this.watched.set(address, { version: gear.version });
     }
   }
 
-  /** False where it is not sure that the gear heard. */
+  /** False where it is not sure that the gear heard, as when it has another address now. */
   private async ask(address: number): Promise<boolean> {
     const bus = this.bus();
     try {

@@ -128,7 +128,6 @@ describe('The write enable', { source: SOURCE.later, editions: LATER }, () => {
       await harmlessPlace(),
       {
         'a command to other gear': [frames.command(freeAddress(), 'off')],
-        'a reserved address byte': [0xb0fe],
       },
       true,
     );
@@ -200,11 +199,18 @@ describe('Writing memory', { source: SOURCE.later, editions: LATER }, () => {
     { id: 'bank1-read-only' },
     async () => {
       const before = await givenBank1();
+      // Gear that runs over the end of a bank most likely hits the first byte of the next, so that is the value to write.
+      const next = (await gear.memory(2).read(0)) ?? 0xff;
       await givenLock(UNLOCKED);
       for (const location of new Set(
         [0, before.length, 0xff].filter((each) => each === 0 || (each >= before.length && each <= 0xff)),
       ))
-        await expectRefused(1, location, before[0] ?? 0, `location ${hex(location)}`);
+        await expectRefused(
+          1,
+          location,
+          location === 0 ? (before[0] ?? 0) : next,
+          `location ${hex(location)}`,
+        );
       await expectBankData(1, before, 'after the refused writes');
     },
   );

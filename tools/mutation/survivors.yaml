@@ -65,3 +65,7 @@ different:
   'dali2/identify.c: if (ticks_left) [lamp_show((--ticks_left & BLINK_TICKS) ? HIGHEST_LEVEL : PHYSICAL_MIN_LEVEL); => ;]': Gear may identify itself by other means than its light.
   'dali2/memory2.c: if (command == RESET_MEMORY_BANK) [bank1_reset(); => ;]': No source says what a bank's bytes return to.
   'led-driver/bank1.c:  (dtr <= LAST_BANK && lock == UNLOCKED) [lock = LOCKED; => ;]': No source says what a bank's bytes return to.
+
+  # No source says whether a reserved address byte may end a write enable or the like.
+  'dali2/edition.h: #define is_special() ((address[& => |]1) && address >= TERMINATE && ': It takes reserved even address bytes for special commands that do nothing.
+  'edition1/edition.h: #define is_special() ((address[& => |]1) && address >= TERMINATE && ': It takes reserved even address bytes for special commands that do nothing.
