@@ -60,7 +60,7 @@ export interface LightSensor {
   read(): Promise<number>;
 }
 
-/** Activity on the bus up to a stop condition. `bits` is 16 for a forward frame, 8 for a backward one, and 0 if it is no frame. */
+/** Activity on the bus up to a stop condition. `bits` is the count of its data bits, and 0 if it is no frame. */
 export interface Burst {
   startedAt: number;
   endedAt: number;

@@ -45,9 +45,10 @@ export class Twin {
   readonly analyser: BusAnalyser;
   readonly generator: WaveformSender;
   readonly probe: DebugProbe;
-  readonly power: Switch = this.relay('power', (on) => {
+  readonly power: Switch = this.relay('power', async (on) => {
     this.switchedOn = on;
     this.applyPower();
+    if (on) await this.started();
   });
   readonly busShort: Switch = this.relay('busShort', (on) => this.board.shortBus('relay', on));
   /** Names of the relays whose contacts no longer move, such as "power" or "slave0.lampOut". */
@@ -183,12 +184,11 @@ export class Twin {
 
   private relay(name: string, move: (on: boolean) => unknown): Switch {
     return {
-      set: (on) => {
+      set: async (on) => {
         // In real time, asking the time brings the board up to the present.
         this.clock.now();
         if (this.deadRelays.has(name)) this.failedMoves++;
-        else move(on);
-        return Promise.resolve();
+        else await move(on);
       },
     };
   }

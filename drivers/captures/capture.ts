@@ -4,7 +4,7 @@ import { numberIn } from '../../common/spelling.ts';
 /** A logic analyser's recording, as edges, so that idle time takes no memory. Times are milliseconds. */
 
 /** In all channels together: hours of a busy bus. */
-export const MOST_EDGES = 8_000_000;
+const MOST_EDGES = 8_000_000;
 const MOST_CHANNELS = 256;
 
 export class Channel {

@@ -44,7 +44,10 @@ export class CsvReader {
     if (/^[\s,;"]*$/.test(line)) return;
     if (/^sep=.$/.test(line)) return void (this.separator = line[4]);
     const cells = cellsOf(line, (this.separator ??= /[\t;]/.exec(line.replace(/"[^"]*"/g, ''))?.[0] ?? ','));
-    if (!this.timer && !IS_NUMBER.test(cells[0]) && !IS_DATE.test(cells[0]))
+    // A first row whose time is spoilt must not pass for another heading.
+    const isUnderHeading =
+      this.heading.length > 1 && cells.length > 1 && cells.slice(1).every((cell) => IS_LEVEL.test(cell));
+    if (!this.timer && !isUnderHeading && !IS_NUMBER.test(cells[0]) && !IS_DATE.test(cells[0]))
       return void (this.heading = cells);
     const timer = (this.timer ??= this.begin(cells));
     const isSound = this.columns.every((channel, index) => !channel || IS_LEVEL.test(cells[index]));
@@ -107,6 +110,8 @@ export class CsvReader {
   private rate(): number {
     const { sampleHz, path } = this.capture;
     if (sampleHz) return sampleHz;
-    throw new InputError(`${path} has neither times nor a sample rate. Give the rate with --sample-rate.`);
+    throw new InputError(
+      `${path} has neither times in its first column nor a sample rate. Give the rate with --sample-rate.`,
+    );
   }
 }

@@ -1,5 +1,6 @@
 import { hex, rounded } from '../../common/format.ts';
 import { mayBeAnswered, targetOf, typeEnabledBy } from '../dali/frames.ts';
+import { LATE_ANSWER_MS } from '../dali/link.ts';
 import { describeFrame } from '../dali/names.ts';
 import type { Burst } from '../seam.ts';
 import type { BitTiming, Limit } from '../waveforms/bit-timing.ts';
@@ -30,8 +31,6 @@ const KNOWN_BITS = [8, 16, 17, 24, 25, 32];
 /** From here on a low is a bus without power, and no frame. */
 const POWER_DOWN_US = 45_000;
 const ANSWER_WINDOW_MS = 13.4;
-/** Slow gear has been seen to answer this late. */
-const LATEST_ANSWER_MS = 200;
 /** A level may have begun this long before the capture did. */
 const LONGEST_LEVEL_MS = 1.1;
 
@@ -90,7 +89,10 @@ export class BusJudge {
     const isFrame = !endsLow && 'bits' in decoded && KNOWN_BITS.includes(decoded.bits);
     const mayLackStart = !previous && startedAt - trace.startMs < LONGEST_LEVEL_MS;
     const mayLackEnd = 'bits' in decoded && (endsLow || 1000 * (trace.endMs - endedAt) < STOP_US);
-    if (!isFrame && (mayLackStart || mayLackEnd))
+    // Half of a forward frame looks like an answer.
+    const mayBePiece =
+      !isFrame || (decoded.bits === 8 && !(previous?.isForward && settlingMs < ANSWER_WINDOW_MS));
+    if (mayBePiece && (mayLackStart || mayLackEnd))
       return { text: 'cut off by the edge of the capture', findings: [] };
 
     const isAnswerTime =
@@ -109,7 +111,16 @@ export class BusJudge {
     const { bits, value } = decoded;
     if (bits === 16) this.followDeviceType(value);
     const halves = waveform.filter((_, index) => decoded.halves[index] === 1);
-    const halfBitUs = { min: rounded(Math.min(...halves), 1), max: rounded(Math.max(...halves), 1) };
+    const halfBitUs = {
+      min: rounded(
+        halves.reduce((a, b) => Math.min(a, b), Infinity),
+        1,
+      ),
+      max: rounded(
+        halves.reduce((a, b) => Math.max(a, b), 0),
+        1,
+      ),
+    };
     const length = isFrame ? [] : [fault(bits === 0 ? 'a lone start bit' : `no frame has ${bits} bits`)];
     return {
       frame: { bits, value, halfBitUs },
@@ -157,8 +168,8 @@ export class BusJudge {
     const { previous, timing, trace } = this;
     const mayFollowUnseen = previous
       ? previous.bits === 0 && settlingMs < ANSWER_WINDOW_MS
-      : startedAt - trace.startMs < LATEST_ANSWER_MS;
-    if (!previous?.isForward || settlingMs > LATEST_ANSWER_MS)
+      : startedAt - trace.startMs < LATE_ANSWER_MS;
+    if (!previous?.isForward || settlingMs > LATE_ANSWER_MS)
       return mayFollowUnseen ? [] : [fault('no forward frame came before this answer')];
     const limit = timing.beforeAnswer[previous.value % 2 === 0 ? 'after0' : 'after1'];
     const unasked =

@@ -1,3 +1,4 @@
+import { existsSync, statSync } from 'node:fs';
 import { InputError } from '../../common/errors.ts';
 import { linesOf, piecesOf } from '../../common/text-stream.ts';
 import { Capture } from './capture.ts';
@@ -34,6 +35,10 @@ async function readText(capture: Capture, signal: AbortSignal): Promise<void> {
 
 /** Goes by the contents, and not by the name. `sampleHz` overrides the file's own rate. */
 export async function readCapture(path: string, signal: AbortSignal, sampleHz?: number): Promise<Capture> {
+  if (existsSync(path) && (statSync(path).isFIFO() || statSync(path).isCharacterDevice()))
+    throw new InputError(
+      `${path} is a pipe or a device, and a capture is read more than once. Save it to a file first.`,
+    );
   const capture = Object.assign(new Capture(path), { sampleHz });
   await ((await isZip(path)) ? readSigrokSession : readText)(capture, signal);
   if (capture.channels.length === 0 || Number.isNaN(capture.startMs))

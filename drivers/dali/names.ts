@@ -61,7 +61,7 @@ const typedName = ({ title }: Entry): string => title.toLowerCase().replaceAll('
 
 export const FRAME_NAMES: string[] = ENTRIES.map(typedName);
 
-export function describeTarget(target: Target): string {
+function describeTarget(target: Target): string {
   if (typeof target === 'string') return target === 'broadcast' ? 'all' : target;
   return typeof target === 'number' ? `gear ${target}` : `group ${target.group}`;
 }

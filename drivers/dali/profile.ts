@@ -23,7 +23,7 @@ export interface Profile extends EditionFinding {
 }
 
 /** As a device type. */
-export const NO_MORE_TYPES = 0xfe;
+const NO_MORE_TYPES = 0xfe;
 /** The types that existed in the time of edition 1, which cannot list its own. */
 const EARLY_TYPES = [...Array(9).keys()];
 const HAS_CURRENT_PROTECTOR = 0x10;

@@ -1,4 +1,5 @@
 import spawn from 'cross-spawn';
+import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { BenchFault } from '../../common/errors.ts';
 import { visible } from '../../common/format.ts';
@@ -10,11 +11,18 @@ const MOST_OUTPUT = 1024 * 1024;
 /** A child that the command leaves running keeps the pipes open, so their end is awaited only this long. */
 const LAST_OUTPUT_MS = 100;
 
-/** Returns its standard output. `onOutput` gets its standard error too, as they come. */
+/** Returns its standard output. `onOutput` gets its standard error too, as they come, and then there may be any amount. */
 export function runCommand(command: Command, onOutput?: (text: string) => unknown): Promise<string> {
   const { argv, cwd, timeoutSeconds } = command;
+  const faultOf = (complaint: string): BenchFault =>
+    new BenchFault(`The command "${argv.join(' ')}" ${complaint}.`);
   return new Promise((resolve, reject) => {
-    const child = spawn(...invocationOf(command), { cwd });
+    let child: ChildProcess;
+    try {
+      child = spawn(...invocationOf(command), { cwd });
+    } catch (error) {
+      return reject(faultOf(whyNotRun(error as Error)));
+    }
     const output = { stdout: '', stderr: '' };
     let isOver = false;
     const finish = (complaint?: string): void => {
@@ -23,7 +31,7 @@ export function runCommand(command: Command, onOutput?: (text: string) => unknow
       clearTimeout(timer);
       if (complaint === undefined) return resolve(output.stdout);
       child.kill('SIGKILL');
-      reject(new BenchFault(`The command "${argv.join(' ')}" ${complaint}.`));
+      reject(faultOf(complaint));
     };
     const ended = (status: number | null, signal: string | null): void => {
       const lastWords = visible(output.stderr.trim().split('\n').at(-1) ?? '').slice(0, 300);
@@ -38,8 +46,10 @@ export function runCommand(command: Command, onOutput?: (text: string) => unknow
       // The pipes stay open, or a child left running would die of its next write, but they keep nobody waiting.
       const pipe = (child[name] as Socket).setEncoding('utf8').unref();
       pipe.on('data', (text: string) => {
-        if (!isOver) onOutput?.(text);
-        if (!isOver && (output[name] += text).length > MOST_OUTPUT) finish('printed more than 1 MB');
+        if (isOver) return;
+        onOutput?.(text);
+        output[name] = onOutput ? (output[name] + text).slice(-MOST_OUTPUT) : output[name] + text;
+        if (output[name].length > MOST_OUTPUT) finish('printed more than 1 MB');
       });
     }
     child.on('error', (error) => finish(whyNotRun(error)));

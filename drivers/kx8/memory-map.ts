@@ -7,7 +7,7 @@ export interface Range {
   length: number;
 }
 
-export const PARTS = { kx8: 0xe000, kx2: 0xf600 };
+const PARTS = { kx8: 0xe000, kx2: 0xf600 };
 export type PartName = keyof typeof PARTS;
 
 export const FLBPR: Range = { address: 0xff7e, length: 1 };

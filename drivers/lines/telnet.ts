@@ -3,7 +3,7 @@
 const [SE, SB, IAC] = [240, 250, 255];
 export const [WILL, WONT, DO, DONT] = [251, 252, 253, 254];
 const [BINARY, SUPPRESS_GO_AHEAD] = [0, 3];
-export const COM_PORT = 44;
+const COM_PORT = 44;
 const WANTED_OPTIONS = [BINARY, SUPPRESS_GO_AHEAD, COM_PORT];
 
 export const SET = { baud: 1, dataBits: 2, parity: 3, stopBits: 4, control: 5 };

@@ -18,8 +18,6 @@ export interface BitTiming {
   sentDouble: Limit;
   acceptedHalf: Window;
   acceptedDouble: Window;
-  /** What a sender leaves after its last edge. */
-  stop: number;
   /** Settling times, from one frame's last edge to the next one's first. */
   beforeAnswer: { after0: Limit; after1: Limit };
   beforeForwardFrame: Limit;
@@ -34,7 +32,6 @@ const EDITION_0: BitTiming = {
   sentDouble: { min: 750, max: 916.7 },
   acceptedHalf: { min: 375, max: 458.3 },
   acceptedDouble: { min: 750, max: 916.7 },
-  stop: te(4),
   // 7 to 22 Te after the stop bits. After a 1 those begin a half bit later, which real gear does not wait for.
   beforeAnswer: {
     after0: { min: te(11), max: te(26) },
@@ -53,7 +50,6 @@ const DALI_2: BitTiming = {
   sentDouble: { ...DALI_2_ACCEPTED.double, advisory: DALI_2_SENT.double },
   acceptedHalf: DALI_2_ACCEPTED.half,
   acceptedDouble: DALI_2_ACCEPTED.double,
-  stop: 2450,
   beforeAnswer: { after0: DALI_2_ANSWER, after1: DALI_2_ANSWER },
   beforeForwardFrame: { min: 2400, advisory: { min: 13_500 } },
   acceptedSettling: 13_500,

@@ -86,7 +86,8 @@ export class Lpc1114Model extends InterfaceModel {
     const [letter, rest] = [command[0], command.slice(1)];
     const numbers = rest.split(/[ +]+/).map((word) => parseInt(word, 16) || 0);
     const [first = 0] = numbers;
-    if (letter === '?') this.say(Buffer.from(BANNER));
+    if (numbers.some((number) => number < 0)) this.refuse(STATUS.bad);
+    else if (letter === '?') this.say(Buffer.from(BANNER));
     else if (letter === 'S' || letter === 'Q')
       this.forward(first, rest.includes('+') ? 1 : 0, numbers[1], numbers[2], letter === 'Q');
     else if (letter === 'R') this.forward(first, numbers[1] & 0xff, numbers[2], numbers[3], false);

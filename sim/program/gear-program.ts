@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../../common/errors.ts';
 import { hex } from '../../common/format.ts';
-import type { Command } from '../../common/programs.ts';
+import { type Command, whyNotRun } from '../../common/programs.ts';
 import type { Random } from '../../common/random.ts';
 import type { Board } from '../board/board.ts';
 import { GearProcess, ProgramFailure } from './gear-process.ts';
@@ -28,7 +28,7 @@ const BEFORE_THE_TWIN_MS = { firstFrame: 2000, total: 35_000 };
 
 /** A gear's program across its power cycles. The board's time stands still while it is asked anything. */
 export class GearProgram {
-  /** Rejects if it cannot be started at all. */
+  /** The latest start. It rejects if the program cannot be started at all, which is no fault of the gear's. */
   started: Promise<void> | undefined;
   /** It broke the protocol, and was ended. */
   hasFailed = false;
@@ -58,7 +58,7 @@ export class GearProgram {
       await this.launch(isFirst);
       if (isFirst && address !== undefined) await this.giveAddress(address);
     });
-    this.started ??= starting;
+    this.started = starting;
   }
 
   powerOff(): Promise<void> {
@@ -99,21 +99,27 @@ export class GearProgram {
 
   private async launch(isFirst: boolean): Promise<void> {
     const { command, awaitDebugger } = this.spec;
-    const started = (this.process = new GearProcess(command, {
-      DALI_RIG_STORAGE: join(this.folder, 'storage'),
-      DALI_RIG_SEED: String(this.random.integer(1, 0x7fff_ffff)),
-    }));
-    if (started.pid !== undefined) await awaitDebugger?.(started.pid);
-    await started.ask(0, 'idle', REPLIES.none, PATIENCE_AT_START).catch((error: unknown) => {
-      if (!isFirst || !(error instanceof ProgramFailure) || error.kind !== 'program-crash') throw error;
-      const log = started.log.trim().split('\n').slice(-20).join('\n');
-      const why = error.message.replace(
-        ' at "idle"',
-        started.pid === undefined ? '' : ' before its first reply',
-      );
-      throw new InputError(
+    const cannotStart = (why: string, log = ''): InputError =>
+      new InputError(
         `The program of ${this.name} cannot start: "${command.argv.join(' ')}" ${why}.${log && `\n${log}`}`,
       );
+    const env = {
+      DALI_RIG_STORAGE: join(this.folder, 'storage'),
+      DALI_RIG_SEED: String(this.random.integer(1, 0x7fff_ffff)),
+    };
+    try {
+      this.process = new GearProcess(command, env);
+    } catch (error) {
+      throw cannotStart(whyNotRun(error as Error));
+    }
+    const started = this.process;
+    if (started.pid !== undefined) await awaitDebugger?.(started.pid);
+    await started.ask(0, 'idle', REPLIES.none, PATIENCE_AT_START).catch((error: unknown) => {
+      const wasRun = started.pid !== undefined;
+      if ((wasRun && !isFirst) || !(error instanceof ProgramFailure) || error.kind !== 'program-crash')
+        throw error;
+      const why = error.message.replace(' at "idle"', wasRun ? ' before its first reply' : '');
+      throw cannotStart(why, started.log.trim().split('\n').slice(-20).join('\n'));
     });
   }
 
