@@ -126,7 +126,6 @@ describe('the HC08 core', () => {
       });
       expect(oracle.states).to.have.length(steps.length);
       expect(oracle.memory).to.have.length(memory.length);
-      expect(oracle.memory).to.have.length(memory.length);
       expect(
         [...memory.keys()].filter((address) => memory[address] !== oracle.memory[address]),
       ).to.deep.equal([]);
@@ -211,6 +210,15 @@ describe('the HC08 core', () => {
   it('wraps stores and jumps at 64 KB', () => {
     const { cpu, memory } = machine([0xe7, 0x42, 0xec, 0x11], { a: 7, hx: 0xffff });
     expect([step(step(cpu)).pc, memory[0x41]]).to.deep.equal([0x10, 7]);
+  });
+
+  it('knows a variable by any write at its own address, and not by one through a pointer', () => {
+    const marked = (code) =>
+      [...step(machine(code, { hx: 0x50 }).cpu).isVariable.entries()].flatMap(([address, is]) =>
+        is ? address : [],
+      );
+    const [sta, mov, sthx, staIndexed] = [[0xb7, 0x50], [0x6e, 1, 0x50], [0x35, 0x50], [0xf7]];
+    expect([sta, mov, sthx, staIndexed].map(marked)).to.deep.equal([[0x50], [0x50], [0x50, 0x51], []]);
   });
 
   it('masks interrupts on SWI', () => expect(step(machine([SWI], { ccr: 0x60 }).cpu).ccr).to.equal(0x68));

@@ -156,10 +156,10 @@ export class Cpu extends Registers {
         case 0xbe: this.x = this.tested(value); break; // LDX
         case 0xbf: result = this.tested(this.x); break; // STX
 
-        case 0x4e: case 0x6e: this.write(memory[pc++], this.tested(value)); break; // MOV to direct
-        case 0x7e: this.write(memory[pc++], this.tested(value)); this.hx++; break; // MOV X+,direct
+        case 0x4e: case 0x6e: this.writeVariable(memory[pc++], this.tested(value)); break; // MOV to direct
+        case 0x7e: this.writeVariable(memory[pc++], this.tested(value)); this.hx++; break; // MOV X+,direct
         case 0x5e: this.write(this.hx++, this.tested(value)); break; // MOV direct,X+
-        case 0x35: this.testedWord(this.hx); this.write(address, this.h); this.write(address + 1, this.x); break; // STHX
+        case 0x35: this.testedWord(this.hx); this.writeVariable(address, this.h); this.writeVariable(address + 1, this.x); break; // STHX
         case 0x45: this.hx = this.testedWord((value << 8) | memory[pc++]); break; // LDHX #
         case 0x55: this.hx = this.testedWord((value << 8) | this.read(address + 1)); break; // LDHX
         case 0x65: this.compareIndex((value << 8) | memory[pc++]); break; // CPHX #
@@ -288,6 +288,11 @@ export class Cpu extends Registers {
     this.wroteRam = 1;
     if (this.access[address] & WRITABLE) this.memory[address] = value;
     else this.surroundings.write(address, value);
+  }
+
+  private writeVariable(address: number, value: number): void {
+    if (address <= this.sp && this.access[address] & WRITABLE) this.isVariable[address] = 1;
+    this.write(address, value);
   }
 
   private growStack(bytes: number): void {
