@@ -153,6 +153,12 @@ describe('decode', () => {
     expect([faultsOf(bursts), bursts.at(-1).text]).to.deep.equal([[], 'cut off by the edge of the capture']);
   });
 
+  it('excuses a cut-off frame whose rest looks like an answer', async () => {
+    const edges = edgesOf(...EXCHANGE, 30_000, encode(0x01, 8));
+    const bursts = await judged(file('cut.vcd', vcdOf(edges, `#${edges.at(-1) + 300}`)));
+    expect([framesOf(bursts), faultsOf(bursts)]).to.deep.equal([['0198', '55'], []]);
+  });
+
   it('counts a sample period as uncertainty, also where the file does not state it', async () => {
     const edges = edgesOf(...EXCHANGE).map((us) => 100 * Math.round(us / 100));
     const path = file('slow.csv', saleae(edges).join('\n'));
@@ -190,6 +196,7 @@ describe('decode', () => {
       ['', /holds no samples/],
       ['Dear sir,\nthis is a letter.\n', /holds no samples/],
       ['logic\n1\n0\n', /--sample-rate/],
+      ['Time [s],A\nzero,1\n1,0\n', /neither times in its first column|:2: /],
       ['Time [s],A\n0,3.3\n', /no column of 0 and 1/],
       ['Time [s],A\n1,1\n0.5,0\n', /:3: .* later time/],
       ['Time [s],A\n0,1\n1,0\n', /No DALI frame is on A/],

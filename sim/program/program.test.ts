@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { execFileSync, spawn } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageFile } from '../../common/package.ts';
 import { pictureOf } from '../../rig/panel/board-view.ts';
@@ -151,6 +151,19 @@ describe('a program slave', () => {
       expect(stderr).to.match(complaint);
     });
   }
+
+  it('is a usage error, and no failure of the gear, if it is gone at a later power-on', async function () {
+    const copy = join(scratch(), 'gear');
+    copyFileSync(exampleGear(this), copy);
+    const suite = file(
+      'suite.mjs',
+      `import { rmSync } from 'node:fs';
+       import { bench, it } from 'dali-rig';
+       it('cycles', async () => (rmSync(${JSON.stringify(copy)}), await bench.powerCycle()));`,
+    );
+    const { status, stdout } = await cli(['test', suite, '--bench', benchOf([copy])]);
+    expect([status, /cannot start/.test(stdout)], stdout).to.deep.equal([2, true]);
+  });
 
   it('takes no image, and no command of monitor mode', async function () {
     const bench = benchOf([exampleGear(this)]);
