@@ -9,8 +9,15 @@ export interface NamedRecord {
   record: RunRecord;
 }
 
+type Lacking = (index: number, count: number) => RunRecord['problems'][number];
+
+const lackingShard: Lacking = (index, count) => ({
+  cause: 'input',
+  message: `Shard ${index}/${count} is missing, so its tests have no verdict. Run it, and merge again.`,
+});
+
 /** Returns what is missing. Throws if the runs are not shards of one plan. */
-function missingShards(inputs: NamedRecord[]): RunRecord['problems'] {
+function missingShards(inputs: NamedRecord[], lacking: Lacking): RunRecord['problems'] {
   const sharded = inputs.filter(({ record }) => record.shard);
   const first = sharded.at(0);
   if (!first?.record.shard) return [];
@@ -29,10 +36,7 @@ function missingShards(inputs: NamedRecord[]): RunRecord['problems'] {
     seen.set(index, path);
   }
   const missing = Array.from({ length: count }, (_, index) => index + 1).filter((index) => !seen.has(index));
-  return missing.map((index) => ({
-    cause: 'input',
-    message: `Shard ${index}/${count} is missing, so its tests have no verdict. Run it, and merge again.`,
-  }));
+  return missing.map((index) => lacking(index, count));
 }
 
 /** The runs that do not say which image a unit had, where another run tested it too. */
@@ -99,14 +103,14 @@ function gravest(cases: Case[]): Case {
   return { ...kept, otherAttempts: [...kept.otherAttempts, ...others] };
 }
 
-export function merge(inputs: NamedRecord[]): RunRecord {
+const distinct = <T>(items: T[]): T[] =>
+  groupBy(items, (each) => JSON.stringify(each)).map(([, [first]]) => first);
+
+export function merge(inputs: NamedRecord[], lacking = lackingShard): RunRecord {
   const records = inputs.map(({ record }) => record);
   const total = (pick: (record: RunRecord) => number): number =>
     rounded(records.reduce((sum, record) => sum + pick(record), 0));
-  const benches = groupBy(
-    records.flatMap((record) => record.benches),
-    (bench) => JSON.stringify(bench),
-  ).map(([, [bench]]) => bench);
+  const benches = distinct(records.flatMap((record) => record.benches));
   const cases = records.flatMap((record) =>
     record.cases.map((each) =>
       benches.length > 1 ? { bench: describeBench(record.benches[0]), ...each } : each,
@@ -131,7 +135,7 @@ export function merge(inputs: NamedRecord[]): RunRecord {
       ),
     ),
     cases: groupBy(cases, ({ unit, id }) => JSON.stringify([unit, id])).map(([, same]) => gravest(same)),
-    problems: [...missingShards(inputs), ...records.flatMap(({ problems }) => problems)],
+    problems: distinct([...missingShards(inputs, lacking), ...records.flatMap(({ problems }) => problems)]),
     notes: [
       ...new Set(records.flatMap(({ notes }) => notes)),
       ...groupBy(unknown, ({ unit }) => unit).map(

@@ -168,6 +168,11 @@ export const testOptions = {
   slow: flag('Run the 15-minute timer tests. The default is to do so only in virtual time'),
   shuffle: numberOption('shuffle', 0, HIGHEST_SEED, 'Run the tests in the order that this seed gives'),
   shard: textOption('shard', 'Run one share of the tests, such as 2/3'),
+  jobs: {
+    ...textOption('jobs', 'Share the tests among this many twins, where the bench and the other flags allow'),
+    // The last one counts, since "npm start" gives one.
+    coerce: (value: string | string[]): number => wholeNumber('jobs', [value].flat().at(-1) ?? '', 1, 32),
+  },
   repeat: numberOption(
     'repeat',
     1,

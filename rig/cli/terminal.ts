@@ -6,6 +6,8 @@ const ESTIMATE_AFTER_MS = 3000;
 
 /** Results go to standard output, and everything about the work to standard error. */
 export class Terminal {
+  /** Another process speaks for this one. */
+  isMuted = false;
   private readonly writeOut = process.stdout.write.bind(process.stdout);
   private readonly isLive = process.stderr.isTTY && process.env.TERM !== 'dumb';
   private status = '';
@@ -29,6 +31,7 @@ export class Terminal {
   }
 
   say(text: string): void {
+    if (this.isMuted) return;
     this.clear();
     process.stderr.write(`${visible(text)}\n`);
   }
@@ -36,6 +39,7 @@ export class Terminal {
   /** The command's result, in whichever form was asked for. */
   result(value: unknown, text?: string): void {
     this.clear();
+    if (this.isMuted) return;
     if (this.json) this.writeOut(`${JSON.stringify(value, null, 2)}\n`);
     else if (text !== undefined) this.print(text);
   }
@@ -48,7 +52,7 @@ export class Terminal {
     if (!fraction || (isNew && fraction < this.lastFraction))
       this.since = { time: performance.now(), fraction: fraction ?? 0 };
     this.lastFraction = fraction ?? 1;
-    if (!this.isLive) return isNew ? this.say(`... ${activity}`) : undefined;
+    if (!this.isLive || this.isMuted) return isNew ? this.say(`... ${activity}`) : undefined;
     if (!isNew && this.drawnAt > 0 && performance.now() - this.drawnAt < REDRAW_MS) return;
     this.drawnAt = performance.now();
     const filled = Math.round((fraction ?? 0) * BAR_WIDTH);

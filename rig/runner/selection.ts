@@ -90,7 +90,13 @@ export function expectedSeconds({ id, tags }: Definition, runsSlow: boolean): nu
   return tags.includes('slow') && !runsSlow ? 0 : (durations.get(id) ?? USUAL_SECONDS);
 }
 
-/** Deals the tests out, longest first, each to the shard with least to do. Every shard works out the same deal. */
+const kindOf = ({ editions = [0], deviceType, tags }: Definition): string =>
+  [Math.min(...editions), deviceType, tags.includes('slow')].join();
+
+/**
+ * Deals the tests out, longest first, each to the shard with least to do. Every shard works out the same deal. Which
+ * rules hold for the gear is not yet known, so each kind is balanced by itself.
+ */
 export function takeShard(
   planned: Planned[],
   { index, count }: Shard,
@@ -100,16 +106,22 @@ export function takeShard(
     each,
     key: `${each.unit} ${each.definition.id}`,
     seconds: expectedSeconds(each.definition, runsSlow),
+    kind: kindOf(each.definition),
   }));
   entries.sort((a, b) => b.seconds - a.seconds || (a.key < b.key ? -1 : 1));
-  const loads = Array<number>(count).fill(0);
+  const loadsByKind = new Map(entries.map(({ kind }) => [kind, Array<number>(count).fill(0)]));
+  const totals = Array<number>(count).fill(0);
   const mine = new Set<Planned>();
-  for (const { each, seconds } of entries) {
-    const lightest = loads.indexOf(Math.min(...loads));
+  for (const { each, seconds, kind } of entries) {
+    const loads = loadsByKind.get(kind) ?? totals;
+    const [lightest] = [...loads.keys()].sort((a, b) => loads[a] - loads[b] || totals[a] - totals[b]);
     loads[lightest] += seconds;
+    totals[lightest] += seconds;
     if (lightest === index - 1) mine.add(each);
   }
-  const hash = createHash('sha256').update(entries.map(({ key, seconds }) => `${key} ${seconds}`).join('\n'));
+  const hash = createHash('sha256').update(
+    entries.map(({ key, seconds, kind }) => `${key} ${seconds} ${kind}`).join('\n'),
+  );
   return {
     planned: planned.filter((each) => mine.has(each)),
     shard: { index, count, plan: hash.digest('hex').slice(0, 16) },

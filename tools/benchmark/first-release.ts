@@ -24,18 +24,22 @@ export function buildFirstRelease(): string {
   return folder;
 }
 
-/** The best wall seconds of each: the first release, then this one. */
-export function inTurnWith(firstRelease: string, args: string[], rounds: number): [number, number] {
-  const time = (folder: string): number =>
+/** The best wall seconds of each: the first release, this one, and this one with two jobs. */
+export function inTurnWith(firstRelease: string, args: string[], rounds: number): number[] {
+  const time = (folder: string, ...more: string[]): number =>
     seconds(() =>
-      execFileSync(process.execPath, [join(folder, CLI), ...args], {
+      execFileSync(process.execPath, [join(folder, CLI), ...args, ...more], {
         cwd: scratch(),
         stdio: 'ignore',
         timeout: LONGEST_RUN_MS,
       }),
     );
-  const times = Array.from({ length: rounds }, () => [time(firstRelease), time(packageFile())]);
-  return [Math.min(...times.map(([first]) => first)), Math.min(...times.map(([, own]) => own))];
+  const times = Array.from({ length: rounds }, () => [
+    time(firstRelease),
+    time(packageFile()),
+    time(packageFile(), '--jobs', '2'),
+  ]);
+  return times[0].map((_, which) => Math.min(...times.map((round) => round[which])));
 }
 
 /** The first release's tests, less the timers, on five units with these images. */

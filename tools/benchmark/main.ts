@@ -102,8 +102,11 @@ const SECTIONS: Record<string, () => unknown> = {
   async release() {
     const [first, master, slave] = [buildFirstRelease(), manualImage('master'), manualImage('slave')];
     const compare = (what: string, args: string[], atMost: number): void => {
-      const [theirs, ours] = inTurnWith(first, args, 2);
-      show(`${what}: ${ours.toFixed(1)} s against ${theirs.toFixed(1)} s`, ours / theirs, 'x', { atMost });
+      const [theirs, oneJob, ours] = inTurnWith(first, args, 3);
+      show(`${what}, two jobs: ${ours.toFixed(1)} s against ${theirs.toFixed(1)} s`, ours / theirs, 'x', {
+        atMost,
+      });
+      show(`  one job: ${oneJob.toFixed(1)} s`, oneJob / theirs, 'x');
     };
     if (master && slave)
       compare("The first release's tests on five units", firstReleaseTests(master, slave), 0.5);

@@ -6,7 +6,7 @@ import { columns, counted, visible } from '../../../common/format.ts';
 import { didYouMean } from '../../../common/spelling.ts';
 import type { Edition } from '../../../drivers/dali/editions.ts';
 import { ConsoleView } from '../../../reports/console.ts';
-import type { RunRecord } from '../../../reports/record.ts';
+import type { Case, RunRecord } from '../../../reports/record.ts';
 import { interimReports } from '../../../reports/write-reports.ts';
 import { OUTSIDE_TESTS } from '../../blame/blame.ts';
 import { builtInBench } from '../../bench/open.ts';
@@ -34,6 +34,7 @@ import {
   trimOptions,
   wholeNumber,
 } from '../options.ts';
+import { inOrderOf, isOtherJob, jobsFor, serveAsJob, shardOfThisJob, withOtherJobs } from '../jobs.ts';
 import { command, type Session } from '../session.ts';
 import { reportUnstartedRun } from '../unstarted-run.ts';
 import { inputsOf } from '../run-inputs.ts';
@@ -56,6 +57,7 @@ interface TestArguments extends BenchArguments {
   slow?: boolean;
   shuffle?: number;
   shard?: string;
+  jobs?: number;
   bail?: boolean;
   strict?: boolean;
   repeat?: number;
@@ -127,67 +129,71 @@ function rerunArguments(args: RunArguments, isTwin: boolean, prepares: boolean):
   ];
 }
 
+async function runOnBench(
+  session: Session,
+  args: RunArguments,
+  job: Omit<Job, 'progress' | 'units'>,
+): Promise<RunRecord> {
+  const addresses = args.address?.map((text) => wholeNumber('address', text, 0, 63));
+  const units = args.unit ?? (addresses ? [] : [DEFAULT_UNIT]);
+  const { slow, bail, strict, repeat, shuffle, symbols, out: outDir = DEFAULT_OUT } = args;
+  const notes = await unmatchedIn(job.known, args);
+  const builtIn = builtInBench(job.prepare ? 'blank' : 'ready', units);
+  return withBench(session, args, { builtIn, outDir, use: 'judges' }, ({ bench, twin }) =>
+    runJob(bench, {
+      ...{ units, addresses, slow, bail, strict, repeat, shuffle, symbols, notes },
+      edition: args.edition as Edition | undefined,
+      first: args.watch ? (JSON.parse(process.env[WATCHED_RUN] ?? '[]') as string[]) : undefined,
+      rerun: rerunArguments(args, twin !== undefined, job.prepare !== undefined),
+      progress: session.progress,
+      ...job,
+    }),
+  );
+}
+
 async function execute(
   session: Session,
   args: RunArguments,
   preparation?: () => Job['prepare'],
 ): Promise<number> {
-  const { terminal, progress } = session;
+  const { terminal } = session;
   const outDir = args.out ?? DEFAULT_OUT;
-  const first = process.env[WATCHED_RUN];
-  if (args.watch && first === undefined) return watchAndRun(session, { ...inputsOf(args), outDir });
+  if (args.watch && process.env[WATCHED_RUN] === undefined)
+    return watchAndRun(session, { ...inputsOf(args), outDir });
   if (args.watch) process.on('disconnect', session.interrupt).channel?.unref();
-  const onCoverage = args.coverage
-    ? (lcov: string): void => writeWhole(join(outDir, 'lcov.info'), lcov)
-    : undefined;
   const view = new ConsoleView(terminal.useColor);
-  let record: RunRecord;
+  const onCase = (finished: Case): void => terminal.print(view.linesFor(finished));
   let writeKnown: ((record: RunRecord) => void) | undefined;
-  try {
-    // An earlier run's must not be left to stand for this one.
-    onCoverage?.('');
-    const addresses = args.address?.map((text) => wholeNumber('address', text, 0, 63));
-    const units = args.unit ?? (addresses ? [] : [DEFAULT_UNIT]);
-    const { slow, bail, strict, repeat, shuffle } = args;
-    const shard = args.shard === undefined ? undefined : parseShard(args.shard);
+  const run = async (more: Partial<Job>): Promise<RunRecord> => {
     const [prepare, known, definitions] = [
       preparation?.(),
       KnownDeviations.read(args.known),
       await selected(args),
     ];
     if (args.writeKnown !== undefined) writeKnown = knownFileWriter(args.writeKnown, known);
-    const notes = await unmatchedIn(known, args);
-    const setup = {
-      builtIn: builtInBench(prepare ? 'blank' : 'ready', units),
-      outDir,
-      use: 'judges' as const,
-    };
-    record = await withBench(session, args, setup, ({ bench, twin }) =>
-      runJob(bench, {
-        ...{
-          definitions,
-          units,
-          addresses,
-          prepare,
-          known,
-          slow,
-          bail,
-          strict,
-          repeat,
-          shuffle,
-          shard,
-          notes,
-          progress,
-        },
-        edition: args.edition as Edition | undefined,
-        symbols: args.symbols,
-        onCoverage,
-        first: args.watch ? (JSON.parse(first ?? '[]') as string[]) : undefined,
-        rerun: rerunArguments(args, twin !== undefined, prepare !== undefined),
-        onCase: (finished) => terminal.print(view.linesFor(finished)),
-        onCheckpoint: interimReports(outDir),
-      }),
-    );
+    return runOnBench(session, args, { prepare, known, definitions, ...more });
+  };
+  if (isOtherJob()) return serveAsJob(session, () => run({ shard: shardOfThisJob(args.jobs ?? 1) }));
+
+  const onCheckpoint = interimReports(outDir);
+  const onCoverage = args.coverage
+    ? (lcov: string): void => writeWhole(join(outDir, 'lcov.info'), lcov)
+    : undefined;
+  let record: RunRecord;
+  try {
+    // An earlier run's must not be left to stand for this one.
+    onCoverage?.('');
+    const jobs = jobsFor(args);
+    const shard = args.shard === undefined ? undefined : parseShard(args.shard);
+    if (jobs === 1) record = await run({ shard, onCase, onCheckpoint, onCoverage });
+    else {
+      record = await withOtherJobs(session, jobs, () => run({ shard: shardOfThisJob(jobs), onCheckpoint }));
+      record.cases = inOrderOf(
+        (await selected(args)).map(({ id }) => id),
+        record.cases,
+      );
+      record.cases.filter(({ outcome }) => outcome !== 'not-run').forEach(onCase);
+    }
   } catch (error) {
     reportUnstartedRun(args, error);
     throw error;

@@ -1,0 +1,68 @@
+import { expect } from 'chai';
+import { benchFile, cli, file, start } from '../../testing/cli.ts';
+import { needsSignals } from '../../testing/outside.ts';
+import { jobsFor } from './jobs.ts';
+
+const suiteOf = (...bodies) =>
+  file(
+    'suite.mjs',
+    `import { bench, expect, gear, it } from 'dali-rig';
+     ${bodies.map((body, index) => `it('rule ${index}', async () => { ${body} });`).join('\n')}`,
+  );
+const PASSES = "expect(await gear.query('maxLevel')).to.equal(254);";
+const verdictsOf = ({ cases }) => cases.map(({ unit, id, outcome }) => `${unit} ${id} ${outcome}`);
+
+describe('--jobs', () => {
+  it('gives the verdicts of one job in the same order, and the same run each time', async () => {
+    const run = async (jobs) => (await cli(['run', 'groups', '--jobs', '9', '--jobs', jobs])).record();
+    const [one, first, second] = [await run('1'), await run('2'), await run('2')];
+    expect(verdictsOf(first)).to.deep.equal(verdictsOf(one));
+    expect(first.notes.join()).to.include('shared among 2 twins');
+    expect([second.cases, second.log]).to.deep.equal([first.cases, first.log]);
+  });
+
+  it('fails the run whichever job meets the failure, and keeps what suites print out of the JSON', async () => {
+    const fails = "console.log('noise'); expect(await gear.query('maxLevel')).to.equal(7);";
+    for (const suite of [suiteOf(PASSES, fails), suiteOf(fails, PASSES)]) {
+      const { status, json } = await cli(['test', suite, '--jobs', '2', '--json']);
+      expect([status, json().counts.passed, json().counts.failed]).to.deep.equal([1, 1, 1]);
+    }
+  });
+
+  it('gives no verdict if a job dies, or if no job judged anything', async () => {
+    const dies = "if (process.send) process.kill(process.pid, 'SIGKILL');";
+    const died = await cli(['test', suiteOf(dies, dies), '--jobs', '2']);
+    expect([died.status, /Job 2 of 2 ended without a record/.test(died.stdout)]).to.deep.equal([3, true]);
+    const skips = "bench.skip('not today');";
+    expect((await cli(['test', suiteOf(skips, skips), '--jobs', '2'])).status).to.equal(2);
+  });
+
+  it('says once what is wrong with the input', async () => {
+    const { status, stderr } = await cli(['test', '--id', 'no-such-test', '--jobs', '3']);
+    expect([status, stderr.match(/no-such-test/g).length]).to.deep.equal([2, 1]);
+  });
+
+  it('stops every job on a signal', async function () {
+    needsSignals(this);
+    const waits = "console.log('waiting'); for (;;) await gear.query('maxLevel');";
+    const { child, printed, ended } = start(['test', suiteOf(waits, waits), '--jobs', '2', '--repeat', '99']);
+    await printed(/(waiting[^]*){2}/);
+    child.kill('SIGTERM');
+    expect((await ended).status).to.equal(130);
+  });
+
+  it('uses one job on hardware, and where one twin must see the whole run', () => {
+    const debugged = benchFile({ twin: { slaves: [{ program: ['gear'], waitForDebugger: true }] } });
+    const single = [
+      { bench: benchFile({ luba: 'COM3' }) },
+      { bench: debugged },
+      { bail: true },
+      { coverage: true },
+      { vcd: 'a' },
+      { shard: '1/2' },
+    ];
+    expect(
+      [...single, {}, { bench: benchFile({ twin: {} }) }].map((args) => jobsFor({ jobs: 4, ...args })),
+    ).to.deep.equal([1, 1, 1, 1, 1, 1, 4, 4]);
+  });
+});
