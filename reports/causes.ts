@@ -11,7 +11,7 @@ const YES = 0xff;
 
 const keyOf = (reading: Reading): string =>
   `${reading.after?.name.replace(/ \d+$/, '')} > ${reading.question}`;
-export const failedInSetUp = ({ symptom = '' }: Case): boolean => /\bset-up\b/.test(symptom);
+export const failedInSetUp = ({ symptom = '' }: Pick<Case, 'symptom'>): boolean => /\bset-up\b/.test(symptom);
 
 /** A test meets the lead's fault if its set-up failed at the same command and question, or if the same store gave it the same wrong answer. */
 function meets(other: Case, fault: Reading): boolean {

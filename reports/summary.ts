@@ -39,16 +39,7 @@ export const byGravity = (a: Case, b: Case): number =>
   GRAVITY.indexOf(standingOf(a)) - GRAVITY.indexOf(standingOf(b));
 
 export function tally(cases: Case[]): Record<Standing, number> {
-  const counts = {
-    passed: 0,
-    failed: 0,
-    error: 0,
-    known: 0,
-    blocked: 0,
-    skipped: 0,
-    inapplicable: 0,
-    'not-run': 0,
-  };
+  const counts = Object.fromEntries(STANDINGS.map((standing) => [standing, 0])) as Record<Standing, number>;
   for (const each of cases) counts[standingOf(each)]++;
   return counts;
 }

@@ -36,7 +36,7 @@ export { TE_US } from '../drivers/waveforms/manchester.ts';
 export type { HalfBits, Waveform } from '../drivers/waveforms/manchester.ts';
 export { SAVED_WITHIN_MS } from './bench/late-saves.ts';
 export type { Heard } from './runner/bit-level.ts';
-export type { Need } from './runner/options.ts';
+export type { Need } from './runner/needs.ts';
 export { isDecided } from './runner/readings.ts';
 export type { Limits, Plot, TestOptions };
 

@@ -1,6 +1,6 @@
 import { emptyRecord } from '../rig/recording/recorder.ts';
 
-export const NASTY = '<img src=x onerror=alert(1)> ]]> ]]> &amp; "q" | `t` \x00\x1b[31m\ud800\uffff\x85';
+const NASTY = '<img src=x onerror=alert(1)> ]]> ]]> &amp; "q" | `t` \x00\x1b[31m\ud800\uffff\x85';
 export const NASTY_AS_SHOWN =
   '<img src=x onerror=alert(1)> ]]> ]]> &amp; "q" | `t` \\x00\\x1B[31m\\uD800\\uFFFF\\x85';
 

@@ -2,6 +2,7 @@
 import { parseArgs } from 'node:util';
 import { describeTally, verdictOf } from '../reports/summary.ts';
 import { KnownDeviations } from '../rig/recording/known.ts';
+import { NEED_MEANINGS } from '../rig/runner/needs.ts';
 import { inParallel, serveTasks } from './pool.ts';
 import { manualImage, NO_REFERENCE, runSuites, twinBench } from './twin-job.ts';
 
@@ -36,8 +37,12 @@ async function runOne({ seed, slave, slow }: Task): Promise<Result> {
     known: KnownDeviations.read(image && 'drm004'),
   });
   const unexpected = record.cases.filter((each) => {
-    const isSlowAndSkipped = !slow && each.message?.includes('--slow');
-    return each.known ? each.known.state !== 'as-listed' : each.outcome !== 'passed' && !isSlowAndSkipped;
+    const excuses = [
+      ...(slow ? [] : ['--slow']),
+      ...(asHardware ? [NEED_MEANINGS.waveforms, NEED_MEANINGS.edges] : []),
+    ];
+    const isExcused = each.outcome === 'skipped' && excuses.some((text) => each.message?.includes(text));
+    return each.known ? each.known.state !== 'as-listed' : each.outcome !== 'passed' && !isExcused;
   });
   const surprises = [
     ...unexpected.map(({ id, outcome, message = '' }) => `${id} ${outcome} ${message}`),

@@ -34,7 +34,6 @@ const STORE_COMMANDS = {
 
 /** A stored variable that is set through the DTR. */
 export type Setting = keyof typeof STORE_COMMANDS;
-export const SETTINGS = Object.keys(STORE_COMMANDS) as Setting[];
 
 const LATER_STORE_COMMANDS = {
   extendedFadeTime: 'setExtendedFadeTime',

@@ -192,9 +192,7 @@ export async function openPhysical(
   const link = daliserver && new DaliserverLink(daliserver, clock);
   const close = async (): Promise<void> => {
     await Promise.allSettled(
-      [link?.close(), ...[...assembly.lines.values()].map((line) => line.close())].map((closing) =>
-        Promise.resolve(closing),
-      ),
+      [...(link ? [link] : []), ...assembly.lines.values()].map((each) => each.close()),
     );
     unlock();
   };

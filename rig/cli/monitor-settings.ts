@@ -2,13 +2,9 @@ import { InputError } from '../../common/errors.ts';
 import { readImage } from '../../drivers/images/read-image.ts';
 import { KEY, rangeOf } from '../../drivers/kx8/memory-map.ts';
 import type { MonitorOptions } from '../flashing/monitor-session.ts';
+import type { ArgumentsOf, eraseLockedOption, monitorOptions } from './options.ts';
 
-export interface MonitorArguments {
-  key?: string;
-  previous?: string;
-  plain?: boolean;
-  eraseLocked?: boolean;
-}
+export type MonitorArguments = ArgumentsOf<typeof monitorOptions & typeof eraseLockedOption>;
 
 export function monitorSettings({
   key,

@@ -1,4 +1,4 @@
-import type { InferredOptionTypes } from 'yargs';
+import type { InferredOptionType, Options } from 'yargs';
 import { InputError } from '../../common/errors.ts';
 import { expandHome } from '../../common/files.ts';
 import { nameAmong } from '../../common/spelling.ts';
@@ -6,6 +6,14 @@ import { nameAmong } from '../../common/spelling.ts';
 /** The options that commands share. */
 
 export const DEFAULT_OUT = 'rig-out';
+
+type CamelCase<Name> = Name extends `${infer Head}-${infer Tail}`
+  ? `${Head}${Capitalize<CamelCase<Tail>>}`
+  : Name;
+
+export type ArgumentsOf<Table extends Record<string, Options>> = {
+  [Name in keyof Table as CamelCase<Name>]?: InferredOptionType<Table[Name]>;
+};
 
 interface Valued<Value> {
   type?: 'string';
@@ -91,7 +99,7 @@ export function flag(describe: string): { type: 'boolean'; describe: string } {
   return { type: 'boolean', describe };
 }
 
-export const HIGHEST_SEED = 2 ** 32 - 1;
+const HIGHEST_SEED = 2 ** 32 - 1;
 
 export const jsonOption = { json: flag('Print one JSON value, and nothing else, on standard output') };
 
@@ -102,7 +110,7 @@ export const benchOptions = {
   vcd: pathOption('vcd', "Write the twin's bus and serial lines to this VCD file"),
   ...jsonOption,
 };
-export type BenchArguments = Partial<InferredOptionTypes<typeof benchOptions>>;
+export type BenchArguments = ArgumentsOf<typeof benchOptions>;
 
 export const DEFAULT_UNIT = 'slave0';
 /** Every unit's name is lower case with no separator. */

@@ -267,7 +267,7 @@ export async function writeTrim(
 }
 
 /** A slave puts its answers on the bus even from its own serial port, so this must wait until no unit is untrimmed. */
-export async function confirmTalks(bench: Bench, unit: Unit): Promise<void> {
+async function confirmTalks(bench: Bench, unit: Unit): Promise<void> {
   await bench.enter(stateFor(unit));
   await bench.powered();
   if (await bringInStep(bench, 1000)) return;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { keys, readDocument } from '../../common/documents.ts';
 import { InputError } from '../../common/errors.ts';
 import { packageFile } from '../../common/package.ts';
+import { failedInSetUp } from '../../reports/causes.ts';
 import type { Attempt, Case } from '../../reports/record.ts';
 
 const text = z.string().min(1);
@@ -23,7 +24,6 @@ const knownSchema = keys({
 export type Deviation = z.output<typeof knownSchema>['deviations'][number];
 
 const SHIPPED = ['drm004'];
-const IN_SET_UP = /\bset-up\b/;
 
 /** A star stands for any text. */
 function matches(pattern: string, symptom: string): boolean {
@@ -83,6 +83,6 @@ export class KnownDeviations {
       ![seen].flat().some((pattern) => matches(pattern, symptom) || matches(pattern, message))
     )
       return { reason, state: 'different' };
-    return { reason, state: 'as-listed', ...(IN_SET_UP.test(symptom) && { blocked: true }) };
+    return { reason, state: 'as-listed', ...(failedInSetUp({ symptom }) && { blocked: true }) };
   }
 }

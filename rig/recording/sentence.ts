@@ -54,5 +54,5 @@ export function sentenceOf(error: Error & { actual?: unknown; expected?: unknown
     .map(({ name, dtr }) => (dtr === undefined ? name : `${name} with ${dtr} in the DTR`));
   const after = told.length > 0 && `after ${told.join(' and then ')}`;
   const sentence = [SET_UP.test(error.message) && 'in the set-up', after, finding].filter(Boolean).join(', ');
-  return sentence[0].toUpperCase() + sentence.slice(1);
+  return sentence.charAt(0).toUpperCase() + sentence.slice(1);
 }

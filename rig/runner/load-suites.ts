@@ -15,7 +15,7 @@ const OWN_EXTENSION = extname(THIS_FILE);
 const BUILT_IN_FOLDER = join(dirname(THIS_FILE), '..', '..', 'suites', 'topics');
 const MAX_MEGABYTES = 256;
 
-export function builtInSuites(): string[] {
+function builtInSuites(): string[] {
   return readdirSync(BUILT_IN_FOLDER)
     .filter((name) => IS_SCRIPT.test(name))
     .map((name) => basename(name, OWN_EXTENSION))

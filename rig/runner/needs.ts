@@ -1,9 +1,9 @@
 import type { Bench } from '../bench/bench.ts';
 import type { SwitchName } from '../bench/instructions.ts';
 import type { Unit } from '../bench/parts.ts';
-import type { Need } from './options.ts';
 
-export const NEED_MEANINGS: Record<Need, string> = {
+/** What a test may need of a bench. A test that needs what the bench lacks is skipped with the reason. */
+export const NEED_MEANINGS = {
   power: 'a power switch',
   timedPower: 'a power switch on a relay or a modem line',
   busShort: 'a switch that shorts the bus, or an LPC1114 adapter',
@@ -19,6 +19,8 @@ export const NEED_MEANINGS: Record<Need, string> = {
   ownBitLevel: 'gear that does its own bit timing',
   answerTiming: 'a link that times answers: the DRM004 master, LUBA or the LPC1114 adapter',
 };
+
+export type Need = keyof typeof NEED_MEANINGS;
 
 /** Why a bench cannot meet a need, or undefined if it can. */
 export function whyUnmet(need: Need, bench: Bench, unit: Unit, hasOtherGear: boolean): string | undefined {

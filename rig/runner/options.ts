@@ -1,22 +1,6 @@
 import type { Edition } from '../../drivers/dali/editions.ts';
 import type { LaterSetting, Setting } from '../../drivers/dali/gear.ts';
-
-/** What a test may need of a bench. A test that needs what the bench lacks is skipped with the reason. */
-export type Need =
-  | 'power'
-  | 'timedPower'
-  | 'busShort'
-  | 'timedBusShort'
-  | 'lampOut'
-  | 'lightSensor'
-  | 'otherGear'
-  | 'master'
-  | 'singleFrames'
-  | 'slavePort'
-  | 'waveforms'
-  | 'edges'
-  | 'ownBitLevel'
-  | 'answerTiming';
+import type { Need } from './needs.ts';
 
 /** Given to `describe`, these hold for every test in it. */
 export interface TestOptions {

@@ -8,7 +8,7 @@ export type Limits = Partial<Omit<Measurement, 'name' | 'value'>>;
 const MOST_PERIODS_SHOWN = 200;
 
 /** A value outside its limits. The symptom leaves out the figure, which differs from run to run. */
-export class OutOfLimits extends DeviceFailure {
+class OutOfLimits extends DeviceFailure {
   readonly symptom: string;
   readonly measured: number;
 

@@ -11,8 +11,7 @@ import { sleep, sleepUntil } from '../../drivers/time.ts';
 import type { Bench } from '../bench/bench.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
 import { Inapplicable, type Lease, Skip } from './lease.ts';
-import { whyUnmet } from './needs.ts';
-import type { Need } from './options.ts';
+import { type Need, whyUnmet } from './needs.ts';
 import type { GearUnderTest } from './gear-under-test.ts';
 
 /** How far a timed bus short may overrun before the test is run again. */

@@ -64,9 +64,9 @@ export async function serveTwin(
 
   const reachedAt =
     { '0.0.0.0': '127.0.0.1', '::': '[::1]' }[host] ?? (host.includes(':') ? `[${host}]` : host);
-  const [serial, monitor, relays, counter, daliserver, luba, lpc1114] = listening.map(
-    ({ port }, index) => `${index === 3 || index === 4 ? '' : 'rfc2217://'}${reachedAt}:${port}`,
-  );
+  const places = listening.map(({ port }) => `${reachedAt}:${port}`);
+  const [, , , counter, daliserver] = places;
+  const [serial, monitor, relays, , , luba, lpc1114] = places.map((place) => `rfc2217://${place}`);
   const relay = (contact: Switch | undefined): SwitchSection | undefined =>
     contact && { lcus: relays, channel: channels.push(contact) };
   const common = (unit: Unit): BenchFile['master'] => ({

@@ -18,7 +18,6 @@ export function expectIn(firm: Edition[], what: string, seen: boolean, wanted: b
 }
 
 export const hasContinuousDimming = (): boolean => (bench.version ?? 0) >= VERSIONS.continuous;
-export const hasSaveCommand = (): boolean => (bench.version ?? 0) < VERSIONS.savesUnasked;
 
 /** Of an LED driver's features and failures, those that are a lamp failure. */
 export const LAMP_FAILURES = 0x1f;
@@ -33,6 +32,6 @@ export async function needLampDetection(): Promise<void> {
 }
 
 export function needSaveCommand(): void {
-  if (!hasSaveCommand())
+  if ((bench.version ?? 0) >= VERSIONS.savesUnasked)
     bench.doesNotApply('holds before version 3.0, which dropped SAVE PERSISTENT VARIABLES');
 }

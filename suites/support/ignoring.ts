@@ -1,5 +1,6 @@
 import { bench, bus, expect, type Frame, frames, gear, type TransmitOptions } from 'dali-rig';
 import { expectLevel, expectUnchanged, given, lower, snapshot } from './state.ts';
+import { hex } from './waveforms.ts';
 
 export function span(first: number, last: number, step = 1): number[] {
   return Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, index) => first + index * step);
@@ -7,8 +8,6 @@ export function span(first: number, last: number, step = 1): number[] {
 
 export const commands = (opcodes: number[]): Frame[] =>
   opcodes.map((opcode) => frames.opcode(bench.address, opcode));
-
-const label = (frame: Frame): string => frame.toString(16).toUpperCase().padStart(4, '0');
 
 /** Two passes, so that no one lost frame can hide a reaction. Each frame comes straight `after` those. */
 export async function expectIgnored(
@@ -25,7 +24,7 @@ export async function expectIgnored(
       for (const each of after) await bus.send(each);
       expect(
         (await bus.send(frame, { listen: true, ...options })).answer,
-        `the answer to ${label(frame)}`,
+        `the answer to ${hex(frame, 4)}`,
       ).to.equal(null);
     }
     await expectLevel(start);

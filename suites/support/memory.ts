@@ -1,8 +1,8 @@
-import { type BankContents, bench, bus, expect, frames, gear } from 'dali-rig';
+import { type BankContents, bench, bus, expect, frames, gear, LOCK_LOCATION } from 'dali-rig';
 import { isDali2 } from './editions.ts';
 import { hex } from './waveforms.ts';
 
-export const LAST_BANK_LOCATION = 2;
+const LAST_BANK_LOCATION = 2;
 
 export async function pointAt(bank: number, location: number): Promise<void> {
   expect(
@@ -42,8 +42,8 @@ export async function givenBank1(): Promise<BankContents> {
 }
 
 export async function givenLock(value: number): Promise<void> {
-  await gear.memory(1).write(2, value);
-  expect(await gear.memory(1).read(2), 'set-up: the lock byte').to.equal(value);
+  await gear.memory(1).write(LOCK_LOCATION, value);
+  expect(await gear.memory(1).read(LOCK_LOCATION), 'set-up: the lock byte').to.equal(value);
 }
 
 /** From location 3 on. */

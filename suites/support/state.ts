@@ -15,15 +15,14 @@ import {
 
 export const SIXTEEN: readonly number[] = [...Array(16).keys()];
 
-export const NAMES: Record<Setting, string> = {
-  maxLevel: 'MAX LEVEL',
-  minLevel: 'MIN LEVEL',
-  systemFailureLevel: 'SYSTEM FAILURE LEVEL',
-  powerOnLevel: 'POWER ON LEVEL',
-  fadeTime: 'FADE TIME',
-  fadeRate: 'FADE RATE',
-};
-export const SETTINGS = Object.keys(NAMES) as Setting[];
+export const SETTINGS: readonly Setting[] = [
+  'maxLevel',
+  'minLevel',
+  'systemFailureLevel',
+  'powerOnLevel',
+  'fadeTime',
+  'fadeRate',
+];
 
 /** In so many steps, each tenth of the range has a level of its own. */
 const ROOMY = 10;
@@ -125,7 +124,7 @@ export type Snapshot = Map<string, number | string>;
 
 /** Under the names that a failure will show. */
 const READERS: [string, (of: Gear) => Promise<number | string>][] = [
-  ...SETTINGS.map((setting): (typeof READERS)[number] => [NAMES[setting], (of) => of.query(setting)]),
+  ...SETTINGS.map((setting): (typeof READERS)[number] => [titleOf(setting), (of) => of.query(setting)]),
   ['groups', async (of) => (await of.groups()).join(' ') || 'none'],
   ['ACTUAL LEVEL', (of) => of.query('actualLevel')],
 ];

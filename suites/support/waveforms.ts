@@ -2,10 +2,14 @@ import { bench, BIT_TIMING, type BitTiming, bus, expect, frames, type Waveform, 
 
 export const timing = (): BitTiming => BIT_TIMING[bench.edition];
 
+/** The shortest settling time that gear must accept and that the bench can be sure of. */
+export const gapUs = (): number => Math.ceil(timing().acceptedSettling + wire.uncertaintyUs);
+
 /** Between them they hold half bits and double half bits of both levels, and end both ways. */
 export const PATTERNS: readonly number[] = [0x00, 0xff, 0x55, 0xaa];
 
-export const hex = (value: number): string => value.toString(16).toUpperCase().padStart(2, '0');
+export const hex = (value: number, digits = 2): string =>
+  value.toString(16).toUpperCase().padStart(digits, '0');
 
 export const setDtr = (value: number): number => frames.special('setDtr', value);
 export const queryDtr = (): number => frames.query(bench.address, 'dtr');

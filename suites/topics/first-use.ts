@@ -10,9 +10,11 @@ import {
   it,
   MASK,
   type Setting,
+  titleOf,
 } from 'dali-rig';
+import { SOURCE } from '../support/sources.ts';
 import { answersCompare, isInitialised } from '../support/special.ts';
-import { level, NAMES, needRange, QUERIES } from '../support/state.ts';
+import { level, needRange, QUERIES } from '../support/state.ts';
 
 /*
  * A variable that power-on leaves unset often spoils just the first use of a command. Whether a command works at all is
@@ -39,7 +41,7 @@ async function reaches(isRight: (actual: number) => boolean): Promise<boolean> {
   return false;
 }
 
-describe('The first use after power-on', { source: 'DRM004, tables A-1 and A-2', needs: ['power'] }, () => {
+describe('The first use after power-on', { source: SOURCE.manual, needs: ['power'] }, () => {
   it('of each query is answered as the next is', { id: 'first-queries' }, async () => {
     await bench.powerCycle();
     // Past the moment at which slow gear lights its lamp, which changes some answers.
@@ -126,7 +128,7 @@ describe('The first use after power-on', { source: 'DRM004, tables A-1 and A-2',
     };
     for (const [setting, value] of Object.entries(values) as [Setting, number][])
       await expectAtFirstTry(
-        `STORE ${NAMES[setting]}`,
+        `STORE ${titleOf(setting)}`,
         () => gear.store(setting, value),
         holds(setting, value),
       );

@@ -3,6 +3,7 @@ import { SOURCE } from '../support/sources.ts';
 import { expectLevel, given, lower, needOwnSupply } from '../support/state.ts';
 import {
   DtrProbe,
+  gapUs,
   expectNoAnswer,
   givenDtr,
   hex,
@@ -21,7 +22,6 @@ const BREAKS_MS = [5, 40];
 const nameOf = (bit: number): string => (bit === 0 ? 'the start bit' : `bit ${bit}`);
 const spoilingUs = (end: 'min' | 'max'): number =>
   SPOILING_US[end] + (end === 'min' ? 1 : -1) * wire.uncertaintyUs;
-const gapUs = (): number => Math.ceil(timing().acceptedSettling + wire.uncertaintyUs);
 
 /** A frame of another length with this one at its front or its back: cut short, or filled up with ones. */
 function resized(frame: number, bits: number, end: 'front' | 'back'): Waveform {

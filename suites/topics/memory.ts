@@ -20,7 +20,7 @@ describe('Memory bank 0', { source: SOURCE.later, editions: LATER }, () => {
     const locations = span(2, least);
     const bytes = await gear.memory(0).readEach(locations);
     expect(
-      locations.filter((_, index) => bytes[index] === null).map(hex),
+      locations.filter((_, index) => bytes[index] === null).map((location) => hex(location)),
       'the locations that are not answered',
     ).to.deep.equal([]);
   });

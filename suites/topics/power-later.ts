@@ -10,6 +10,7 @@ import {
   lower,
   needQuickStart,
 } from '../support/state.ts';
+import { hex } from '../support/waveforms.ts';
 
 /** Past the latest moment at which the power-on level may come. */
 const SETTLED_MS = 1000;
@@ -62,11 +63,7 @@ describe(
         const quiet = [frames.level(address, MASK), frames.command(address, 'stepDown')];
         for (const frame of [frames.command(address, 'off'), ...(isDali2() ? quiet : [])]) {
           await sendEarly(frame);
-          await expectLevel(
-            0,
-            `ACTUAL LEVEL after an early ${frame.toString(16).toUpperCase().padStart(4, '0')}`,
-            0,
-          );
+          await expectLevel(0, `ACTUAL LEVEL after an early ${hex(frame, 4)}`, 0);
         }
       },
     );

@@ -16,7 +16,7 @@ import {
 } from 'dali-rig';
 import { advise, DALI_2 } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
-import { DtrProbe, givenDtr, hex, PATTERNS, queryDtr, setDtr, timing } from '../support/waveforms.ts';
+import { DtrProbe, gapUs, givenDtr, hex, PATTERNS, queryDtr, setDtr, timing } from '../support/waveforms.ts';
 
 /** Timing that the gear must accept. What it must refuse is in malformed.ts. */
 
@@ -136,8 +136,6 @@ describe('The receiver', { source: SOURCE.bitTiming, needs: ['waveforms'], tags:
   });
 
   describe('takes a frame that comes as soon as it may', () => {
-    const gapUs = (): number => Math.ceil(timing().acceptedSettling + wire.uncertaintyUs);
-
     it('after a command', { id: 'gap-after-command' }, async () => {
       for (const value of PATTERNS) {
         const title = `QUERY DTR ${gapUs()} µs after SET DTR ${hex(value)}`;

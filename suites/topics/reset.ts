@@ -1,4 +1,4 @@
-import { bench, bus, describe, expect, frames, gear, it, MASK, type Setting } from 'dali-rig';
+import { bench, bus, describe, expect, frames, gear, it, MASK, type Setting, titleOf } from 'dali-rig';
 import { advise, DALI_2, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import {
@@ -18,7 +18,6 @@ import {
   level,
   lower,
   storable,
-  NAMES,
   needQuickStart,
   range,
   SIXTEEN,
@@ -47,7 +46,7 @@ describe('RESET', { source: SOURCE.defaults }, () => {
     ['powerOnLevel', 'reset-power-on-level'],
     ['systemFailureLevel', 'reset-system-failure-level'],
   ] as [Setting, string][]) {
-    it(`sets ${NAMES[setting]} to 254`, { id }, async () => {
+    it(`sets ${titleOf(setting)} to 254`, { id }, async () => {
       await given({ [setting]: storable(0.4) });
       await gear.send('reset');
       await expectSetting(setting, 254);

@@ -1,4 +1,16 @@
-import { bench, bus, describe, expect, frames, gear, it, MASK, measure, type Setting } from 'dali-rig';
+import {
+  bench,
+  bus,
+  describe,
+  expect,
+  frames,
+  gear,
+  it,
+  MASK,
+  measure,
+  type Setting,
+  titleOf,
+} from 'dali-rig';
 import { expectIn, isDali2, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import {
@@ -9,12 +21,11 @@ import {
   level,
   lower,
   storable,
-  NAMES,
   SETTINGS,
   snapshot,
 } from '../support/state.ts';
 
-const idOf = (setting: Setting): string => NAMES[setting].toLowerCase().replaceAll(' ', '-');
+const idOf = (setting: Setting): string => titleOf(setting).toLowerCase().replaceAll(' ', '-');
 const valueFor = (setting: Setting): number =>
   ({ fadeTime: 10, fadeRate: 12 })[setting as string] ??
   (setting === 'maxLevel' ? level(0.8) : setting === 'minLevel' ? level(0.39) : storable(0.39));
@@ -50,20 +61,20 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
   for (const setting of SETTINGS) {
     const tags = setting === 'powerOnLevel' || setting === 'systemFailureLevel' ? ['smoke'] : [];
 
-    it(`stores the DTR as ${NAMES[setting]}`, { id: `store-${idOf(setting)}`, tags }, async () => {
+    it(`stores the DTR as ${titleOf(setting)}`, { id: `store-${idOf(setting)}`, tags }, async () => {
       await gear.store(setting, valueFor(setting));
       await expectSetting(setting, valueFor(setting));
     });
 
     it(
-      `changes nothing else when it stores ${NAMES[setting]}`,
+      `changes nothing else when it stores ${titleOf(setting)}`,
       { id: `store-${idOf(setting)}-only` },
       async () => {
         await given({ level: lower(0.6) });
         const before = await snapshot();
-        before.delete(NAMES[setting]);
+        before.delete(titleOf(setting));
         await gear.storeAndCheck(setting, valueFor(setting));
-        await expectUnchanged(before, `STORE ${NAMES[setting]}`);
+        await expectUnchanged(before, `STORE ${titleOf(setting)}`);
       },
     );
   }
@@ -226,7 +237,7 @@ describe('Limits', { source: SOURCE.limits }, () => {
         await given({ [setting]: level(share) });
         expect(
           await gear.query('limitError'),
-          `limit error after a ${NAMES[setting]} that ${effect}`,
+          `limit error after a ${titleOf(setting)} that ${effect}`,
         ).to.equal(isDali2() && effect === 'moves the level');
       }
     },

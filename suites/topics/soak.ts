@@ -12,8 +12,9 @@ import {
   titleOf,
   type ValueQuery,
 } from 'dali-rig';
+import { SOURCE } from '../support/sources.ts';
 import { isInitialised } from '../support/special.ts';
-import { expectLevel, level, range } from '../support/state.ts';
+import { expectLevel, level, needRange, range } from '../support/state.ts';
 
 /*
  * Defects that show once in many frames, or once in a while. Every command changes something, and every answer is asked
@@ -76,7 +77,7 @@ async function explain(
   expect(answer, what).to.equal(expected);
 }
 
-describe('Soak', { source: 'DRM004, tables A-1 and A-2' }, () => {
+describe('Soak', { source: SOURCE.manual }, () => {
   it(
     `takes ${ROUNDS} DTR values in a row, with no reset`,
     { id: 'soak-dtr', tags: ['smoke', 'soak'] },
@@ -131,7 +132,7 @@ describe('Soak', { source: 'DRM004, tables A-1 and A-2' }, () => {
         else if (answer !== expected) await explain(what, query, answer, expected, expectNoReset);
       };
       const { address } = bench;
-      if (range() < 2) bench.skip('needs gear that dims over a wider range');
+      needRange(2);
       for (let round = 1; round <= ROUNDS; round++) {
         const start = level(0) + ((round * 73) % (range() - 1));
         await obeys('a direct level', frames.level(address, start), 'actualLevel', start, 254);

@@ -44,6 +44,7 @@ test measures and advises.
 | Atmel’s DALI-2 slave | Atmel's DALI-2 slave of 2016 for the ATtiny1617 |
 | Renesas R01AN1115 | Renesas application note R01AN1115 |
 | Beckhoff | The manuals of Beckhoff's Tc3_DALI library and KL6821 terminal |
+| The DALI Alliance’s note on device type discovery | Published by that body |
 | XTBA DALI Watch manual, zencontrol | The manual of XTBA's bus monitor, and zencontrol's table of the dimming curve |
 
 ## Limits

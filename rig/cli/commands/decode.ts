@@ -7,16 +7,26 @@ import { BusJudge, type JudgedBurst } from '../../../drivers/captures/judge-bus.
 import { readCapture } from '../../../drivers/captures/read-capture.ts';
 import type { Edition } from '../../../drivers/dali/editions.ts';
 import { ANY_EDITION, BIT_TIMING } from '../../../drivers/waveforms/bit-timing.ts';
-import { jsonOption, numberOption, pathArgument, textOption } from '../options.ts';
+import { type ArgumentsOf, jsonOption, numberOption, pathArgument, textOption } from '../options.ts';
 import { command, type Session } from '../session.ts';
 
-interface DecodeArguments {
-  capture: string;
-  channel?: string;
-  edition?: number;
-  sampleRate?: string;
-  skew?: string;
-}
+const options = {
+  channel: {
+    ...textOption('channel', 'The channel of the bus'),
+    defaultDescription: 'the one with most frames',
+  },
+  edition: {
+    ...numberOption('edition', 0, 2, 'Whose limits apply: 0, 1, or 2 for DALI-2'),
+    defaultDescription: 'the widest of any',
+  },
+  skew: {
+    ...textOption('skew', 'The microseconds by which the bus and the probe may lengthen a low'),
+    defaultDescription: '25',
+  },
+  'sample-rate': textOption('sample-rate', 'Such as 1MHz, for a file that does not state it'),
+  ...jsonOption,
+};
+type DecodeArguments = ArgumentsOf<typeof options> & { capture: string };
 
 /** As on the one real bus that we have a capture of. */
 const USUAL_SKEW_US = 25;
@@ -47,22 +57,7 @@ export const decodeCommand = command(
         demandOption: true,
         describe: 'A sigrok session (.sr), VCD, or CSV from PulseView or Saleae Logic',
       })
-      .options({
-        channel: {
-          ...textOption('channel', 'The channel of the bus'),
-          defaultDescription: 'the one with most frames',
-        },
-        edition: {
-          ...numberOption('edition', 0, 2, 'Whose limits apply: 0, 1, or 2 for DALI-2'),
-          defaultDescription: 'the widest of any',
-        },
-        skew: {
-          ...textOption('skew', 'The microseconds by which the bus and the probe may lengthen a low'),
-          defaultDescription: '25',
-        },
-        'sample-rate': textOption('sample-rate', 'Such as 1MHz, for a file that does not state it'),
-        ...jsonOption,
-      })
+      .options(options)
       .example('$0 decode bus.sr', 'It exits with 1 if it finds a fault')
       .example('$0 decode digital.csv --edition 2', 'By the limits of DALI-2'),
   decode,

@@ -10,18 +10,19 @@ import { type FoundPort, listPorts } from '../../../drivers/lines/list-ports.ts'
 import { commandLine } from '../../../reports/details.ts';
 import { benchSchema } from '../../bench/schema.ts';
 import { hasPerson } from '../operator.ts';
-import { flag, jsonOption, pathArgument, textOption } from '../options.ts';
+import { type ArgumentsOf, flag, jsonOption, pathArgument, textOption } from '../options.ts';
 import { command, type Session } from '../session.ts';
 
-interface InitArguments {
-  file: string;
-  serial?: string;
-  monitor?: string;
-  luba?: string;
-  lpc1114?: string;
-  twin?: boolean;
-  force?: boolean;
-}
+const options = {
+  serial: textOption('serial', 'The port on the master’s "Serial" connector'),
+  monitor: textOption('monitor', 'The port on the master’s "Monitor" connector'),
+  luba: textOption('luba', 'The port of a Lunatone LUBA interface, in place of the master'),
+  lpc1114: textOption('lpc1114', 'The port of an LPC1114 adapter, in place of the master'),
+  twin: flag('Describe a twin, and not hardware'),
+  force: flag('Replace a file that exists'),
+  ...jsonOption,
+};
+type InitArguments = ArgumentsOf<typeof options> & { file: string };
 
 interface Choice {
   text: string;
@@ -43,13 +44,13 @@ async function choose(
 ): Promise<string | undefined> {
   if (!hasPerson()) return ports.at(0)?.path;
   const { isCancel, select } = await import('@clack/prompts');
-  const options = [
+  const choices = [
     ...ports.map(({ path, maker }) => ({ value: path, hint: maker })),
     ...(mayBeNone ? [{ value: '', label: 'none' }] : []),
   ];
   const choice = await select({
     message: `Which port goes to the master's "${connector}" connector?`,
-    options,
+    options: choices,
     output: process.stderr,
     signal: AbortSignal.timeout(PATIENCE_MS),
   });
@@ -66,7 +67,7 @@ function checked(ports: Choice['chosen']): Choice['chosen'] {
 }
 
 /** The bare demo board's example, with these ports in it. */
-export function benchFileFor(serial: string, monitor: string | undefined): string {
+function benchFileFor(serial: string, monitor: string | undefined): string {
   checked({ serial, monitor });
   return example('demo-board')
     .replace(/^serial: .*\n/m, () => stringify({ serial }, { lineWidth: 0 }))
@@ -116,15 +117,7 @@ export const initCommand = command(
   (parser: Argv) =>
     parser
       .positional('file', { ...pathArgument, default: 'bench.yaml' })
-      .options({
-        serial: textOption('serial', 'The port on the master’s "Serial" connector'),
-        monitor: textOption('monitor', 'The port on the master’s "Monitor" connector'),
-        luba: textOption('luba', 'The port of a Lunatone LUBA interface, in place of the master'),
-        lpc1114: textOption('lpc1114', 'The port of an LPC1114 adapter, in place of the master'),
-        twin: flag('Describe a twin, and not hardware'),
-        force: flag('Replace a file that exists'),
-        ...jsonOption,
-      })
+      .options(options)
       .example('$0 init', 'Choose among the ports that are found')
       .example('$0 init --serial COM3 --monitor COM4', 'Name them'),
   init,

@@ -19,6 +19,7 @@ import { loadSuites } from '../../runner/load-suites.ts';
 import { select, type Shard } from '../../runner/selection.ts';
 import { type PreparationOptions, STEP_IDS } from '../../job/preparation.ts';
 import {
+  type ArgumentsOf,
   type BenchArguments,
   benchOptions,
   DEFAULT_OUT,
@@ -43,30 +44,8 @@ import { withBench } from '../with-bench.ts';
 import { type MonitorArguments, monitorSettings } from '../monitor-settings.ts';
 import { concludeRun } from './reports.ts';
 
-interface TestArguments extends BenchArguments {
-  suites?: string[];
-  unit?: string[];
-  address?: string[];
-  id?: string[];
-  tag?: string[];
-  skipTag?: string[];
-  grep?: string;
-  known?: string;
-  writeKnown?: string;
-  edition?: number;
-  slow?: boolean;
-  shuffle?: number;
-  shard?: string;
-  jobs?: number;
-  bail?: boolean;
-  strict?: boolean;
-  repeat?: number;
-  out?: string;
-  list?: boolean;
-  symbols?: string;
-  coverage?: boolean;
-  watch?: boolean;
-}
+type TestArguments = BenchArguments &
+  ArgumentsOf<typeof testOptions> & { suites?: string[]; address?: string[]; list?: boolean };
 
 interface RunArguments
   extends
