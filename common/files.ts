@@ -126,13 +126,13 @@ function makeFolder(path: string): void {
   }
 }
 
-/** Replaces a file in one step, so that a crash leaves the old contents or the new. */
-export function writeWhole(path: string, contents: string | Uint8Array): void {
+/** Replaces a file in one step, so that a crash leaves the old contents or the new. Without `flush`, that holds only for a crash of this process. */
+export function writeWhole(path: string, contents: string | Uint8Array, { flush = true } = {}): void {
   const target = resolve(path);
   const temporary = `${target}.${process.pid}.tmp`;
   try {
     makeFolder(dirname(target));
-    writeFileSync(temporary, contents, { flush: true });
+    writeFileSync(temporary, contents, { flush });
     renameSync(temporary, target);
   } catch (error) {
     if (existsSync(temporary)) rmSync(temporary);

@@ -22,7 +22,13 @@ const LOADS_DTR = /^SET DTR (\d+)/;
 function nameIn({ text }: LogEntry): string {
   return text
     .replace(/^(gear \d+|group \d+|all|unaddressed|waveform): /, '')
-    .replace(/^(lamp of \S+|bus) /, 'the $1 was ')
+    .replace(
+      /^lamp of \S+ (removed|put back)/,
+      (_, how) => `the ${how === 'removed' ? 'removal' : 'return'} of its lamp`,
+    )
+    .replace(/^bus (shorted|released)/, (_, how) =>
+      how === 'shorted' ? 'a bus short' : 'the end of the short',
+    )
     .replace(/^power (on|off)/, 'power-$1');
 }
 

@@ -12,10 +12,11 @@ export const REPORT_FILES = {
   summary: 'summary.md',
 };
 
-function writeRecord(record: RunRecord, folder: string): void {
+function writeRecord(record: RunRecord, folder: string, flush = true): void {
   writeWhole(
     join(folder, REPORT_FILES.record),
     `${JSON.stringify(record).replaceAll('\uFFFD', '\\ufffd')}\n`,
+    { flush },
   );
 }
 
@@ -29,15 +30,11 @@ export function writeReports(record: RunRecord, folder: string): void {
 const CUT_OFF = { cause: 'crash', message: 'The run was cut off before it ended.' } as const;
 /** The views take far longer to make than the record, and on the twin tests end many times a second. */
 const VIEWS_EVERY_MS = 2000;
-/** A run in virtual time is cheap to repeat, and would spend a tenth of its time on records. */
-const VIRTUAL_RECORD_EVERY_MS = 500;
 
 /** Returns a function to call whenever a run has moved on, so that one that is killed leaves its verdicts, and no pass. */
 export function interimReports(folder: string): (record: RunRecord) => void {
-  let [recordDueAt, viewsDueAt] = [0, 0];
+  let viewsDueAt = 0;
   return (record) => {
-    if (performance.now() < recordDueAt) return;
-    if (record.benches[0].virtualTime) recordDueAt = performance.now() + VIRTUAL_RECORD_EVERY_MS;
     const interim: RunRecord = {
       ...record,
       problems: [...record.problems, CUT_OFF],
@@ -45,7 +42,7 @@ export function interimReports(folder: string): (record: RunRecord) => void {
       cases: record.cases.map((each) => (each.outcome === 'passed' ? { ...each, log: [] } : each)),
       log: [],
     };
-    if (performance.now() < viewsDueAt) return writeRecord(interim, folder);
+    if (performance.now() < viewsDueAt) return writeRecord(interim, folder, false);
     writeReports(interim, folder);
     viewsDueAt = performance.now() + VIEWS_EVERY_MS;
   };

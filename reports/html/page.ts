@@ -110,10 +110,10 @@ export function htmlOf(record: RunRecord, { forPrint = false } = {}): string {
       <body>
         ${header(record)}
         <main>
-          ${overview(record)} ${findings(record, forPrint)} ${aboutTheRun(record)} ${tests(record, forPrint)}
-          ${charts(record)}
+          ${overview(record)} ${findings(record, forPrint)} ${aboutTheRun(record)}
+          ${forPrint && html`<p class="muted">${DISCLAIMER}</p>`} ${tests(record, forPrint)} ${charts(record)}
         </main>
-        <footer class="muted">${DISCLAIMER}</footer>
+        ${!forPrint && html`<footer class="muted">${DISCLAIMER}</footer>`}
         ${!forPrint && new Markup(`<script type="module">${script}</script>`)}
       </body>
     </html> `.text;

@@ -115,7 +115,8 @@ export async function attempt(definition: Definition, surroundings: Surroundings
   } catch (fault) {
     if (!isKind(fault, 'BenchFault')) throw fault;
     // A test that broke off may have left the bench in any state.
-    return seen.ending.outcome === 'error' && !bench.isExact ? seen : { ...seen, fault };
+    const mayBeBench = !bench.isExact || bench.state.name === 'off';
+    return seen.ending.outcome === 'error' && mayBeBench ? seen : { ...seen, fault };
   }
   if (seen.ending.outcome === 'passed' && !changesSettings && !definition.settings) gear.trust();
   return seen;
