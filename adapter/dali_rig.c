@@ -80,5 +80,6 @@ int main(void) {
     run_until(time_us);
     reply_to(request, number, frame);
   }
+  gear_power_off();
   return fclose(storage) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -16,6 +16,7 @@ extern "C" {
 /* You write these. gear.c is a copy to fill in. */
 
 void gear_power_on(void);
+void gear_power_off(void);
 /* Called for each millisecond of the twin's time. */
 void gear_tick(void);
 /* Returns the answer, or DALI_RIG_NO_ANSWER. Frames of other lengths than 16 bits come too. */

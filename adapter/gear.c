@@ -3,6 +3,8 @@
 
 void gear_power_on(void) { /* What your main() does before its loop. Read your settings with dali_rig_read(). */ }
 
+void gear_power_off(void) { /* What your brown-out handler saves, if you have one. */ }
+
 void gear_tick(void) { /* Your 1 ms timer, and one turn of your main loop. */ }
 
 int gear_frame(unsigned bits, uint32_t frame) {

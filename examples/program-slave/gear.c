@@ -43,6 +43,9 @@ void gear_power_on(void) {
   edition_start();
 }
 
+/* The board has no warning of a power cut, so what was not saved is lost. */
+void gear_power_off(void) {}
+
 void gear_tick(void) {
   if (dali_rig_microseconds() % (1000000 / TICKS_PER_SECOND) != 0) return;
   commands_tick();
