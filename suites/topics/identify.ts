@@ -164,7 +164,7 @@ describe(
           await expectWay(command, 'outside the initialisation state', { max: 0.3 });
           await initialise();
           await gear.send(command);
-          await expectWay(command, 'in it', { min: 0.7 });
+          await expectWay(command, 'in the initialisation state', { min: 0.7 });
           await expectLevel(limits[command]);
           await gear.setLevel(limits[command]);
           await expectWay(command, 'after a level', { max: 0.3, min: -0.3 });

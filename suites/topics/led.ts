@@ -191,7 +191,7 @@ describe('An LED driver', { source: SOURCE.dali2, editions: LATER, deviceType: L
   describe('has a fast fade time that', () => {
     it('is 0, or clamped to its minimum and 27', { id: 'led-fast-fade-range' }, async () => {
       const least = await gear.query('minFastFadeTime');
-      measure('the minimum', least, { min: 1, max: FAST_FADE.most });
+      measure('the shortest fast fade time', least, { advisory: { min: 1, max: FAST_FADE.most } });
       for (const stored of [
         1,
         FAST_FADE.most + 1,

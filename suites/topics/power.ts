@@ -55,7 +55,9 @@ async function timePowerOn(offsetMs: number): Promise<[number, Limits]> {
   const ask = (): Promise<Exchange> => bus.send(frames.query(bench.address, 'actualLevel'));
   let [darkAt, last] = [poweredAt, await ask()];
   const sawItEarly = last.heardAt + last.uncertaintyMs - poweredAt < DELAY_MS.min;
-  while (!last.answer && last.heardAt < poweredAt + LIGHTS_WITHIN_MS) {
+  // No source of edition 1 says that the lamp is dark until then, and some gear glows at its minimum.
+  const dimmest = bench.edition === 1 && range() > 0 ? level(0) : 0;
+  while ((last.answer ?? 0) <= dimmest && last.heardAt < poweredAt + LIGHTS_WITHIN_MS) {
     darkAt = last.heardAt - last.uncertaintyMs;
     last = await ask();
   }
