@@ -121,7 +121,9 @@ export class ConsoleView {
       ...uncheckedIn(record.cases).map(
         ([reason, own]) => `Unchecked: ${counted(own.length, 'rule')}: ${visible(reason)}`,
       ),
-      ...problemsOf(record).map(({ message }) => paint.yellow(visible(message))),
+      ...problemsOf(record)
+        .filter(({ cause }) => cause !== 'interrupted')
+        .map(({ message }) => paint.yellow(visible(message))),
       ...this.failuresOf(troubled),
       `${paint.bold(paint[name === 'passed' ? 'green' : name === 'failed' ? 'red' : 'yellow'](visible(headline)))}. ${describeOrigin(record)}.`,
       describeTally(record.cases),

@@ -12,9 +12,11 @@ export function describeAnswer({ answer, answerMs }: LogEntry): string {
 }
 
 export function describeEntry({ text, copies, probe, direct }: LogEntry): string {
-  const remarks = [copies === 2 && 'twice', direct && 'own serial port', probe && 'link check'].filter(
-    Boolean,
-  );
+  const remarks = [
+    copies && (copies === 2 ? 'twice' : 'one copy'),
+    direct && 'own serial port',
+    probe && 'link check',
+  ].filter(Boolean);
   return remarks.length > 0 ? `${text} (${remarks.join(', ')})` : text;
 }
 

@@ -90,7 +90,7 @@ function mergeUnits(units: UnitRecord[], imageInDoubt: boolean): UnitRecord {
     ...(Object.assign({}, ...units) as UnitRecord),
     ...(imageInDoubt && { image: undefined }),
     stores: units.reduce((sum, { stores }) => sum + stores, 0),
-    usage: mergeUsage(units.flatMap(({ usage }) => usage ?? [])),
+    usage: mergeUsage(units.flatMap(({ usage }) => (usage?.stackBytes ? usage : []))),
     coverage: mergeCoverage(units.flatMap(({ coverage }) => coverage ?? [])),
   };
 }

@@ -27,7 +27,7 @@ export function gearFacts(unit: UnitRecord): [label: string, text: string][] {
         ['short address', address],
         [
           deviceTypes && deviceTypes.length > 1 ? 'device types' : 'device type',
-          deviceTypes && (deviceTypes.join(' and ') || 'none'),
+          deviceTypes?.join(' and ') || undefined,
         ],
         ['GTIN', identity.gtin],
         ['serial number', identity.serialNumber],

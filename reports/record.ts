@@ -20,7 +20,7 @@ const logEntry = z.object({
   atMs: z.number(),
   text: z.string(),
   frame: z.string().optional(),
-  /** 2 for a send-twice frame. */
+  /** 2 for a send-twice frame, or 1 for a lone copy of one. */
   copies: z.number().optional(),
   /** Left out when none was waited for. Null is silence. */
   answer: z.number().nullable().optional(),

@@ -7,6 +7,9 @@ export interface Deed {
   name: string;
   /** For a command that takes the DTR: what that held. */
   dtr?: number;
+  /** It is a command that must come twice, and came once. */
+  isLone: boolean;
+  times: number;
 }
 
 export interface Reading {
@@ -42,10 +45,37 @@ export function storyOf(log: LogEntry[]): { deeds: Deed[]; readings: Reading[] }
       readings.push({ after: deeds.at(-1), question: name, asked: entry });
       continue;
     }
-    const deed: Deed = entry.frame && TAKES_DTR.test(name) ? { name, dtr } : { name };
+    const deed: Deed = {
+      name,
+      dtr: entry.frame && TAKES_DTR.test(name) ? dtr : undefined,
+      isLone: entry.copies === 1,
+      times: 1,
+    };
     // The load is told as part of the command that takes it, and a repeat is told once.
     if (deed.dtr !== undefined && LOADS_DTR.test(deeds.at(-1)?.name ?? '')) deeds.pop();
-    if (deeds.at(-1)?.name !== name || deeds.at(-1)?.dtr !== deed.dtr) deeds.push(deed);
+    const last = deeds.at(-1);
+    if (last?.name === name && last.dtr === deed.dtr && last.isLone === deed.isLone) last.times++;
+    else deeds.push(deed);
   }
   return { deeds, readings };
+}
+
+/** One more than the last tells most tests' starting point too. */
+const DEEDS_TOLD = 2;
+
+/** As in "after LEVEL 0 and then STEP UP". Undefined if nothing was done. */
+export function afterDeeds(deeds: Deed[]): string | undefined {
+  const told = deeds
+    .slice(-DEEDS_TOLD)
+    .map(({ name, dtr, isLone, times }) =>
+      [
+        isLone && 'a lone',
+        name,
+        dtr !== undefined && `with ${dtr} in the DTR`,
+        times > 1 && `(${times} times)`,
+      ]
+        .filter(Boolean)
+        .join(' '),
+    );
+  return told.length > 0 ? `after ${told.join(' and then ')}` : undefined;
 }

@@ -4,6 +4,7 @@ import { mayBeAnswered, targetOf } from '../../drivers/dali/frames.ts';
 import { describeCommand } from '../../drivers/dali/names.ts';
 import { describeEvent } from '../../reports/events.ts';
 import type { LogEntry, RecordedEvent } from '../../reports/record.ts';
+import { afterDeeds, storyOf } from '../../reports/story.ts';
 import type { Unit } from '../bench/parts.ts';
 import type { Whereabouts } from '../debug/debugger.ts';
 import { frameIn } from '../recording/log-entry.ts';
@@ -74,8 +75,13 @@ export function failureByAnomaly(
 ): Ending {
   const isSilent = kind === 'silence' || kind === 'gone';
   const lastWords = log && isSilent && unit.role === 'slave' ? lastWordsIn(log, unit.address) : undefined;
+  const after = log && kind === 'inconsistent' ? afterDeeds(storyOf(log).deeds) : undefined;
   const own = failureOf(
-    lastWords ? `${unit.name} stopped answering after ${lastWords}.` : seen,
+    lastWords
+      ? `${unit.name} stopped answering after ${lastWords}.`
+      : after
+        ? `${seen} That was ${after}.`
+        : seen,
     lastWords ? `the gear stopped answering after ${lastWords}` : seen,
   );
   const failure = withWhereabouts(own, isSilent || kind === 'no-effect' ? whereabouts : undefined);

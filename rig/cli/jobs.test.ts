@@ -37,6 +37,12 @@ describe('--jobs', () => {
     expect((await cli(['test', suiteOf(skips, skips), '--jobs', '2'])).status).to.equal(2);
   });
 
+  it("gives a job with nothing to do no say in the program's figures", async () => {
+    const usageWith = async (jobs) => (await cli(['test', '--id', 'level-zero', '--jobs', jobs])).record();
+    const [one, two] = [await usageWith('1'), await usageWith('2')];
+    expect([two.units[0].usage, two.notes]).to.deep.equal([one.units[0].usage, []]);
+  });
+
   it('says once what is wrong with the input', async () => {
     const { status, stderr } = await cli(['test', '--id', 'no-such-test', '--jobs', '3']);
     expect([status, stderr.match(/no-such-test/g).length]).to.deep.equal([2, 1]);

@@ -89,12 +89,15 @@ export async function withOtherJobs(
       message: `Job ${index} of ${count} ended without a record, so its tests have no verdict. Run with --jobs 1 to see why.`,
     }),
   );
+  const twins = records.filter((record) => record?.cases.length).length;
   return {
     ...merged,
     wallSeconds: rounded((performance.now() - startedAt) / 1000),
     notes: [
       ...merged.notes,
-      `The tests were shared among ${count} twins, whose bench times and flash wear are added up.`,
+      ...(twins > 1
+        ? [`The tests were shared among ${twins} twins, whose bench times and flash wear are added up.`]
+        : []),
     ],
   };
 }

@@ -8,6 +8,8 @@ import { reportUnstartedRun } from './unstarted-run.ts';
 
 function flagAdvice(args: string[], complaint: string, flags: string[]): string {
   const unknown = /^Unknown arguments?: (.*)/.exec(complaint)?.[1].split(', ') ?? [];
+  if (args[0] === 'test' && unknown.includes('image'))
+    return ' "test" takes the gear as it is, and "run" flashes it first.';
   const meant = args.flatMap((arg) => {
     const [, dashes = '', no = '', name = ''] = /^(--?)(no-)?([^=]+)/.exec(arg) ?? [];
     // After a single dash, each letter is a flag of its own.

@@ -46,6 +46,12 @@ export class OnDemandJob {
     const progress: Progress = { signal: new AbortController().signal, update: () => undefined, note: say };
     const loaded = benchFile === undefined ? builtInBench() : readBenchFile(benchFile);
     const { bench } = await openBench(loaded, { progress, outDir: 'rig-out' });
+    try {
+      if (unit !== 'all') bench.unit(unit);
+    } catch (error) {
+      await bench.close({ ask: false });
+      throw error;
+    }
     const { description } = bench.parts;
     say(`${describeOrigin(emptyRecord(description))}: ${describeBench(description)}.`);
     return new OnDemandJob(bench, definitions, unit, progress);

@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { keys, readDocument } from '../../common/documents.ts';
 import { InputError } from '../../common/errors.ts';
 import { packageFile } from '../../common/package.ts';
+import { didYouMean } from '../../common/spelling.ts';
 import { failedInSetUp } from '../../reports/causes.ts';
 import type { Attempt, Case } from '../../reports/record.ts';
 
@@ -50,6 +52,9 @@ export class KnownDeviations {
   static read(nameOrFile: string | undefined): KnownDeviations {
     const known = new KnownDeviations();
     if (nameOrFile === undefined) return known;
+    const meant = !SHIPPED.includes(nameOrFile) && !existsSync(nameOrFile) && didYouMean(nameOrFile, SHIPPED);
+    if (meant && !nameOrFile.includes('.'))
+      throw new InputError(`There is no known-deviation file ${nameOrFile}. ${meant}`);
     const path = SHIPPED.includes(nameOrFile)
       ? packageFile('suites', 'known', `${nameOrFile}.yaml`)
       : nameOrFile;

@@ -1,5 +1,5 @@
 import { hex, rounded } from '../../common/format.ts';
-import type { Frame } from '../../drivers/dali/frames.ts';
+import { type Frame, isSentTwice } from '../../drivers/dali/frames.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
 import { describeFrame } from '../../drivers/dali/names.ts';
 import type { LogEntry } from '../../reports/record.ts';
@@ -14,7 +14,7 @@ export function logEntryOf(
     frame: hex(frame, 4),
     text: describeFrame(frame, deviceType),
   };
-  if (copies > 1) entry.copies = copies;
+  if (copies > 1 || isSentTwice(frame, deviceType)) entry.copies = copies;
   if (listened) entry.answer = answer;
   if (answeredAt !== undefined) entry.answerMs = rounded(answeredAt - sentAt, 1);
   if (flags.probe) entry.probe = true;

@@ -1,14 +1,12 @@
 import { inspect } from 'node:util';
 import { isYesOrNo } from '../../drivers/dali/frames.ts';
 import type { LogEntry } from '../../reports/record.ts';
-import { type Reading, storyOf } from '../../reports/story.ts';
+import { afterDeeds, type Reading, storyOf } from '../../reports/story.ts';
 import { frameIn } from './log-entry.ts';
 
 /** Turns a failed assertion into a sentence about the gear: what was done, what it answered, and what the rule wants. */
 
 const EQUALITY = /^(?:(.*): )?expected (?:(?!expected ).)* to (?:deeply )?equal /s;
-/** One more than the last tells most tests' starting point too. */
-const DEEDS_TOLD = 2;
 const SET_UP = /^set-up: /;
 
 function spoken(value: unknown): string {
@@ -49,10 +47,8 @@ export function sentenceOf(error: Error & { actual?: unknown; expected?: unknown
   const finding = isEquality
     ? comparison(label, error.actual, error.expected, readings.at(-1))
     : text.replace(/[^.]$/, '$&.');
-  const told = deeds
-    .slice(-DEEDS_TOLD)
-    .map(({ name, dtr }) => (dtr === undefined ? name : `${name} with ${dtr} in the DTR`));
-  const after = told.length > 0 && `after ${told.join(' and then ')}`;
-  const sentence = [SET_UP.test(error.message) && 'in the set-up', after, finding].filter(Boolean).join(', ');
+  const sentence = [SET_UP.test(error.message) && 'in the set-up', afterDeeds(deeds), finding]
+    .filter(Boolean)
+    .join(', ');
   return sentence.charAt(0).toUpperCase() + sentence.slice(1);
 }

@@ -75,7 +75,8 @@ async function runBody(
     wire: new BitLevel(bench, lease, readings),
     readings,
   };
-  const error = await scopes.run(scope, () => runWithHooks(definition, lease));
+  let story = log;
+  const error = await scopes.run(scope, () => runWithHooks(definition, lease, () => (story = [...log])));
   signal.removeEventListener('abort', interrupt);
   lease.end();
   await lease.drained();
@@ -85,7 +86,10 @@ async function runBody(
   if (signal.aborted) return { ending: endingOf(signal.reason, 'crash'), details };
   const fault = lease.fault ?? (isKind(error, 'BenchFault') ? error : undefined);
   if (fault) return { ending: endingOf(fault, 'bench'), fault, details };
-  return { ending: error === undefined ? { outcome: 'passed' } : explained(error, definition, log), details };
+  return {
+    ending: error === undefined ? { outcome: 'passed' } : explained(error, definition, story),
+    details,
+  };
 }
 
 /** Prepares the gear, runs a test once, and checks that the gear is still there. */

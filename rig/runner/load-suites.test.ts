@@ -46,6 +46,31 @@ describe("a user's suites", () => {
     });
   }
 
+  it('are refused with .only, which would leave tests out unseen', async () => {
+    const { status, stderr } = await cli(['test', file('only.mjs', suite('a', "it.only('b', () => {});"))]);
+    expect([status, /Remove it and select with --id/.test(stderr)]).to.deep.equal([2, true]);
+  });
+
+  it('have a failure told by what led to it, with repeats and lone copies, and not by what a hook sent later', async () => {
+    const path = file(
+      'story.mjs',
+      `import { after, bench, bus, expect, frames, gear, it } from 'dali-rig';
+       after(() => gear.send('off'));
+       it('fails', async () => {
+         await gear.send('stepDown');
+         await gear.send('stepDown');
+         await bus.send(frames.command(0, 'reset'), { once: true });
+         await bench.wait(200);
+         expect(await gear.query('maxLevel')).to.equal(7);
+       });`,
+    );
+    const bench = benchFile({ twin: { interface: 'luba' } });
+    const { record } = await cli(['test', path, '--bench', bench]);
+    expect(record().cases[0].message).to.equal(
+      'After STEP DOWN (2 times) and then a lone RESET, the gear answered 254 to QUERY MAX LEVEL. The rule wants 7.',
+    );
+  });
+
   it('are found in subfolders, but not among helpers, packages and hidden files', async () => {
     const { titles } = await titlesIn({
       'z.ts': suite('top'),

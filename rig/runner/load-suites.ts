@@ -2,7 +2,7 @@ import Mocha from 'mocha';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { InputError, messageOf } from '../../common/errors.ts';
+import { codeOf, InputError, messageOf } from '../../common/errors.ts';
 import { readBytes, scriptEncodingOf } from '../../common/files.ts';
 import { noteOnInput } from '../../common/input-notes.ts';
 import { didYouMean, nameAmong } from '../../common/spelling.ts';
@@ -13,6 +13,7 @@ import { IS_SCRIPT, suitesIn } from './suite-files.ts';
 const THIS_FILE = fileURLToPath(import.meta.url);
 const OWN_EXTENSION = extname(THIS_FILE);
 const BUILT_IN_FOLDER = join(dirname(THIS_FILE), '..', '..', 'suites', 'topics');
+const IS_IMAGE = /\.(s19|srec|mot|hex|ihx|abs|elf)$/i;
 const MAX_MEGABYTES = 256;
 
 function builtInSuites(): string[] {
@@ -38,7 +39,11 @@ async function loadFile(path: string, suite: string, builtIn: boolean): Promise<
   try {
     await mocha.loadFilesAsync();
   } catch (error) {
-    throw new InputError(`The suite ${suite} cannot be loaded: ${messageOf(error)}`);
+    const why =
+      codeOf(error) === 'ERR_MOCHA_FORBIDDEN_EXCLUSIVITY'
+        ? '".only" would leave the other tests out unseen. Remove it and select with --id or --grep, or use plain Mocha.'
+        : messageOf(error);
+    throw new InputError(`The suite ${suite} cannot be loaded: ${why}`);
   }
   const definitions: Definition[] = [];
   mocha.suite.eachTest((test) => definitions.push(definitionOf(test, suite, builtIn)));
@@ -47,6 +52,10 @@ async function loadFile(path: string, suite: string, builtIn: boolean): Promise<
 }
 
 function filesOf(name: string): string[] {
+  if (IS_IMAGE.test(name))
+    throw new InputError(`${name} is an image, and no suite. Use "dali-rig run --image ${name}".`);
+  if (!existsSync(name) && IS_SCRIPT.test(name))
+    throw new InputError(`There is no file ${name}. Check the path.`);
   if (!existsSync(name)) {
     const topics = builtInSuites();
     throw new InputError(

@@ -14,6 +14,7 @@ class Run {
   constructor(
     private readonly definition: Definition,
     private readonly lease: Lease,
+    private readonly onError: () => void,
   ) {}
 
   all(): Promise<void> {
@@ -50,15 +51,19 @@ class Run {
     runnable.removeAllListeners('error').on('error', (error) => this.errors.push(error));
     const error = await new Promise((resolve) => runnable.run(resolve));
     if (runnable.isPending()) this.errors.push(new Skip('the suite skips it'));
-    else if (error) this.errors.push(error);
+    else if (error && this.errors.push(error) === 1) this.onError();
     if (codeOf(error) === 'ERR_MOCHA_TIMEOUT') this.lease.end(error);
   }
 }
 
-/** Returns what went wrong first. */
-export async function runWithHooks(definition: Definition, lease: Lease): Promise<unknown> {
+/** Returns what went wrong first. `onError` is called then, before any hook cleans up. */
+export async function runWithHooks(
+  definition: Definition,
+  lease: Lease,
+  onError: () => void,
+): Promise<unknown> {
   if (definition.isSkipped) return new Skip('the suite skips it');
-  const run = new Run(definition, lease);
+  const run = new Run(definition, lease, onError);
   const stopWatching = watchLoops(definition.timeoutSeconds, (error) => lease.end(error));
   const reason = await Promise.race([run.all(), lease.cutShort]);
   stopWatching();

@@ -15,6 +15,8 @@ export class Inspector {
   /** From the image's symbols. Without them, a variable is known by being written at its own address. */
   variablesNow: () => Variable[] = () => [];
   private stackTop = -1;
+  /** It outlasts a reset, unlike `stackTop`. */
+  private lastStackTop = -1;
   private stackBytes = 0;
   private isInMonitorMode = false;
 
@@ -50,7 +52,7 @@ export class Inspector {
   noteStack(sp: number, bytes: number): void {
     this.cpu.lowestSp = Math.min(this.cpu.lowestSp, sp);
     if (this.isInMonitorMode) return;
-    this.stackTop = Math.max(this.stackTop, sp + bytes);
+    this.lastStackTop = this.stackTop = Math.max(this.stackTop, sp + bytes);
     this.stackBytes = Math.max(this.stackBytes, this.stackTop - sp);
     for (let address = sp + bytes; address > sp; address--) {
       const victim = this.variableAt(address);
@@ -85,7 +87,7 @@ export class Inspector {
   }
 
   get usage(): ProgramUsage {
-    const { cpu, stackTop } = this;
+    const { cpu, lastStackTop: stackTop } = this;
     const { timeline } = this.chip;
     cpu.masks.measure(cpu.cycle);
     const { cycles, address } = cpu.masks.longest;
@@ -107,7 +109,7 @@ export class Inspector {
       (each) =>
         address >= each.address &&
         address < each.address + each.length &&
-        each.address + each.length <= this.stackTop,
+        each.address + each.length <= this.lastStackTop,
     );
     return (
       named?.name ?? (this.cpu.isVariable[address] ? `the variable at ${hexAddress(address)}` : undefined)

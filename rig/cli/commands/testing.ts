@@ -108,6 +108,9 @@ function rerunArguments(args: RunArguments, isTwin: boolean, prepares: boolean):
   ];
 }
 
+const lastFailures = ({ watch }: RunArguments): string[] =>
+  watch ? (JSON.parse(process.env[WATCHED_RUN] ?? '[]') as string[]) : [];
+
 async function runOnBench(
   session: Session,
   args: RunArguments,
@@ -122,7 +125,7 @@ async function runOnBench(
     runJob(bench, {
       ...{ units, addresses, slow, bail, strict, repeat, shuffle, symbols, notes },
       edition: args.edition as Edition | undefined,
-      first: args.watch ? (JSON.parse(process.env[WATCHED_RUN] ?? '[]') as string[]) : undefined,
+      first: lastFailures(args),
       rerun: rerunArguments(args, twin !== undefined, job.prepare !== undefined),
       progress: session.progress,
       ...job,
@@ -167,8 +170,9 @@ async function execute(
     if (jobs === 1) record = await run({ shard, onCase, onCheckpoint, onCoverage });
     else {
       record = await withOtherJobs(session, jobs, () => run({ shard: shardOfThisJob(jobs), onCheckpoint }));
+      const ids = (await selected(args)).map(({ id }) => id);
       record.cases = inOrderOf(
-        (await selected(args)).map(({ id }) => id),
+        [...ids.filter((id) => lastFailures(args).includes(id)), ...ids],
         record.cases,
       );
       record.cases.filter(({ outcome }) => outcome !== 'not-run').forEach(onCase);
