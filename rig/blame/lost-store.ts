@@ -14,17 +14,20 @@ function readsStoredValue(frame: Frame): boolean {
   );
 }
 
-/** Whether a store that the gear lost would explain a failure. One that was read back before the test went on does not. */
+/**
+ * Whether a store that the gear lost would explain a failure. One that was read back before the test went on does not,
+ * and so neither do the set-up's, which are gone from the log by then.
+ */
 export function mayBeLostStore({ stores, anomaly, attempt }: Trial): boolean {
-  if (stores === 0 || anomaly?.frame !== undefined) return false;
-  let state: 'stored' | 'read' | 'went on' = 'went on';
-  for (const entry of attempt.log.filter(({ probe }) => !probe)) {
+  if (stores === 0 || anomaly?.frame !== undefined || anomaly?.kind === 'silence') return false;
+  let state: 'none' | 'stored' | 'read' | 'went on' = 'none';
+  for (const entry of attempt.log.filter(({ probe, copies }) => !probe && copies !== 1)) {
     const frame = frameIn(entry);
     // An entry with no frame is a switch, and a store may show as lost only after a power cycle.
     if (frame === undefined || storesCausedBy(frame, entry.copies === 2 ? LED : undefined) > 0)
       state = 'stored';
-    else if (readsStoredValue(frame)) state = 'read';
+    else if (state !== 'none' && readsStoredValue(frame)) state = 'read';
     else if (state === 'read' && !mayBeAnswered(frame)) state = 'went on';
   }
-  return state !== 'went on';
+  return state === 'stored' || state === 'read';
 }

@@ -1,0 +1,22 @@
+import { expect } from 'chai';
+import { mayBeLostStore } from './lost-store.ts';
+
+const [STORE_MAX, QUERY_MAX, LEVEL, QUERY_LEVEL] = ['012A', '01A1', '0080', '01A0'].map((frame) => ({
+  frame,
+}));
+const POWER_CYCLE = { text: 'power on' };
+
+describe('a lost store', () => {
+  for (const [explains, what, log, anomaly] of [
+    [true, 'a wrong value straight after a store', [STORE_MAX, QUERY_MAX]],
+    [true, 'a wrong level after a store that was not read back', [STORE_MAX, LEVEL, QUERY_LEVEL]],
+    [true, 'a wrong value after a power cycle', [POWER_CYCLE, QUERY_MAX]],
+    [false, 'a wrong level after a store that was read back', [STORE_MAX, QUERY_MAX, LEVEL, QUERY_LEVEL]],
+    [false, 'a wrong value where only the set-up stored', [LEVEL, QUERY_MAX]],
+    [false, 'a wrong value after a lone copy', [{ ...STORE_MAX, copies: 1 }, QUERY_MAX]],
+    [false, 'the silence of all gear', [STORE_MAX, QUERY_MAX], { kind: 'silence' }],
+  ]) {
+    it(`${explains ? 'may explain' : 'does not explain'} ${what}`, () =>
+      expect(mayBeLostStore({ stores: 1, anomaly, attempt: { log } })).to.equal(explains));
+  }
+});
