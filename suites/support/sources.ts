@@ -28,6 +28,7 @@ export const SOURCE = {
   dali2: `python-dali; ${ATMEL}`,
   dali2Models: `${ATMEL}; oxidali`,
   dali2Library: 'python-dali; dali-sim',
+  pythonDali: 'python-dali',
   atmel: ATMEL,
   oxidali: 'oxidali',
   settling: 'TI MSPM0 SDK; oxidali',

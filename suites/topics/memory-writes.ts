@@ -185,6 +185,23 @@ describe('Writing memory', { source: SOURCE.later, editions: LATER }, () => {
     expect(await gear.memory(1).read(3), 'location 03').to.equal(other(before[3]));
   });
 
+  it('is taken by the lock byte of every bank but 0', { id: 'bank-lock-bytes' }, async () => {
+    const last = await lastBank();
+    if (last === 0)
+      bench.doesNotApply('holds for the banks after bank 0, which are optional and which the gear lacks');
+    for (const bank of span(1, last)) {
+      const [lastLocation, lock] = await gear.memory(bank).readEach([0, LOCK_LOCATION]);
+      // A bank may be left out, though not the last.
+      if (lastLocation === null && bank < last) continue;
+      expect(lock !== null, `the lock byte of bank ${bank} is answered`).to.equal(true);
+      // A byte written over itself changes nothing, even in a bank that is not what it should be.
+      expect(
+        await gear.memory(bank).write(LOCK_LOCATION, lock ?? LOCKED),
+        `the echo of a write to the lock byte of bank ${bank}`,
+      ).to.equal(lock);
+    }
+  });
+
   it('is refused unless the lock byte is 55', { id: 'bank1-lock' }, async () => {
     const before = await givenBank1();
     for (const lock of [0x54, 0x56, 0xaa, 0x00, LOCKED]) {
@@ -254,19 +271,20 @@ describe('RESET MEMORY BANK', { source: SOURCE.dali2, editions: DALI_2 }, () => 
       expect(await resetBank(last + 1), 'the lock byte after the reset of another bank').to.equal(UNLOCKED);
   });
 
-  // What a bank's bytes return to is unsourced, so this can require only that 0 does what the bank's own number does.
-  it('with 0 resets every bank but bank 0', { id: 'bank-reset-all' }, async () => {
+  it('locks the bank that it resets', { id: 'bank-reset-locks', source: SOURCE.pythonDali }, async () => {
     const before = await givenBank1();
     await givenLock(UNLOCKED);
-    const lock = await resetBank(1);
-    advise('the lock byte returns to FF', lock === LOCKED);
+    expect(await resetBank(1), 'the lock byte after the reset').to.equal(LOCKED);
     advise('the luminaire maker’s bytes survive', (await gear.memory(1).read(3)) === before[3]);
-    if (lock === UNLOCKED) bench.skip('needs a bank in which the reset shows');
+  });
+
+  it('with 0 resets every bank but bank 0', { id: 'bank-reset-all' }, async () => {
+    await givenBank1();
     if ((await lastBank()) > 1)
       bench.skip('needs gear with no bank after bank 1, since a defect could wipe those for good');
     const bank0 = await bench.borrowBank(0);
     await givenLock(UNLOCKED);
-    expect(await resetBank(0), 'the lock byte after the reset of all banks').to.equal(lock);
+    expect(await resetBank(0), 'the lock byte after the reset of all banks').to.equal(LOCKED);
     await expectBankData(0, bank0, 'after the command');
   });
 });

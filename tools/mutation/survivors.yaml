@@ -43,6 +43,7 @@ different:
   'link.c: [mask_interrupts(); => ;]': It needs a second frame to end between two instructions, while the first is untaken.
   'link.c: [unmask_interrupts(); => ;]': Interrupts wait until the command is done, which moves no edge by enough to break a limit.
   'settings.c: if (settings.fade_rate == ERASED) [settings_reset(); => ;]': It shows only between the first start of a blank part and the first RESET, and every test follows a RESET.
+  'dali2/dali2.c: [extended_fade_start(); => ;]': It shows only between flashing over an older edition's settings and the first RESET.
 
   # In the later editions, these make other gear that conforms as well.
   'dali2/edition.h: #define VERSION_NUMBER [0x09 => 0x8]': It claims version 2.0, of which CONTINUOUS UP and DOWN are not asked.
@@ -63,8 +64,6 @@ different:
   # These turn a pass into a skip, which the report shows as an unchecked rule.
   'dali2/identify.c: if (command == IDENTIFY_DEVICE) [ticks_left = IDENTIFY_TICKS; => ;]': Gear may identify itself by other means than its light.
   'dali2/identify.c: if (ticks_left) [lamp_show((--ticks_left & BLINK_TICKS) ? HIGHEST_LEVEL : PHYSICAL_MIN_LEVEL); => ;]': Gear may identify itself by other means than its light.
-  'dali2/memory2.c: if (command == RESET_MEMORY_BANK) [bank1_reset(); => ;]': No source says what a bank's bytes return to.
-  'led-driver/bank1.c:  (dtr <= LAST_BANK && lock == UNLOCKED) [lock = LOCKED; => ;]': No source says what a bank's bytes return to.
 
   # No source says whether a reserved address byte may end a write enable or the like.
   'dali2/edition.h: #define is_special() ((address[& => |]1) && address >= TERMINATE && ': It takes reserved even address bytes for special commands that do nothing.
