@@ -29,6 +29,17 @@ export function reportError(terminal: Terminal, error: unknown): number {
   return EXIT_STATUS[kind ?? 'BenchFault'];
 }
 
+/** Says each note once. */
+export function progressOn(terminal: Terminal, signal: AbortSignal): Progress {
+  const said = new Set<string>();
+  const note = (message: string): void => {
+    if (!said.has(message)) terminal.say(`Note: ${message}`);
+    said.add(message);
+  };
+  onInputNote(note);
+  return { signal, note, update: (activity, fraction) => terminal.progress(activity, fraction) };
+}
+
 /** Runs a command, which returns its exit status if that is not 0. */
 async function runCommand(
   { json = false }: { json?: boolean },
@@ -60,16 +71,7 @@ async function runCommand(
   // A reader that has gone, as with "| head", is no reason to leave the bench in disorder.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
-  const said = new Set<string>();
-  const progress: Progress = {
-    signal: controller.signal,
-    update: (activity, fraction) => terminal.progress(activity, fraction),
-    note: (message) => {
-      if (!said.has(message)) terminal.say(`Note: ${message}`);
-      said.add(message);
-    },
-  };
-  onInputNote((note) => progress.note(note));
+  const progress = progressOn(terminal, controller.signal);
   try {
     process.exitCode = (await command({ terminal, progress, interrupt, lastResorts })) ?? 0;
   } catch (error) {

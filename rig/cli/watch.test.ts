@@ -46,6 +46,35 @@ describe('--watch', () => {
     ]);
   });
 
+  it('judges each new image of the built-in suites afresh, and outlives one that cannot be read', async function () {
+    needsSignals(this);
+    const cwd = scratch();
+    const save = (name) => file('slave.s19', readFileSync(bundledImagePath(name)), cwd);
+    save('slave-edition1');
+    const { child, printed, ended } = start(
+      ['run', '--image', 'slave.s19', '--id', 'level-direct', '--watch'],
+      { cwd },
+    );
+    try {
+      await printed(/Watching/);
+      file('slave.s19', 'S1 half a file', cwd);
+      await printed(/(Watching[^]*){2}/);
+      save('slave');
+      await printed(/Edition 0[^]*Watching/);
+    } finally {
+      child.kill('SIGTERM');
+    }
+    const { status, stdout, stderr } = await ended;
+    expect([status, ...stdout.match(/(?<=Judged, slave0: )Edition \d|^Passed/gm)]).to.deep.equal([
+      130,
+      'Edition 1',
+      'Passed',
+      'Edition 0',
+      'Passed',
+    ]);
+    expect(stderr).to.match(/slave\.s19:1: .* not a hex digit/);
+  });
+
   it('is refused where there is nothing to watch', async () => {
     const { status, stderr } = await cli(['test', '--watch']);
     expect([status, /nothing to watch/.test(stderr)]).to.deep.equal([2, true]);

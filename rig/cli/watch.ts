@@ -1,11 +1,11 @@
-import { type ChildProcess, fork } from 'node:child_process';
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { dirname, relative, resolve, sep } from 'node:path';
-import { isKind } from '../../common/errors.ts';
+import { Interrupted, isKind } from '../../common/errors.ts';
 import { readRecord } from '../../reports/read-record.ts';
 import { standingOf } from '../../reports/summary.ts';
 import { IS_SCRIPT } from '../runner/suite-files.ts';
-import type { Session } from './session.ts';
+import { progressOn, reportError, type Session } from './session.ts';
 
 /** Set for each run that --watch starts, to the ids that it should run first, as JSON. */
 export const WATCHED_RUN = 'DALI_RIG_WATCHED_RUN';
@@ -33,8 +33,35 @@ function noteFailures(failed: Set<string>, outDir: string): void {
   }
 }
 
-/** Runs this same command in a process of its own, so that suites load afresh, and again after each change. */
-export async function watchAndRun({ terminal, progress }: Session, watched: Watched): Promise<number> {
+interface Run {
+  ended: Promise<unknown>;
+  stop: () => unknown;
+}
+
+type Command = (session: Session) => Promise<unknown>;
+
+/** Only a new process loads a user's suites afresh. */
+function runInNewProcess(): Run {
+  const child = fork(process.argv[1], process.argv.slice(2));
+  // A run that loses its channel ends as on Ctrl-C, on any system.
+  return { ended: once(child, 'exit'), stop: () => child.connected && child.disconnect() };
+}
+
+/** The twin's code stays loaded and compiled, which is much of the wait for a short run. */
+function runHere(session: Session, command: Command): Run {
+  const { terminal } = session;
+  const controller = new AbortController();
+  return {
+    ended: command({ ...session, progress: progressOn(terminal, controller.signal) })
+      .catch((error: unknown) => reportError(terminal, error))
+      .finally(() => terminal.clear()),
+    stop: () => controller.abort(new Interrupted('Interrupted.')),
+  };
+}
+
+/** Runs the command, and again after each change. */
+export async function watchAndRun(session: Session, watched: Watched, command: Command): Promise<number> {
+  const { terminal, progress } = session;
   const [files, folders] = [watched.files, watched.scriptFolders].map((paths) =>
     paths.map((path) => resolve(path)),
   );
@@ -59,27 +86,24 @@ export async function watchAndRun({ terminal, progress }: Session, watched: Watc
       !leadsToFile(path) && (!holdsScripts(path) || (stats?.isFile() === true && !matters(path))),
   });
   const changed = new Set<string>();
-  let [run, wake, timer]: [ChildProcess?, (() => void)?, NodeJS.Timeout?] = [];
-  // A run that loses its channel ends as on Ctrl-C, on any system.
-  const stopRun = (): unknown => run?.connected && run.disconnect();
+  let [run, wake, timer]: [Run?, (() => void)?, NodeJS.Timeout?] = [];
   watcher.on('error', (error) => progress.note(`Some files are not watched: ${String(error)}`));
   watcher.on('all', (event, path) => {
     if (event === 'unlink' || !matters(path)) return;
     changed.add(relative('.', path));
-    stopRun();
+    run?.stop();
     clearTimeout(timer);
     timer = setTimeout(() => ((timer = undefined), wake?.()), QUIET_MS);
   });
-  progress.signal.addEventListener('abort', () => (stopRun(), wake?.()));
+  progress.signal.addEventListener('abort', () => (run?.stop(), wake?.()));
   await new Promise<void>((ready) => watcher.once('ready', () => ready()));
 
   const failed = new Set<string>();
   while (!progress.signal.aborted) {
     changed.clear();
-    run = fork(process.argv[1], process.argv.slice(2), {
-      env: { ...process.env, [WATCHED_RUN]: JSON.stringify([...failed]) },
-    });
-    await once(run, 'exit');
+    process.env[WATCHED_RUN] = JSON.stringify([...failed]);
+    run = folders.length > 0 ? runInNewProcess() : runHere(session, command);
+    await run.ended;
     noteFailures(failed, watched.outDir);
     if (changed.size === 0 && !progress.signal.aborted)
       terminal.say('Watching for changes. Stop with Ctrl-C.');

@@ -141,8 +141,8 @@ async function execute(
   const { terminal } = session;
   const outDir = args.out ?? DEFAULT_OUT;
   if (args.watch && process.env[WATCHED_RUN] === undefined)
-    return watchAndRun(session, { ...inputsOf(args), outDir });
-  if (args.watch) process.on('disconnect', session.interrupt).channel?.unref();
+    return watchAndRun(session, { ...inputsOf(args), outDir }, (own) => execute(own, args, preparation));
+  if (args.watch && process.channel) process.on('disconnect', session.interrupt).channel?.unref();
   const view = new ConsoleView(terminal.useColor);
   const onCase = (finished: Case): void => terminal.print(view.linesFor(finished));
   let writeKnown: ((record: RunRecord) => void) | undefined;
