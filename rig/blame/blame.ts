@@ -254,7 +254,7 @@ export class Blame {
         ? asFailure(first, evidence)
         : undecided(first, evidence);
     }
-    if (doubts.some(mayBeLostStore))
+    if (doubts.some((doubt) => mayBeLostStore(doubt, unit.address)))
       return undecided(
         first,
         `${evidence} But a store may have been lost, and so many stores would wear the gear out.`,

@@ -1,5 +1,13 @@
-import { LED, VALUE_QUERIES, YES_NO_QUERIES } from '../../drivers/dali/commands.ts';
-import { type Frame, mayBeAnswered, opcodeIn, storesCausedBy } from '../../drivers/dali/frames.ts';
+import { COMMANDS, LED, VALUE_QUERIES, YES_NO_QUERIES } from '../../drivers/dali/commands.ts';
+import {
+  type Frame,
+  isSpecial,
+  mayBeAnswered,
+  opcodeIn,
+  storesCausedBy,
+  targetOf,
+} from '../../drivers/dali/frames.ts';
+import type { LogEntry } from '../../reports/record.ts';
 import { frameIn } from '../recording/log-entry.ts';
 import type { Trial } from './trial.ts';
 
@@ -14,20 +22,47 @@ function readsStoredValue(frame: Frame): boolean {
   );
 }
 
+/** Gear answers these at its own address whatever it has stored, until that address is changed. */
+function endsInLostAnswer(log: LogEntry[], address: number | undefined): boolean {
+  const movesGear = (frame: Frame | undefined): boolean =>
+    frame === undefined
+      ? false
+      : opcodeIn(frame) === COMMANDS.storeShortAddress || isSpecial(frame, 'programShortAddress');
+  const alwaysAnswered = [YES_NO_QUERIES.ballast, VALUE_QUERIES.status, VALUE_QUERIES.actualLevel];
+  // The last may be the same query again.
+  const isLost = log.slice(-2).some((entry) => {
+    const frame = frameIn(entry) ?? 0;
+    return (
+      entry.answer === null &&
+      targetOf(frame) === address &&
+      alwaysAnswered.some((each) => each === opcodeIn(frame))
+    );
+  });
+  return isLost && !log.map(frameIn).some(movesGear);
+}
+
+/** Of what is not a frame, only these cannot restart the gear or carry a store. */
+const IS_HARMLESS_ACTION = /^(lamp|demo) /;
+
 /**
  * Whether a store that the gear lost would explain a failure. One that was read back before the test went on does not,
  * and so neither do the set-up's, which are gone from the log by then.
  */
-export function mayBeLostStore({ stores, anomaly, attempt }: Trial): boolean {
+export function mayBeLostStore({ stores, anomaly, attempt }: Trial, address?: number): boolean {
   if (stores === 0 || anomaly?.frame !== undefined || anomaly?.kind === 'silence') return false;
+  const log = attempt.log.filter(({ probe }) => !probe);
+  if (endsInLostAnswer(log, address)) return false;
   let state: 'none' | 'stored' | 'read' | 'went on' = 'none';
-  for (const entry of attempt.log.filter(({ probe, copies }) => !probe && copies !== 1)) {
+  for (const entry of log.filter(({ copies }) => copies !== 1)) {
     const frame = frameIn(entry);
-    // An entry with no frame is a switch, and a store may show as lost only after a power cycle.
-    if (frame === undefined || storesCausedBy(frame, entry.copies === 2 ? LED : undefined) > 0)
-      state = 'stored';
-    else if (state !== 'none' && readsStoredValue(frame)) state = 'read';
-    else if (state === 'read' && !mayBeAnswered(frame)) state = 'went on';
+    // A store may show as lost only after a restart.
+    const mayStore =
+      frame === undefined
+        ? !IS_HARMLESS_ACTION.test(entry.text)
+        : storesCausedBy(frame, entry.copies === 2 ? LED : undefined) > 0;
+    if (mayStore) state = 'stored';
+    else if (state !== 'none' && frame !== undefined && readsStoredValue(frame)) state = 'read';
+    else if (state === 'read' && (frame === undefined || !mayBeAnswered(frame))) state = 'went on';
   }
   return state === 'stored' || state === 'read';
 }

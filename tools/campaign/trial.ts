@@ -165,6 +165,7 @@ export async function runTrial({ seed, link }: Task): Promise<Trial> {
   const judged = record.cases.filter(({ outcome }) => outcome === 'passed' || outcome === 'failed');
   // LUBA does not say when an answer came, and a slow adapter cannot time a pair. Neither is a fault's doing.
   const undecidable = viaInterface ? record.cases.filter(({ outcome }) => outcome === 'skipped') : [];
+  const undecided = record.cases.find(({ outcome }) => outcome === 'error');
   const admitsLoss =
     record.problems.length > 0 || record.notes.some((note) => note.includes('Before the run it had'));
   return {
@@ -186,9 +187,8 @@ export async function runTrial({ seed, link }: Task): Promise<Trial> {
     isKilled,
     putBack: record.notes.some((note) => note.includes('was cut off')),
     keptSettings: storedSettings(twin) === before || !bench.parts.store.gear.isEmpty,
-    why:
-      record.cases.find(({ outcome }) => outcome === 'error')?.message ??
-      record.problems.at(0)?.message ??
-      '',
+    why: undecided
+      ? `${undecided.id}: ${undecided.message} ${undecided.evidence ?? ''}`
+      : (record.problems.at(0)?.message ?? ''),
   };
 }
