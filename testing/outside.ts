@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from 'node:fs';
 import which from 'which';
 import { referenceFile } from '../tools/twin-job.ts';
 
@@ -36,3 +37,8 @@ export async function rejection(promise) {
   if (!outcome) throw new Error('expected a rejection');
   return outcome;
 }
+
+export const needsProc = (context) => process.platform !== 'linux' && skip(context, "needs Linux's /proc");
+
+export const isAlive = (pid) =>
+  existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { file } from '../../testing/cli.ts';
-import { rejection, scratch, skip } from '../../testing/outside.ts';
+import { file, until } from '../../testing/cli.ts';
+import { isAlive, needsProc, rejection, scratch, skip, tool } from '../../testing/outside.ts';
 import { mockServer } from '../../testing/tcp.ts';
 import { fakeLine } from '../../testing/wire.ts';
 import { systemClock } from '../time.ts';
@@ -62,6 +62,16 @@ describe('commands', () => {
       child.unref(); console.log(child.pid)`;
     // This throws if the child has ended.
     process.kill(parseInt(await runCommand(node(script))));
+  });
+
+  it('are ended with all that they started', async function () {
+    needsProc(this);
+    tool(this, 'ps');
+    const command =
+      node(`const { pid } = child_process.spawn(process.execPath, ['-e', 'setTimeout(() => {}, 9e5)']);
+      fs.writeFileSync('pid', String(pid)); console.log('x'.repeat(2e6))`);
+    expect((await rejection(runCommand(command))).message).to.match(/more than 1 MB/);
+    await until(() => !isAlive(readFileSync(join(command.cwd, 'pid'), 'utf8')));
   });
 
   it('fail with their status and last words', async () => {

@@ -5,15 +5,12 @@ import { join } from 'node:path';
 import { packageFile } from '../../common/package.ts';
 import { pictureOf } from '../../rig/panel/board-view.ts';
 import { benchFile, cli, file, start, until } from '../../testing/cli.ts';
-import { needsSignals, scratch, skip, tool } from '../../testing/outside.ts';
+import { isAlive, needsProc, needsSignals, scratch, skip, tool } from '../../testing/outside.ts';
 import { exampleGear, wrapped } from '../../testing/programs.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
 
 const benchOf = (program, more = {}) => benchFile({ twin: { slaves: [{ program, address: 0, ...more }] } });
 const script = (code) => [process.execPath, file('gear.cjs', code)];
-const isAlive = (pid) =>
-  existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-const needsProc = (context) => process.platform !== 'linux' && skip(context, "needs Linux's /proc");
 
 describe('a program slave', () => {
   it('passes the whole suite as the example, beside a KX8, and skips only its own bit timing', async function () {

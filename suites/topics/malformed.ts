@@ -10,7 +10,6 @@ import {
   PATTERNS,
   queryDtr,
   setDtr,
-  timing,
 } from '../support/waveforms.ts';
 
 /** A low of this length is how a frame is spoilt on purpose. Between a double half bit and this lies a grey area. */
