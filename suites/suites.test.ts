@@ -85,7 +85,7 @@ describe('the conformance suites', () => {
     const failure = /\[store-power-on-level-only\][^]*?<\/failure>/.exec(read('rig-out/junit.xml'))[0];
     expect(status).to.equal(1);
     for (const part of [
-      'After LEVEL 153 and then STORE POWER ON LEVEL with 100 in the DTR, the gear answered 100 to QUERY MIN LEVEL. The rule wants 1 (check: STORE POWER ON LEVEL overwrote MIN LEVEL).',
+      'After LEVEL 153 and then STORE POWER ON LEVEL with 100 in the DTR (2 times), the gear answered 100 to QUERY MIN LEVEL. The rule wants 1 (check: STORE POWER ON LEVEL overwrote MIN LEVEL).',
       'Suite: suites/topics/settings.ts:',
       'A364',
       '012D',
