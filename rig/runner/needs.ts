@@ -22,7 +22,7 @@ export const NEED_MEANINGS = {
 
 export type Need = keyof typeof NEED_MEANINGS;
 
-/** Why a bench cannot meet a need, or undefined if it can. */
+/** @internal Why a bench cannot meet a need, or undefined if it can. */
 export function whyUnmet(need: Need, bench: Bench, unit: Unit, hasOtherGear: boolean): string | undefined {
   const { switches, parts } = bench;
   const switchNames: Partial<Record<Need, SwitchName[]>> = {
