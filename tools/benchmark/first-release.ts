@@ -24,8 +24,10 @@ export function buildFirstRelease(): string {
   return folder;
 }
 
-/** The best wall seconds of each: the first release, this one, and this one with two jobs. */
-export function inTurnWith(firstRelease: string, args: string[], rounds: number): number[] {
+/** In wall seconds. */
+export type Round = Record<'first' | 'oneJob' | 'twoJobs', number>;
+
+export function inTurnWith(firstRelease: string, args: string[], rounds: number): Round[] {
   const time = (folder: string, ...more: string[]): number =>
     seconds(() =>
       execFileSync(process.execPath, [join(folder, CLI), ...args, ...more], {
@@ -34,12 +36,11 @@ export function inTurnWith(firstRelease: string, args: string[], rounds: number)
         timeout: LONGEST_RUN_MS,
       }),
     );
-  const times = Array.from({ length: rounds }, () => [
-    time(firstRelease),
-    time(packageFile()),
-    time(packageFile(), '--jobs', '2'),
-  ]);
-  return times[0].map((_, which) => Math.min(...times.map((round) => round[which])));
+  return Array.from({ length: rounds }, () => ({
+    oneJob: time(packageFile()),
+    first: time(firstRelease),
+    twoJobs: time(packageFile(), '--jobs', '2'),
+  }));
 }
 
 /** The first release's tests, less the timers, on five units with these images. */

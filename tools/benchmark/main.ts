@@ -15,7 +15,13 @@ import type { Filters } from '../../rig/runner/selection.ts';
 import { type Bundled, bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { manualImage, NO_REFERENCE, runSuites, twinBench } from '../twin-job.ts';
 import { avr8jsMips, bestOf, seconds, shc08Mips, twinMips } from './core.ts';
-import { buildFirstRelease, firstReleaseTests, inTurnWith, watchSeconds } from './first-release.ts';
+import {
+  buildFirstRelease,
+  firstReleaseTests,
+  inTurnWith,
+  type Round,
+  watchSeconds,
+} from './first-release.ts';
 import type { Load } from './load.ts';
 import { fullFlashSeconds, plainFlashSeconds, powerCutTrial, randomImage, trimTrial } from './trials.ts';
 
@@ -102,11 +108,15 @@ const SECTIONS: Record<string, () => unknown> = {
   async release() {
     const [first, master, slave] = [buildFirstRelease(), manualImage('master'), manualImage('slave')];
     const compare = (what: string, args: string[], atMost: number): void => {
-      const [theirs, oneJob, ours] = inTurnWith(first, args, 3);
-      show(`${what}, two jobs: ${ours.toFixed(1)} s against ${theirs.toFixed(1)} s`, ours / theirs, 'x', {
-        atMost,
-      });
-      show(`  one job: ${oneJob.toFixed(1)} s`, oneJob / theirs, 'x');
+      const rounds = inTurnWith(first, args, 3);
+      const timesOf = (build: keyof Round): string =>
+        `${rounds.map((round) => round[build].toFixed(1)).join(', ')} s`;
+      // Only runs that were next to each other met the same load on the host.
+      const ratioOf = (build: keyof Round): number =>
+        rounds.map((round) => round[build] / round.first).sort((a, b) => a - b)[1];
+      console.log(`${what}, by the first release: ${timesOf('first')}`);
+      show(`  two jobs: ${timesOf('twoJobs')}`, ratioOf('twoJobs'), 'x', { atMost });
+      show(`  one job: ${timesOf('oneJob')}`, ratioOf('oneJob'), 'x');
     };
     if (master && slave)
       compare("The first release's tests on five units", firstReleaseTests(master, slave), 0.5);
