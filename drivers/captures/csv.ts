@@ -7,6 +7,9 @@ import { type Capture, type Channel, millisecondsPer, rateIn } from './capture.t
 const IS_NUMBER = /^[+-]?[\d.,]+(e[+-]?\d+)?$/i;
 const IS_DATE = /^\d{4}-\d\d-\d\dT/;
 const IS_LEVEL = /^[01]$/;
+const IS_COMMENT = /^(?:"?[;#](?![;\d]|$)|META )/;
+/** Such as #VALUE! for a time. Dropping that row would lose an edge, and the bus would get the blame. */
+const IS_SPREADSHEET_ERROR = /^"?#[^\s,;]*[,;\t] *"?[01]"?(?:[,;\t]|$)/;
 
 /** Takes a row's first cell and the number of rows before it, and gives milliseconds. */
 type Timer = (cell: string, row: number) => number;
@@ -40,7 +43,7 @@ export class CsvReader {
     // Most rows are idle samples.
     if (this.timer && text === this.lastLine) return void this.rows++;
     const line = text.trim();
-    if (/^(?:"?[;#](?![;\d]|$)|META )/.test(line)) return this.takeComment(line);
+    if (IS_COMMENT.test(line) && !IS_SPREADSHEET_ERROR.test(line)) return this.takeComment(line);
     if (/^[\s,;"]*$/.test(line)) return;
     if (/^sep=.$/.test(line)) return void (this.separator = line[4]);
     const cells = cellsOf(line, (this.separator ??= /[\t;]/.exec(line.replace(/"[^"]*"/g, ''))?.[0] ?? ','));

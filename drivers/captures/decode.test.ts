@@ -199,6 +199,7 @@ describe('decode', () => {
       ['Time [s],A\nzero,1\n1,0\n', /neither times in its first column|:2: /],
       ['Time [s],A\n0,3.3\n', /no column of 0 and 1/],
       ['Time [s],A\n1,1\n0.5,0\n', /:3: .* later time/],
+      ['Time [s],A\n0,1\n#VALUE!,0\n2,1\n', /:3: "#VALUE!,0" is not a row/],
       ['Time [s],A\n0,1\n1,0\n', /No DALI frame is on A/],
       [vcdOf(edgesOf(...EXCHANGE), 'what'), /"what" is neither/],
       [readFileSync(real(this)).subarray(0, 400), /cut off or damaged/],
