@@ -22,6 +22,14 @@ describe('the command line', () => {
     expect(stderr).to.include('built-in twin');
   });
 
+  it('writes no escape codes into a pipe, in CI either', async () => {
+    const { stdout, stderr } = await cli(['test', '--id', 'level-direct'], {
+      env: { CI: 'true', NO_COLOR: '' },
+    });
+    expect(stdout).to.match(/^Passed\./m);
+    expect(stdout + stderr).not.to.include('\x1b');
+  });
+
   it('flashes, dumps, erases and trims', async () => {
     const [flash, dump, erase, trim] = await Promise.all(
       [['flash', bundledImagePath('master')], ['dump', 'd.s19'], ['erase'], ['trim', '--meter', 'uart']].map(

@@ -1,15 +1,19 @@
+import { isatty } from 'node:tty';
 import { duration, visible } from '../../common/format.ts';
 
 const BAR_WIDTH = 20;
 const REDRAW_MS = 50;
 const ESTIMATE_AFTER_MS = 3000;
 
+/** A stream's `isTTY` is undefined on a pipe, which a library takes as leave to guess. */
+const takesEscapes = ({ fd }: { fd: number }): boolean => isatty(fd) && process.env.TERM !== 'dumb';
+
 /** Results go to standard output, and everything about the work to standard error. */
 export class Terminal {
   /** Another process speaks for this one. */
   isMuted = false;
   private readonly writeOut = process.stdout.write.bind(process.stdout);
-  private readonly isLive = process.stderr.isTTY && process.env.TERM !== 'dumb';
+  private readonly isLive = takesEscapes(process.stderr);
   private status = '';
   private lastFraction = 1;
   private drawnAt = 0;
@@ -21,7 +25,7 @@ export class Terminal {
   }
 
   get useColor(): boolean {
-    return !process.env.NO_COLOR && (this.json ? process.stderr : process.stdout).isTTY;
+    return !process.env.NO_COLOR && takesEscapes(this.json ? process.stderr : process.stdout);
   }
 
   /** A result for people. With --json it goes to standard error. */
