@@ -46,6 +46,15 @@ describe('the conformance suites', () => {
     expect([status, notPassed(record())]).to.deep.equal([0, []]);
   });
 
+  it('decide the answer delay behind 16 ms of latency, even where 40 tries in a row wait for USB', async () => {
+    const { bench } = await twinBench(
+      { seed: 147, adapter: { latencyMs: 16, jitterMs: 2 }, slaves: [{ address: 0 }] },
+      { asHardware: true },
+    );
+    const { cases } = await runSuites(bench, { ids: ['answer-delay'] });
+    expect(cases.map(({ outcome }) => outcome)).to.deep.equal(['passed']);
+  });
+
   it("fail the manual's slave in just the ways that are listed", async function () {
     const { status, record } = await cli([
       'test',

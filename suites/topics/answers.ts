@@ -24,7 +24,8 @@ const WAY_BACK_MS = 22 * TE_MS + 1.1;
 const MASTER_DOUBT_MS = 1.5;
 
 const LIMIT_MS = 22 * TE_MS;
-const MOST_TRIES = 40;
+/** Behind 16 ms of latency, ten tries leave good gear undecided about one time in six. */
+const MOST_TRIES = 100;
 
 /** From the end of the stop bits to the answer's first edge. */
 interface Delay {
@@ -33,6 +34,7 @@ interface Delay {
 }
 
 const limitsFor = ({ uncertainty }: Delay): Limits => ({ unit: 'ms', max: LIMIT_MS, uncertainty });
+const isConclusive = (delay: Delay): boolean => isDecided(delay.ms, limitsFor(delay));
 
 function delayIn({ frame, heardAt, answeredAt = Infinity, settlingMs }: Exchange): Delay {
   if (settlingMs) {
@@ -44,13 +46,9 @@ function delayIn({ frame, heardAt, answeredAt = Infinity, settlingMs }: Exchange
 }
 
 /** The link can only make an answer seem later, so the quickest counts. The tries fall at different phases of USB's timer. */
-async function delayOf(frame: Frame): Promise<Delay> {
+async function delayOf(frame: Frame, mostTries = MOST_TRIES): Promise<Delay> {
   let quickest: Delay = { ms: Infinity, uncertainty: 0 };
-  for (
-    let tries = 0;
-    tries < 2 || (tries < MOST_TRIES && !isDecided(quickest.ms, limitsFor(quickest)));
-    tries++
-  ) {
+  for (let tries = 0; tries < 2 || (tries < mostTries && !isConclusive(quickest)); tries++) {
     if (tries > 1) await bench.wait(8 + ((1.7 * tries) % 17));
     const exchange = await bus.sample(frame, 'patiently');
     expect(exchange.answeredAt !== undefined, 'it is answered').to.equal(true);
@@ -62,7 +60,7 @@ async function delayOf(frame: Frame): Promise<Delay> {
 }
 
 function expectInTime(what: string, delay: Delay): void {
-  if (!isDecided(delay.ms, limitsFor(delay)))
+  if (!isConclusive(delay))
     bench.skip('needs finer timing: the answer is within the link’s own delay of the limit');
   measure(`the delay of ${what}`, delay.ms, limitsFor(delay));
 }
@@ -73,7 +71,9 @@ describe('Answer delay', { source: SOURCE.timing, needs: ['answerTiming', 'ownBi
     for (const opcode of [
       0x91, 0x93, 0x97, 0x98, 0x99, 0x9a, 0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5, 0xb0, 0xc0, 0xc2,
     ]) {
-      delays.push(await delayOf(frames.opcode(bench.address, opcode)));
+      // After one that cannot be decided, only a failure is left to find, and that shows at once.
+      const tries = delays.every(isConclusive) ? MOST_TRIES : 2;
+      delays.push(await delayOf(frames.opcode(bench.address, opcode), tries));
     }
     expectInTime('the slowest answer', delays.toSorted((a, b) => b.ms - a.ms)[0]);
   });
