@@ -34,6 +34,12 @@ export async function lastBank(): Promise<number> {
   return last ?? 0;
 }
 
+export async function firstMissingBank(): Promise<number> {
+  const last = await lastBank();
+  if (last === 0xff) bench.doesNotApply('holds for gear that does not use bank 255');
+  return last + 1;
+}
+
 export async function givenBank1(): Promise<BankContents> {
   const contents = await bench.borrowBank(1);
   if (contents.length === 0)

@@ -20,6 +20,7 @@ import {
   expectBankData,
   expectChecksum,
   expectDtr0,
+  firstMissingBank,
   givenBank1,
   givenLock,
   lastBank,
@@ -149,10 +150,9 @@ describe('Writing memory', { source: SOURCE.later, editions: LATER }, () => {
     'of a bank that does not exist gets no answer, and leaves DTR0',
     { id: 'memory-write-no-bank' },
     async () => {
-      const last = await lastBank();
-      if (last === 0xff) bench.doesNotApply('holds for gear that does not use bank 255');
+      const missing = await firstMissingBank();
       await bench.borrowBank(1);
-      await gear.memory(last + 1).open(LOCK_LOCATION);
+      await gear.memory(missing).open(LOCK_LOCATION);
       expect(await writeNext(LOCKED), 'the answer').to.equal(null);
       await expectDtr0(LOCK_LOCATION, 'the write');
     },

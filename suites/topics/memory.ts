@@ -1,7 +1,15 @@
-import { bench, describe, expect, gear, it, MASK, measure } from 'dali-rig';
+import { describe, expect, gear, it, MASK, measure } from 'dali-rig';
 import { DALI_2, isDali2, LATER } from '../support/editions.ts';
 import { span } from '../support/ignoring.ts';
-import { afterRefusal, expectChecksum, expectDtr0, lastBank, pointAt, readNext } from '../support/memory.ts';
+import {
+  afterRefusal,
+  expectChecksum,
+  expectDtr0,
+  firstMissingBank,
+  lastBank,
+  pointAt,
+  readNext,
+} from '../support/memory.ts';
 import { SOURCE } from '../support/sources.ts';
 import { hex } from '../support/waveforms.ts';
 
@@ -101,9 +109,8 @@ describe('Reading memory', { source: SOURCE.later, editions: LATER }, () => {
     'of a bank that does not exist gets no answer, and leaves DTR0',
     { id: 'memory-read-no-bank' },
     async () => {
-      const last = await lastBank();
-      if (last === 0xff) bench.doesNotApply('holds for gear that does not use bank 255');
-      for (const bank of new Set([last + 1, 0xff])) {
+      const missing = await firstMissingBank();
+      for (const bank of new Set([missing, 0xff])) {
         await pointAt(bank, 2);
         expect(await readNext(), `the answer for bank ${bank}`).to.equal(null);
         await expectDtr0(2, `reading bank ${bank}`);
