@@ -1,7 +1,6 @@
-import spawn from 'cross-spawn';
 import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
-import pidtree from 'pidtree';
+import { killChild, startChild } from '../../common/child.ts';
 import { BenchFault } from '../../common/errors.ts';
 import { visible } from '../../common/format.ts';
 import { type Command, invocationOf, whyNotRun } from '../../common/programs.ts';
@@ -12,20 +11,6 @@ const MOST_OUTPUT = 1024 * 1024;
 /** A child that the command leaves running keeps the pipes open, so their end is awaited only this long. */
 const LAST_OUTPUT_MS = 100;
 
-/** A programmer behind a script would go on holding the probe. A process group would cut it off from Ctrl-C and the terminal. */
-async function killWithChildren(child: ChildProcess): Promise<void> {
-  if (child.pid === undefined || (child.exitCode ?? child.signalCode) !== null) return;
-  const children = await pidtree(child.pid).catch(() => []);
-  child.kill('SIGKILL');
-  for (const pid of children) {
-    try {
-      process.kill(pid, 'SIGKILL');
-    } catch {
-      // It has ended meanwhile.
-    }
-  }
-}
-
 /** Returns its standard output. `onOutput` gets its standard error too, as they come, and then there may be any amount. */
 export function runCommand(command: Command, onOutput?: (text: string) => unknown): Promise<string> {
   const { argv, cwd, timeoutSeconds } = command;
@@ -34,7 +19,7 @@ export function runCommand(command: Command, onOutput?: (text: string) => unknow
   return new Promise((resolve, reject) => {
     let child: ChildProcess;
     try {
-      child = spawn(...invocationOf(command), { cwd });
+      child = startChild(...invocationOf(command), { cwd });
     } catch (error) {
       return reject(faultOf(whyNotRun(error as Error)));
     }
@@ -45,7 +30,7 @@ export function runCommand(command: Command, onOutput?: (text: string) => unknow
       isOver = true;
       clearTimeout(timer);
       if (complaint === undefined) return resolve(output.stdout);
-      void killWithChildren(child);
+      killChild(child);
       reject(faultOf(complaint));
     };
     const ended = (status: number | null, signal: string | null): void => {

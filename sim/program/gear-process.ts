@@ -1,10 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
-import spawn from 'cross-spawn';
+import { killChild, startChild } from '../../common/child.ts';
 import { withDeadline } from '../../common/deadline.ts';
 import { isKind } from '../../common/errors.ts';
 import { visible } from '../../common/format.ts';
 import { type Command, invocationOf, whyNotRun } from '../../common/programs.ts';
-import { supervise, USES_GROUPS } from './reaper.ts';
 
 /** Room for a sanitiser's report. */
 const MOST_LOG = 8000;
@@ -28,7 +27,6 @@ const quoted = (text: string): string => `"${visible(text.slice(0, 60))}"`;
 export class GearProcess {
   /** The end of its standard error. */
   log = '';
-  readonly kill: () => void;
   private readonly child: ChildProcess;
   /** How it ended, or undefined for status 0. */
   private readonly ended: Promise<string | undefined>;
@@ -40,13 +38,12 @@ export class GearProcess {
     private readonly command: Command,
     env: Record<string, string>,
   ) {
-    const child = spawn(...invocationOf(command), {
+    const child = startChild(...invocationOf(command), {
       cwd: command.cwd,
       env: { ...process.env, ...env },
-      detached: USES_GROUPS,
+      ownGroup: true,
     });
     this.child = child;
-    this.kill = supervise(child);
     child.stdin?.on('error', () => undefined);
     child.stderr
       ?.setEncoding('utf8')
@@ -97,6 +94,10 @@ export class GearProcess {
       `did not end within ${timeoutSeconds} s of power-off`,
     );
     if (how) throw new ProgramFailure('program-crash', `${how} at power-off`);
+  }
+
+  kill(): void {
+    killChild(this.child);
   }
 
   /** Kills it, and waits for the last of its log. */
