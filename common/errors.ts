@@ -18,6 +18,11 @@ export class DeviceFailure extends Error {
   }
 }
 
+/** The device failed on the way to a test's starting state, so the test's own rule was not reached. */
+export class SetUpFailure extends DeviceFailure {
+  readonly inSetUp = true;
+}
+
 /** A bad flag or file. */
 export class InputError extends Error {
   override readonly name = 'InputError';
@@ -38,6 +43,8 @@ export const EXIT_STATUS: Record<ErrorKind, number> = {
   BenchFault: 3,
   Interrupted: 130,
 };
+
+export const ERRORS = { DeviceFailure, InputError, BenchFault, Interrupted };
 
 export function isKind<Kind extends ErrorKind>(error: unknown, kind: Kind): error is Error & { name: Kind } {
   return error instanceof Error && error.name === kind;

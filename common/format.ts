@@ -36,6 +36,11 @@ export function visible(text: string): string {
   });
 }
 
+/** CI systems obey a line of their log that begins with "::", and "##[", "##vso[" or "##teamcity[" anywhere in it. */
+export function withoutCiCommands(text: string): string {
+  return text.replace(/^([^\S\n]*):(?=:)/gm, '$1\\u003A').replace(/#(?=#\w*\[)/g, '\\u0023');
+}
+
 /** Rows as aligned columns of plain text. */
 export function columns(rows: string[][]): string {
   const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column].length)));

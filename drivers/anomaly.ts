@@ -17,6 +17,9 @@ export type AnomalyKind =
  * says only what was seen. It gives no verdict, as any bench fault, unless rig/blame finds it to be the gear's.
  */
 export class Anomaly extends BenchFault {
+  /** It came on the way to a test's starting state. */
+  inSetUp?: boolean;
+
   /** `advice` is for the case that it was the bench. `frame` is the one that it came at. */
   constructor(
     readonly kind: AnomalyKind,
@@ -27,3 +30,6 @@ export class Anomaly extends BenchFault {
     super(`${seen} ${advice}`.trim());
   }
 }
+
+/** Steps took so long that what they found may mean nothing. */
+export class TooSlow extends BenchFault {}

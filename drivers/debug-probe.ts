@@ -40,6 +40,7 @@ export type FirmwareEventKind =
   | 'program-crash'
   | 'program-hang'
   | 'program-nonsense'
+  | 'sanitizer-report'
   /** Anything else that is outside the data sheet, or that the probe cannot follow. */
   | 'other';
 

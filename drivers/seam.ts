@@ -24,8 +24,6 @@ export interface SerialLine {
   readonly timing: LinkTiming;
   /** False for an adapter whose break does not work. */
   readonly canBreak: boolean;
-  /** Nothing between the host and the gear loses, changes, adds or delays anything beyond `timing`. */
-  readonly isExact?: boolean;
   /** Resolves when the bytes are handed over, which is before they have all left. */
   write(bytes: Uint8Array): Promise<void>;
   listen(listener: (bytes: Uint8Array) => void): Cancel;
@@ -110,7 +108,7 @@ export interface WaveformSender {
 export interface Progress {
   readonly signal: AbortSignal;
   /** What is being done now, and how much of it is done, from 0 to 1. */
-  update(activity: string, fraction?: number): void;
+  update: (activity: string, fraction?: number) => void;
   /** Something that the user should know afterwards. */
-  note(message: string): void;
+  note: (message: string) => void;
 }

@@ -1,5 +1,5 @@
 import type { Case } from './record.ts';
-import { type Reading, storyOf } from './story.ts';
+import { nameOf, type Reading, stepsIn } from './steps.ts';
 
 /** One fault, as the test that shows it best, and the others that ran into it. */
 export interface Finding {
@@ -9,15 +9,15 @@ export interface Finding {
 
 const YES = 0xff;
 
-const keyOf = (reading: Reading): string =>
-  `${reading.after?.name.replace(/ \d+$/, '')} > ${reading.question}`;
-export const failedInSetUp = ({ symptom = '' }: Pick<Case, 'symptom'>): boolean => /\bset-up\b/.test(symptom);
+/** The last step, whatever its operand, and the query. */
+const keyOf = ({ after, asked }: Reading): string =>
+  `${after && (after.entry.command ?? nameOf(after.entry))} > ${nameOf(asked)}`;
 
 /** A test meets the lead's fault if its set-up failed at the same command and question, or if the same store gave it the same wrong answer. */
 function meets(other: Case, fault: Reading): boolean {
-  const { readings } = storyOf(other.log);
+  const { readings } = stepsIn(other.log);
   const last = readings.at(-1);
-  if (last && failedInSetUp(other) && keyOf(last) === keyOf(fault)) return true;
+  if (last && other.inSetUp && keyOf(last) === keyOf(fault)) return true;
   return (
     fault.after?.dtr !== undefined &&
     fault.asked.answer !== null &&
@@ -37,11 +37,11 @@ export function findingsIn(cases: Case[]): Finding[] {
   const findings: Finding[] = [];
   // The shortest way to a fault shows it best.
   const candidates = cases.toSorted(
-    (a, b) => Number(failedInSetUp(a)) - Number(failedInSetUp(b)) || a.log.length - b.log.length,
+    (a, b) => Number(a.inSetUp ?? 0) - Number(b.inSetUp ?? 0) || a.log.length - b.log.length,
   );
   for (const lead of candidates) {
     if (!left.delete(lead)) continue;
-    const fault = lead.outcome === 'failed' && !lead.events ? storyOf(lead.log).readings.at(-1) : undefined;
+    const fault = lead.outcome === 'failed' && !lead.events ? stepsIn(lead.log).readings.at(-1) : undefined;
     const others = [...left].filter(
       (each) =>
         each.unit === lead.unit &&

@@ -8,8 +8,9 @@ import type { Case, RunRecord } from './record.ts';
 import {
   describeOrigin,
   describeTally,
-  PREPARATION,
+  isPreparation,
   problemsOf,
+  remarksOnRun,
   type Standing,
   standingOf,
   uncheckedIn,
@@ -51,7 +52,7 @@ export class ConsoleView {
     const isTrouble = standing === 'failed' || standing === 'error';
     const aside = isTrouble
       ? ` [${each.id}]${each.location ? ` ${describeLocation(each.location)}` : ''}`
-      : each.topic === PREPARATION && standing === 'passed'
+      : isPreparation(each) && standing === 'passed'
         ? ` (${duration(each.benchSeconds)})`
         : '';
     lines.push(
@@ -110,7 +111,7 @@ export class ConsoleView {
       .map((unit) => `${unit.name} ${unit.stores}`);
     return [
       '',
-      ...record.notes.map((note) => `Note: ${visible(note)}`),
+      ...remarksOnRun(record).map(visible),
       ...(record.events ?? []).map((event) => `${labelOf(event)}: ${visible(describeEvent(event))}`),
       ...record.units.flatMap((unit) =>
         unit.editionReason ? `Judged, ${visible(unit.name)}: ${visible(describeEdition(unit) ?? '')}` : [],

@@ -1,7 +1,7 @@
 import { visible } from '../common/format.ts';
 import { describeValue } from './measurements.ts';
-import type { Case, Measurement, RunRecord } from './record.ts';
-import { PREPARATION, STANDING_LABELS, standingOf, verdictOf } from './summary.ts';
+import type { Case, Measurement, RunRecord, UnitRecord } from './record.ts';
+import { isPreparation, STANDING_LABELS, standingOf, verdictOf } from './summary.ts';
 
 export interface Change {
   unit: string;
@@ -13,7 +13,10 @@ export interface Change {
 export interface Difference {
   verdict: { before: string; after: string };
   images: Change[];
-  /** `worse` is a test that fails or errs in a way that it did not before, or that passed and no longer does. */
+  /**
+   * `worse` is a test that fails or errs in a way that it did not before, or that passed and no longer does. A unit's
+   * `edition` and `device-types` are listed here too, and are worse where one was lost.
+   */
   outcomes: (Change & { worse: boolean })[];
   measurements: (Change & { name: string })[];
 }
@@ -37,6 +40,30 @@ function hasMoved(before: Measurement, after: Measurement): boolean {
   return Math.abs(after.value - before.value) > (doubt || NOISE * Math.abs(before.value));
 }
 
+function changesOfKind(old: UnitRecord | undefined, now: UnitRecord): Difference['outcomes'] {
+  if (old?.edition === undefined || now.edition === undefined) return [];
+  const [had, has] = [old.deviceTypes ?? [], now.deviceTypes ?? []];
+  return [
+    {
+      id: 'edition',
+      before: String(old.edition),
+      after: String(now.edition),
+      worse: now.edition < old.edition,
+    },
+    {
+      id: 'device-types',
+      before: had.join(' ') || 'none',
+      after: has.join(' ') || 'none',
+      worse: had.some((type) => !has.includes(type)),
+    },
+  ].flatMap((change) =>
+    // The first release recorded no device types.
+    change.before === change.after || (!(old.deviceTypes && now.deviceTypes) && change.id !== 'edition')
+      ? []
+      : { unit: now.name, ...change },
+  );
+}
+
 export function diff(before: RunRecord, after: RunRecord): Difference {
   const [earlier, later] = [before, after].map(
     ({ cases }) => new Map(cases.map((each) => [keyOf(each), each])),
@@ -47,29 +74,29 @@ export function diff(before: RunRecord, after: RunRecord): Difference {
     outcomes: [],
     measurements: [],
   };
-  for (const { name, image } of after.units) {
-    const old = before.units.find((unit) => unit.name === name)?.image;
+  for (const unit of after.units) {
+    const { name, image } = unit;
+    const oldUnit = before.units.find((each) => each.name === name);
+    const old = oldUnit?.image;
+    difference.outcomes.push(...changesOfKind(oldUnit, unit));
     const [was, is] = [old, image].map((each) =>
       each ? `${each.name} ${each.sha256.slice(0, 12)}` : 'unknown',
     );
     if (old?.sha256 !== image?.sha256)
       difference.images.push({ unit: name, id: 'image', before: was, after: is });
   }
-  // A test may be absent because it was not selected, or because the run never started.
-  const hasNoVerdict = verdictOf(after).exitStatus > 1;
-  for (const [key, { unit, id, topic }] of new Map([...earlier, ...later])) {
-    const [old, now] = [earlier.get(key), later.get(key)];
-    const stoppedPassing = topic !== PREPARATION && old?.outcome === 'passed' && now?.outcome !== 'passed';
-    const worse = now
-      ? stoppedPassing || ['failed', 'error'].includes(standingOf(now))
-      : stoppedPassing && hasNoVerdict;
+  for (const [key, either] of new Map([...earlier, ...later])) {
+    const [{ unit, id }, old, now] = [either, earlier.get(key), later.get(key)];
+    const stoppedPassing = !isPreparation(either) && old?.outcome === 'passed' && now?.outcome !== 'passed';
+    const worse = stoppedPassing || (now !== undefined && ['failed', 'error'].includes(standingOf(now)));
     if (describe(old) !== describe(now))
       difference.outcomes.push({ unit, id, before: describe(old), after: describe(now), worse });
     for (const measurement of now?.measurements ?? []) {
       const { name } = measurement;
       const occurrence = now?.measurements.filter((each) => each.name === name).indexOf(measurement) ?? 0;
       const previous = old?.measurements.filter((each) => each.name === name).at(occurrence);
-      const isTrimBatch = topic === PREPARATION && name.startsWith('batch');
+      // Of a trim's measurements, only the result has a nominal value. The others are the way there.
+      const isTrimBatch = isPreparation(either) && measurement.nominal === undefined;
       if (previous && !isTrimBatch && hasMoved(previous, measurement))
         difference.measurements.push({
           unit,

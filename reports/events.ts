@@ -7,6 +7,7 @@ const MOST_OF_A_KIND = 20;
 
 export function describeEvent({
   unit,
+  kind,
   text,
   address,
   count,
@@ -20,8 +21,11 @@ export function describeEvent({
   const where =
     address === undefined || text.includes(hexAddress(address)) ? '' : `, at ${hexAddress(address)}`;
   // A sanitiser sums its report up, and then goes on with a map of the memory.
+  const lines = output?.split('\n') ?? [];
   const lastWords =
-    output && (/^SUMMARY: .*/m.exec(output)?.[0] ?? output.slice(output.lastIndexOf('\n') + 1));
+    kind === 'sanitizer-report'
+      ? lines.at(0)
+      : (lines.find((line) => line.startsWith('SUMMARY: ')) ?? lines.at(-1));
   if (lastWords) return `On ${unit}, ${text} (${when}). It said: ${lastWords.slice(0, 300)}`;
   const isNews = trace && (trace.place.function !== undefined || trace.place.address !== address);
   return `On ${unit}, ${text} (${when}${where}).${isNews ? ` The program was ${located(trace.place)}.` : ''}`;

@@ -12,7 +12,14 @@ import {
 import { describeEvent, labelOf } from './events.ts';
 import { describeMeasurement } from './measurements.ts';
 import type { Case, Cause, RunRecord } from './record.ts';
-import { describeOrigin, describeUnchecked, groupBy, problemsOf, standingOf } from './summary.ts';
+import {
+  describeLeftOut,
+  describeOrigin,
+  describeUnchecked,
+  groupBy,
+  problemsOf,
+  standingOf,
+} from './summary.ts';
 import { traceLines } from './trace.ts';
 
 type Element = ReturnType<TestCase['build']>;
@@ -121,6 +128,13 @@ function propertiesOf(record: RunRecord, unitName: string): [string, string | nu
     ['maskedMs', unit?.usage?.maskedMs],
     ['coverage.lines', unit?.coverage?.lines],
     ['coverage.missedLines', unit?.coverage?.missedLines.length],
+    [
+      'leftOut',
+      record.leftOut
+        ?.filter(({ unit = unitName }) => unit === unitName)
+        .map(describeLeftOut)
+        .join(' ') || undefined,
+    ],
     [
       'unchecked',
       describeUnchecked(

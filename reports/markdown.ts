@@ -9,6 +9,7 @@ import {
   describeOrigin,
   describeTally,
   problemsOf,
+  remarksOnRun,
   STANDING_LABELS,
   standingOf,
   uncheckedIn,
@@ -89,6 +90,6 @@ export function markdownOf(record: RunRecord): string {
       ['Event', 'What the twin saw'],
       (record.events ?? []).map((event) => [labelOf(event), describeEvent(event)]),
     ),
-    ...record.notes.flatMap((note) => [`Note: ${plain(note)}`, '']),
+    ...remarksOnRun(record).flatMap((remark) => [plain(remark), '']),
   ].join('\n');
 }

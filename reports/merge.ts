@@ -1,7 +1,7 @@
 import { InputError } from '../common/errors.ts';
 import { rounded } from '../common/format.ts';
 import { combined } from './events.ts';
-import type { Case, Coverage, RunRecord, UnitRecord } from './record.ts';
+import type { Case, Coverage, LeftOut, RunRecord, UnitRecord } from './record.ts';
 import { describeBench, byGravity, groupBy } from './summary.ts';
 
 export interface NamedRecord {
@@ -9,15 +9,8 @@ export interface NamedRecord {
   record: RunRecord;
 }
 
-type Lacking = (index: number, count: number) => RunRecord['problems'][number];
-
-const lackingShard: Lacking = (index, count) => ({
-  cause: 'input',
-  message: `Shard ${index}/${count} is missing, so its tests have no verdict. Run it, and merge again.`,
-});
-
 /** Returns what is missing. Throws if the runs are not shards of one plan. */
-function missingShards(inputs: NamedRecord[], lacking: Lacking): RunRecord['problems'] {
+function missingShards(inputs: NamedRecord[]): RunRecord['problems'] {
   const sharded = inputs.filter(({ record }) => record.shard);
   const first = sharded.at(0);
   if (!first?.record.shard) return [];
@@ -36,7 +29,10 @@ function missingShards(inputs: NamedRecord[], lacking: Lacking): RunRecord['prob
     seen.set(index, path);
   }
   const missing = Array.from({ length: count }, (_, index) => index + 1).filter((index) => !seen.has(index));
-  return missing.map((index) => lacking(index, count));
+  return missing.map((index) => ({
+    cause: 'input',
+    message: `Shard ${index}/${count} is missing, so its tests have no verdict. Run it, and merge again.`,
+  }));
 }
 
 /** The runs that do not say which image a unit had, where another run tested it too. */
@@ -80,7 +76,7 @@ function mergeCoverage(coverages: Coverage[]): Coverage | undefined {
   );
 }
 
-function mergeUnits(units: UnitRecord[], imageInDoubt: boolean): UnitRecord {
+export function mergeUnits(units: UnitRecord[], imageInDoubt = false): UnitRecord {
   const hashes = new Set(units.flatMap(({ image }) => image?.sha256 ?? []));
   if (hashes.size > 1)
     throw new InputError(
@@ -103,10 +99,18 @@ function gravest(cases: Case[]): Case {
   return { ...kept, otherAttempts: [...kept.otherAttempts, ...others] };
 }
 
-const distinct = <T>(items: T[]): T[] =>
+export function mergeLeftOut(all: LeftOut[]): LeftOut[] | undefined {
+  const merged = groupBy(all, ({ unit, reason }) => JSON.stringify([unit, reason])).map(([, same]) => ({
+    ...same[0],
+    ids: [...new Set(same.flatMap(({ ids }) => ids))],
+  }));
+  return merged.length > 0 ? merged : undefined;
+}
+
+export const distinct = <T>(items: T[]): T[] =>
   groupBy(items, (each) => JSON.stringify(each)).map(([, [first]]) => first);
 
-export function merge(inputs: NamedRecord[], lacking = lackingShard): RunRecord {
+export function merge(inputs: NamedRecord[]): RunRecord {
   const records = inputs.map(({ record }) => record);
   const total = (pick: (record: RunRecord) => number): number =>
     rounded(records.reduce((sum, record) => sum + pick(record), 0));
@@ -135,7 +139,8 @@ export function merge(inputs: NamedRecord[], lacking = lackingShard): RunRecord 
       ),
     ),
     cases: groupBy(cases, ({ unit, id }) => JSON.stringify([unit, id])).map(([, same]) => gravest(same)),
-    problems: distinct([...missingShards(inputs, lacking), ...records.flatMap(({ problems }) => problems)]),
+    leftOut: mergeLeftOut(records.flatMap(({ leftOut = [] }) => leftOut)),
+    problems: distinct([...missingShards(inputs), ...records.flatMap(({ problems }) => problems)]),
     notes: [
       ...new Set(records.flatMap(({ notes }) => notes)),
       ...groupBy(unknown, ({ unit }) => unit).map(

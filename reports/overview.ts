@@ -1,6 +1,6 @@
 import { hex } from '../common/format.ts';
 import type { Case, RunRecord, UnitRecord } from './record.ts';
-import { describeImage, groupBy, PREPARATION, standingOf, tally } from './summary.ts';
+import { describeImage, groupBy, isPreparation, standingOf, tally } from './summary.ts';
 
 /** What every view begins with: which gear, by which edition, and how each topic went. */
 
@@ -59,7 +59,7 @@ export interface TopicCounts {
 
 /** The topics that have a failure come first. */
 export function topicsIn(cases: Case[]): TopicCounts[] {
-  const applying = cases.filter((each) => each.topic !== PREPARATION && standingOf(each) !== 'inapplicable');
+  const applying = cases.filter((each) => !isPreparation(each) && standingOf(each) !== 'inapplicable');
   return groupBy(applying, ({ topic }) => topic)
     .map(([topic, own]) => {
       const { passed, failed, known } = tally(own);

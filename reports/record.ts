@@ -18,8 +18,27 @@ const benchDescription = z.object({
 /** A frame or, with no `frame`, something else that the bench did. Times are from the start of the run. */
 const logEntry = z.object({
   atMs: z.number(),
+  /** For people. Programs should read the other keys. */
   text: z.string(),
   frame: z.string().optional(),
+  /** Left out for a special command, which all gear hears. */
+  target: z
+    .union([z.number(), z.object({ group: z.number() }), z.enum(['broadcast', 'unaddressed'])])
+    .optional(),
+  /** A title, such as "GO TO SCENE". `operand` is its level, scene, group or data. */
+  command: z.string().optional(),
+  operand: z.number().optional(),
+  /** The one that the frame before it enabled. */
+  deviceType: z.number().optional(),
+  isQuery: z.boolean().optional(),
+  isYesOrNo: z.boolean().optional(),
+  takesDtr: z.boolean().optional(),
+  /** power-on, power-off, bus-short, bus-release, lamp-out, lamp-in, demo or waveform. Later releases may add more. */
+  action: z.string().optional(),
+  /** The cable that was moved for a power-on, whose lamp it was, or a waveform's title. */
+  detail: z.string().optional(),
+  /** It led to the test's starting state. */
+  setUp: z.boolean().optional(),
   /** 2 for a send-twice frame, or 1 for a lone copy of one. */
   copies: z.number().optional(),
   /** Left out when none was waited for. Null is silence. */
@@ -94,7 +113,7 @@ const trace = z.object({
 const firmwareEvent = z.object({
   unit: z.string(),
   /** watchdog-reset, illegal-opcode, illegal-address, wild-write, stack-overflow, flash-timing, program-crash, program-hang,
-   * program-nonsense or other. Later releases may add kinds.
+   * program-nonsense, sanitizer-report or other. Later releases may add kinds.
    */
   kind: z.string(),
   text: z.string(),
@@ -124,6 +143,9 @@ const attempt = z.object({
   seen: z.string().optional(),
   /** The value of a measurement that was outside its limits. */
   measured: z.number().optional(),
+  brokenLimit: z.enum(['min', 'max']).optional(),
+  /** It failed on the way to its starting state. */
+  inSetUp: z.boolean().optional(),
   cause: cause.optional(),
   /** The line of the suite that failed or threw. */
   location: location.optional(),
@@ -231,6 +253,10 @@ export const recordSchema = z.object({
   shard: z.object({ index: z.int().min(1), count: z.int().min(1).max(1000), plan: z.string() }).optional(),
   units: z.array(unit),
   cases: z.array(testCase),
+  /** Tests that were asked for and have no case, because they are for other gear or another flag excludes them. */
+  leftOut: z
+    .array(z.object({ unit: z.string().optional(), reason: z.string(), ids: z.array(z.string()) }))
+    .optional(),
   /** What went wrong outside any test. */
   problems: z.array(z.object({ cause, message: z.string() })),
   notes: z.array(z.string()),
@@ -254,4 +280,6 @@ export type Trace = z.output<typeof trace>;
 export type Coverage = z.output<typeof coverage>;
 export type Attempt = z.output<typeof attempt>;
 export type Case = z.output<typeof testCase>;
+export type LeftOut = NonNullable<RunRecord['leftOut']>[number];
+export type Problem = RunRecord['problems'][number];
 export type UnitRecord = z.output<typeof unit>;

@@ -1,6 +1,6 @@
 import { EXIT_STATUS } from '../common/errors.ts';
 import { counted } from '../common/format.ts';
-import type { BenchDescription, Case, Cause, Outcome, RunRecord, UnitRecord } from './record.ts';
+import type { BenchDescription, Case, Cause, LeftOut, Outcome, RunRecord, UnitRecord } from './record.ts';
 
 /** An outcome, with three kinds set apart: known failures, those of them that never reached their rule, and rules for other gear. */
 export type Standing = Outcome | 'known' | 'blocked' | 'inapplicable';
@@ -59,13 +59,40 @@ export function describeTally(cases: Case[]): string {
     .join(', ');
 }
 
-/** The flash, trim and address steps are cases too, under this topic. */
-export const PREPARATION = 'Preparation';
+/** The steps of `run` before the tests are cases too. */
+export const PREPARATION = { topic: 'Preparation', ids: ['flash', 'trim', 'address'] } as const;
+
+/** A user's suite may have that topic too. */
+export const isPreparation = ({ topic, id }: Pick<Case, 'topic' | 'id'>): boolean =>
+  topic === PREPARATION.topic && PREPARATION.ids.some((each) => each === id);
+
+/** The case that takes a unit's failures which came in none of its own tests. */
+export const OUTSIDE_TESTS = {
+  id: 'outside-tests',
+  topic: 'Firmware',
+  title: 'works without fault outside its own tests',
+};
+
+export const keyOf = ({ unit, topic, id }: Pick<Case, 'unit' | 'topic' | 'id'>): string =>
+  JSON.stringify([unit, topic, id]);
+
+const MOST_IDS_NAMED = 8;
+
+export function describeLeftOut({ unit, reason, ids }: LeftOut): string {
+  const named = ids.length <= MOST_IDS_NAMED ? ` (${ids.join(', ')})` : '';
+  return `Left out${unit === undefined ? '' : `, ${unit}`}: ${counted(ids.length, 'rule')} ${reason}${named}.`;
+}
+
+/** The run's notes, and what it left out. */
+export const remarksOnRun = ({ notes, leftOut = [] }: RunRecord): string[] => [
+  ...notes.map((note) => `Note: ${note}`),
+  ...leftOut.map(describeLeftOut),
+];
 
 /** The rules that were selected and not checked, by reason, the commonest first. */
 export function uncheckedIn(cases: Case[]): [reason: string, Case[]][] {
   const unchecked = cases.filter(
-    (each) => each.topic !== PREPARATION && ['skipped', 'blocked'].includes(standingOf(each)),
+    (each) => !isPreparation(each) && ['skipped', 'blocked'].includes(standingOf(each)),
   );
   return groupBy(unchecked, ({ outcome, message = '' }) =>
     outcome === 'skipped' ? message : 'blocked by a known deviation',
@@ -92,8 +119,9 @@ export function problemsOf({ problems, cases, shard }: RunRecord): RunRecord['pr
   if (problems.length > 0 || counts.failed + counts.error > 0) return problems;
   if (counts['not-run'] > 0)
     return [{ cause: 'crash', message: `The run ended with ${counted(counts['not-run'], 'test')} not run.` }];
-  const judgedAny = cases.some(({ topic, outcome }) => topic !== PREPARATION && outcome !== 'skipped');
-  return judgedAny || shard
+  const judgedAny = cases.some((each) => !isPreparation(each) && each.outcome !== 'skipped');
+  // Another shard may have all that can run, and the merge will tell.
+  return judgedAny || (shard?.count ?? 1) > 1
     ? []
     : [{ cause: 'input', message: 'No test ran, so the run proves nothing. See why each was skipped.' }];
 }

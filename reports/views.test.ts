@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { file } from '../testing/cli.ts';
-import { aCase, aRecord, FAILURE, mixedRecord, NASTY_AS_SHOWN } from '../testing/records.ts';
 import { scratch } from '../testing/outside.ts';
+import { aCase, aRecord, FAILURE, mixedRecord, NASTY_AS_SHOWN } from '../testing/records.ts';
 import { ConsoleView } from './console.ts';
 import { diff } from './diff.ts';
 import { markdownOf } from './markdown.ts';
@@ -23,7 +23,8 @@ describe('the verdict of a run', () => {
     ['a failure and then a bench fault', 1, [fail, fault]],
     ['a bench fault', 3, [pass, fault]],
     ['a broken suite', 2, [pass, { ...fault, cause: 'input' }]],
-    ['a flash and no test', 2, [{ ...pass, topic: 'Preparation' }]],
+    ['a flash and no test', 2, [{ ...pass, id: 'flash', topic: 'Preparation' }]],
+    ["a user's test under that topic", 0, [{ ...pass, topic: 'Preparation' }]],
     ['a test that was never reached', 3, [pass, aCase('d', { outcome: 'not-run' })]],
   ];
   for (const [what, status, own] of cases)
@@ -129,9 +130,24 @@ describe('the difference of two runs', () => {
     expect(outcomes.map(({ id, worse }) => [id, worse])).to.deep.equal([
       ['a', true],
       ['b', false],
-      ['gone', false],
+      ['gone', true],
     ]);
     expect(measurements.map(({ id }) => id)).to.deep.equal(['d']);
+  });
+
+  it('counts a lost edition or device type as worse, and a gained one as better', () => {
+    const built = (edition, deviceTypes) =>
+      aRecord([aCase('a')], { units: [{ name: 'slave0', stores: 0, edition, deviceTypes }] });
+    const changes = (before, after) => diff(before, after).outcomes.map(({ id, worse }) => [id, worse]);
+    expect(changes(built(2, [6]), built(0, [0]))).to.deep.equal([
+      ['edition', true],
+      ['device-types', true],
+    ]);
+    expect(changes(built(1, [6]), built(2, [6, 8]))).to.deep.equal([
+      ['edition', false],
+      ['device-types', false],
+    ]);
+    expect(changes(built(0, undefined), built(0, [0]))).to.deep.equal([]);
   });
 
   it('counts a pass as lost when the later run never started', () => {

@@ -4,26 +4,28 @@ import type { Gear } from '../drivers/dali/gear.ts';
 import { durationOf, encode, halvesOf, waveformOf } from '../drivers/waveforms/manchester.ts';
 import type { Plot } from '../reports/record.ts';
 import type { BitLevel } from './runner/bit-level.ts';
-import type { TestBench } from './runner/test-bench.ts';
+import type { Limits } from './runner/checks.ts';
+import { noteIfPending } from './runner/late-definitions.ts';
 import { OPTIONS, type TestOptions, type WithOptions } from './runner/options.ts';
-import type { Limits } from './runner/readings.ts';
-import { currentScope, standIn } from './runner/scope.ts';
+import { currentScope, inCurrentScope } from './runner/scope.ts';
+import type { TestBench } from './runner/test-bench.ts';
 
-export { expect } from 'chai';
-export { LED, MASK, YES } from '../drivers/dali/commands.ts';
+export { expect } from './runner/expect.ts';
+export { MASK, YES } from '../drivers/dali/commands.ts';
 export type {
   Command,
-  LedCommand,
-  LedValueQuery,
-  LedYesNoQuery,
   NumberedCommand,
   SpecialCommand,
   ValueQuery,
   YesNoQuery,
 } from '../drivers/dali/commands.ts';
+export { LED } from '../drivers/dali/led/commands.ts';
+export type { LedCommand, LedValueQuery, LedYesNoQuery } from '../drivers/dali/led/commands.ts';
+export { VARIABLES, variablesOf } from '../drivers/dali/variables.ts';
+export type { LaterSetting, Setting, VariableName } from '../drivers/dali/variables.ts';
 export { encodeAddress, frames } from '../drivers/dali/frames.ts';
 export type { Frame, Target } from '../drivers/dali/frames.ts';
-export type { Gear, LaterSetting, Sample, Setting, Status } from '../drivers/dali/gear.ts';
+export type { Gear, Sample, Status } from '../drivers/dali/gear.ts';
 export type { Exchange, TransmitOptions } from '../drivers/dali/link.ts';
 export { titleOf } from '../drivers/dali/names.ts';
 export { VERSIONS } from '../drivers/dali/editions.ts';
@@ -34,39 +36,47 @@ export { BIT_TIMING } from '../drivers/waveforms/bit-timing.ts';
 export type { BitTiming, Limit } from '../drivers/waveforms/bit-timing.ts';
 export { TE_US } from '../drivers/waveforms/manchester.ts';
 export type { HalfBits, Waveform } from '../drivers/waveforms/manchester.ts';
-export { SAVED_WITHIN_MS } from './bench/late-saves.ts';
+export { SAVED_WITHIN_MS } from '../drivers/journal/late-saves.ts';
 export type { Heard } from './runner/bit-level.ts';
 export type { Need } from './runner/needs.ts';
-export { isDecided } from './runner/readings.ts';
+export { isDecided } from './runner/checks.ts';
 export type { Limits, Plot, TestOptions };
 
 /** The gear under test. Each test finds it at full light, with its settings, but not its scenes, at their reset values. */
-export const gear: Gear = standIn('gear');
+export const gear: Gear = inCurrentScope('gear');
 
 /** Any frame, to any gear. */
-export const bus: Pick<Bus, 'send' | 'insist' | 'query' | 'sample'> = standIn('bus');
+export const bus: Pick<Bus, 'send' | 'insist' | 'query' | 'sample'> = inCurrentScope('bus');
 
 /** Time, power, the bus short, the lamp and the light sensor. */
-export const bench: TestBench = standIn('bench');
+export const bench: TestBench = inCurrentScope('bench');
 
 /** Any waveform, and the bus's edges. */
-export const wire: BitLevel = standIn('wire');
+export const wire: BitLevel = inCurrentScope('wire');
 
 /** Builds waveforms. */
 export const waveforms = { frame: encode, halves: halvesOf, of: waveformOf, duration: durationOf };
 
 /** Records a value. Outside its limits it fails the test, and an uncertainty that straddles one gives no verdict. */
 export function measure(name: string, value: number, limits: Limits = {}): void {
-  currentScope().readings.measure(name, value, limits);
+  currentScope().checks.measure(name, value, limits);
 }
 
 /** Adds a chart to the test's entry in the HTML report. */
 export function plot(chart: Plot): void {
-  currentScope().readings.plot(chart);
+  currentScope().checks.plot(chart);
 }
 
+/** Runs the steps that bring the gear to a test's starting state. A failure in them means that the test's own rule was not reached. */
+export function setUp<T>(steps: () => T | Promise<T>): Promise<T> {
+  return currentScope().checks.setUp(steps);
+}
+
+/** Mocha's own test or suite. Its `timeout` is in milliseconds of wall time. */
+export type Defined = { [Setter in 'timeout' | 'slow']: (ms: number) => Defined };
+
 type Body = () => void | Promise<void>;
-type Plain = (title: string, body?: Body) => WithOptions;
+type Plain = (title: string, body?: Body) => WithOptions & Defined;
 type Definer = Plain & Record<'skip' | 'only', Plain>;
 
 /** Mocha puts these on the global object afresh for each file. */
@@ -82,8 +92,8 @@ function fromMocha(name: string): Definer {
 }
 
 export interface Define<Inside> {
-  (title: string, body: Inside): void;
-  (title: string, options: TestOptions, body: Inside): void;
+  (title: string, body: Inside): Defined;
+  (title: string, options: TestOptions, body: Inside): Defined;
 }
 
 /** `.only` works under plain Mocha. "dali-rig test" refuses it. */
@@ -92,10 +102,16 @@ export type WithVariants<Inside> = Define<Inside> & Record<'skip' | 'only', Defi
 function withOptions<Inside extends Body>(name: 'describe' | 'it'): WithVariants<Inside> {
   const define =
     (variant?: 'skip' | 'only') =>
-    (title: string, optionsOrBody: TestOptions | Inside, body?: Inside): void => {
+    (title: string, optionsOrBody: TestOptions | Inside, given?: Inside): Defined => {
       const definer = variant ? fromMocha(name)[variant] : fromMocha(name);
-      if (typeof optionsOrBody === 'function') definer(title, optionsOrBody);
-      else definer(title, body)[OPTIONS] = optionsOrBody;
+      const [options, body] =
+        typeof optionsOrBody === 'function' ? [{}, optionsOrBody] : [optionsOrBody, given];
+      function watched(this: unknown): void {
+        noteIfPending(body?.call(this));
+      }
+      return Object.assign(definer(title, name === 'describe' && body ? watched : body), {
+        [OPTIONS]: options,
+      });
     };
   return Object.assign(define(), { skip: define('skip'), only: define('only') });
 }

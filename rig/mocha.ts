@@ -2,16 +2,19 @@
 import type Mocha from 'mocha';
 import { relative } from 'node:path';
 import { messageOf } from '../common/errors.ts';
+import { withoutCiCommands } from '../common/format.ts';
 import { factsOf, logLines } from '../reports/details.ts';
 import type { Case } from '../reports/record.ts';
+import { byGravity } from '../reports/summary.ts';
 import { traceLines } from '../reports/trace.ts';
-import { OnDemandJob } from './job/on-demand.ts';
 import { type Definition, definitionOf, HOOK_KINDS, hooksIn } from './runner/definitions.ts';
-import { registerLoaders } from './runner/register-loaders.ts';
+import { closeDefinitions } from './runner/late-definitions.ts';
+import { registerLoader } from './runner/suite-loader.ts';
+import { JobUnderMocha } from './worker/under-mocha.ts';
 
-await registerLoaders();
+await registerLoader();
 
-let job: OnDemandJob | undefined;
+let job: JobUnderMocha | undefined;
 
 /** Mocha gives a hook outside any `describe` to all files, and the rig only to its own. A test that is taken out again tells which that is. */
 const filesOfHooks = new Map<unknown, string | undefined>();
@@ -32,18 +35,19 @@ for (const name of ['before', 'beforeEach', 'afterEach', 'after']) {
 /** Mocha prints a stack, and editors follow its first place. */
 function errorOf(finished: Case): Error {
   const { message = '', outcome, location, trace, output, log } = finished;
-  const error = new Error(message);
+  const error = new Error(withoutCiCommands(message));
   error.name = outcome === 'failed' ? 'DeviceFailure' : 'NoVerdict';
   const facts = factsOf(finished).filter(([label]) => label === 'Source' || label === 'Evidence');
-  error.stack = [
+  const lines = [
     `${error.name}: ${message}`,
     ...(location ? [`    at ${location.file}:${location.line}:1`] : []),
+    `Unit: ${finished.unit}`,
     ...facts.map((fact) => fact.join(': ')),
     ...(trace ? traceLines(trace) : []),
     ...(output ? [output] : []),
     ...logLines(log, 12),
-  ].join('\n');
-  return error;
+  ];
+  return Object.assign(error, { stack: withoutCiCommands(lines.join('\n')) });
 }
 
 /** The rig runs a suite's hooks around each test, after it has prepared the gear, so Mocha must not run them too. */
@@ -68,9 +72,9 @@ function takeOver(root: Mocha.Suite): Definition[] {
         if (each.timeout() === root.timeout()) each.timeout(0);
       Object.assign(test.timeout(0), { async: false, sync: true }).retries(0);
       test.fn &&= async (): Promise<void> => {
-        const finished = await job?.run(definition);
-        if (finished?.outcome === 'skipped') test.skip();
-        else if (finished && finished.outcome !== 'passed') throw errorOf(finished);
+        const gravest = (await job?.run(definition))?.toSorted(byGravity).at(0);
+        if (!gravest || gravest.outcome === 'skipped') test.skip();
+        else if (gravest.outcome !== 'passed') throw errorOf(gravest);
       };
       return definition;
     });
@@ -86,11 +90,13 @@ export const mochaHooks: Mocha.RootHookObject = {
     const root = this.runnable().parent;
     const { DALI_RIG_BENCH, DALI_RIG_UNIT } = process.env;
     this.timeout(0);
+    await closeDefinitions().catch(withoutStack);
     if (root)
-      job = await OnDemandJob.start(takeOver(root), {
-        benchFile: DALI_RIG_BENCH || undefined,
-        unit: DALI_RIG_UNIT || undefined,
-      }).catch(withoutStack);
+      job = await JobUnderMocha.start(
+        takeOver(root),
+        DALI_RIG_BENCH || undefined,
+        DALI_RIG_UNIT || undefined,
+      ).catch(withoutStack);
   },
 
   async afterAll(this: Mocha.Context): Promise<void> {
@@ -100,5 +106,6 @@ export const mochaHooks: Mocha.RootHookObject = {
 };
 
 function withoutStack(error: unknown): never {
-  throw Object.assign(new Error(messageOf(error)), { stack: `dali-rig: ${messageOf(error)}` });
+  const message = withoutCiCommands(messageOf(error));
+  throw Object.assign(new Error(message), { stack: `dali-rig: ${message}` });
 }

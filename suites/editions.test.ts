@@ -1,10 +1,12 @@
 import { expect } from 'chai';
 import { Gear } from '../drivers/dali/gear.ts';
+import { profileOf } from '../drivers/dali/profile.ts';
 import { readSettings } from '../drivers/dali/settings.ts';
+import { STORED_NAMES } from '../drivers/dali/variables.ts';
+import { saveBank, saveGear } from '../drivers/journal/saved-gear.ts';
 import { standingOf } from '../reports/summary.ts';
 import { RUNNING } from '../rig/bench/bench.ts';
 import { putBackAfterCutOffRun } from '../rig/gear/put-back.ts';
-import { saveBank, saveGear } from '../rig/gear/saved-gear.ts';
 import { bundledImagePath } from '../sim/firmware/bundled.ts';
 import { benchFile, cli } from '../testing/cli.ts';
 import { editedGear, exampleGear, wrapped } from '../testing/programs.ts';
@@ -63,9 +65,14 @@ describe('the later editions', () => {
     });
   }
 
-  it("are left out of edition 0's report, unless nothing else was asked for", async () => {
-    expect((await runOn({}, { ids: ['level-zero', 'dtr1-holds'] })).cases.map(({ id }) => id)).to.deep.equal([
-      'level-zero',
+  it("have no cases in edition 0's report, unless asked for by id or alone, and are listed as left out", async () => {
+    const { cases, leftOut } = await runOn({}, { grep: '^(level-zero|dtr1-holds)$' });
+    expect([cases.map(({ id }) => id), leftOut[0].ids]).to.deep.equal([['level-zero'], ['dtr1-holds']]);
+    expect(leftOut[0].reason).to.include('after edition 0');
+    const byId = (await cli(['test', '--id', 'level-zero,dtr1-holds', '--strict'])).record();
+    expect([outcomes(byId), byId.cases[1].message]).to.deep.equal([
+      ['passed', 'inapplicable'],
+      'holds for edition 1 and 2, and the gear reports edition 0',
     ]);
     const { status, record } = await cli(['test', 'registers']);
     expect([status, new Set(outcomes(record()))]).to.deep.equal([2, new Set(['inapplicable'])]);
@@ -103,7 +110,6 @@ describe('the later editions', () => {
   });
 
   describe('lose nothing', () => {
-    const later = ['extendedFadeTime', 'dimmingCurve', 'fastFadeTime', 'currentProtector'];
     async function customise(gear) {
       await gear.store('extendedFadeTime', 0x2a);
       await gear.store('dimmingCurve', 1);
@@ -117,7 +123,10 @@ describe('the later editions', () => {
       ])
         await gear.memory(1).write(location, byte);
     }
-    const contentsOf = async (gear) => [await readSettings(gear, { later }), await gear.memory(1).contents()];
+    const contentsOf = async (gear) => [
+      await readSettings(gear, STORED_NAMES),
+      await gear.memory(1).contents(),
+    ];
     /** As a CI job's end may cut it, with no regard to late saving. */
     async function cutPower(bench) {
       await bench.switches.set('power', false);
@@ -142,18 +151,19 @@ describe('the later editions', () => {
 
     it('when a run is killed in the middle of a write, and write no other gear’s memory', async function () {
       await onBench({ program: [dali2(this)] }, async (bench, gear) => {
-        const journal = bench.parts.store.gear;
+        const journal = bench.journal;
         await customise(gear);
-        journal.update({ saved: [await saveGear(bench, 0)] });
+        await saveGear(bench, 0, await profileOf(bench.bus(), 0));
         const before = await saveBank(bench, 0, 1);
         const [saved] = journal.entries.saved;
-        for (const [identity, byte, note] of [
-          [[1, 2, 3], 77, /another GTIN/],
-          [saved.identity, before[3], /now done/],
+        for (const [nameplate, byte, note] of [
+          [saved.nameplate.replace('4004', '4005'), 77, /Other gear is now at address 0/],
+          [saved.nameplate, before[3], /now done/],
         ]) {
           await gear.memory(1).write(2, 0x55);
           await gear.memory(1).write(3, 77);
-          journal.update({ saved: [{ ...saved, identity }] });
+          journal.update({ saved: [{ ...saved, nameplate }] });
+          journal.verified.clear();
           const progress = quiet();
           await putBackAfterCutOffRun(bench, progress);
           expect([await gear.memory(1).read(3), progress.notes[0]]).to.satisfy(

@@ -27,7 +27,9 @@ describe('the conformance suites', () => {
   it('pass the bundled slave in the main job, and reach 98 % of its lines, within 500 stores and 12 minutes less the timers and the bit level', async () => {
     const { status, record, read } = await cli(['run', '--coverage']);
     const { cases, units, benchSeconds } = record();
-    const beyondTheBoard = select(await loadSuites([]), { tags: ['slow', 'bit-level'] }).map(({ id }) => id);
+    const beyondTheBoard = select(await loadSuites([]), { tags: ['slow', 'bit-level'] }).definitions.map(
+      ({ id }) => id,
+    );
     const apart = cases.filter(({ topic, id }) => topic === 'Preparation' || beyondTheBoard.includes(id));
     expect(units[0].coverage.missedLines.length).to.be.at.most(0.02 * units[0].coverage.lines);
     expect([status, notPassed(record()), cases.flatMap(({ otherAttempts }) => otherAttempts)]).to.deep.equal([

@@ -1,4 +1,4 @@
-import { emptyRecord } from '../rig/recording/recorder.ts';
+import { recordOf } from '../reports/run-events.ts';
 
 const NASTY = '<img src=x onerror=alert(1)> ]]> ]]> &amp; "q" | `t` \x00\x1b[31m\ud800\uffff\x85';
 export const NASTY_AS_SHOWN =
@@ -21,7 +21,8 @@ export function aCase(id, changes = {}) {
 }
 
 export function aRecord(cases, changes = {}) {
-  return { ...emptyRecord({ kind: 'twin', name: 'twin', seed: 7, virtualTime: true }), cases, ...changes };
+  const bench = { kind: 'twin', name: 'twin', seed: 7, virtualTime: true };
+  return { ...JSON.parse(JSON.stringify(recordOf({ startedAt: new Date(), bench }, []))), cases, ...changes };
 }
 
 export const FAILURE = {

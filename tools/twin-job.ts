@@ -2,11 +2,12 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Progress } from '../drivers/seam.ts';
-import type { RunRecord } from '../reports/record.ts';
+import type { Case, RunRecord } from '../reports/record.ts';
+import { recordOf, type RunEvent } from '../reports/run-events.ts';
 import { Bench } from '../rig/bench/bench.ts';
 import type { TwinSection } from '../rig/bench/schema.ts';
 import { openTwin, type TwinOptions } from '../rig/bench/twin-parts.ts';
-import { type Job, runJob } from '../rig/job/run-job.ts';
+import { Job, type JobOptions } from '../rig/job/job.ts';
 import { KnownDeviations } from '../rig/recording/known.ts';
 import { loadSuites } from '../rig/runner/load-suites.ts';
 import { type Filters, select } from '../rig/runner/selection.ts';
@@ -51,16 +52,24 @@ export async function twinBench(
   return { twin, bench: await Bench.start(parts) };
 }
 
+/** A worker's job with no supervisor. It leaves the bench open. */
 export async function runSuites(
   bench: Bench,
-  job: Partial<Job> & Filters & { suites?: string[] } = {},
+  options: Partial<JobOptions> & Filters & { suites?: string[]; onCase?: (finished: Case) => void } = {},
 ): Promise<RunRecord> {
-  const definitions = select(await loadSuites(job.suites ?? []), job);
-  return runJob(bench, {
-    definitions,
+  const [startedAt, events] = [new Date(), [] as RunEvent[]];
+  const job = new Job(bench, {
+    ...select(await loadSuites(options.suites ?? []), options),
     units: ['slave0'],
     known: KnownDeviations.read(undefined),
     progress: quiet(),
-    ...job,
+    tell: (event) => {
+      events.push(event);
+      if (event.type === 'result') options.onCase?.(event.result);
+    },
+    ...options,
   });
+  await job.run();
+  await job.close();
+  return recordOf({ startedAt, bench: bench.parts.description }, [events]);
 }

@@ -1,10 +1,10 @@
 import { expect } from 'chai';
-import { bringInStep, connect } from '../../rig/bench/connect.ts';
 import { BusTap } from '../../sim/host/bus-tap.ts';
 import { rejection } from '../../testing/outside.ts';
 import { twinBench } from '../../tools/twin-job.ts';
 import { sleep } from '../time.ts';
 import { frames } from './frames.ts';
+import { bringInStep } from './framing.ts';
 import { Gear } from './gear.ts';
 import { scanAddresses } from './scan.ts';
 
@@ -12,7 +12,7 @@ const TE = 1000 / 2400;
 
 async function connected(section = {}) {
   const { bench, twin } = await twinBench({ slaves: [{ address: 0 }, { address: 1 }], ...section });
-  const bus = await connect(bench);
+  const bus = await bench.connect();
   return {
     bench,
     twin,
@@ -100,7 +100,7 @@ describe('the bus behind the DRM004 master', () => {
     const before = settings();
     for (let pending = 0; pending < 256; pending++) {
       twin.serial.carry('to-board', pending);
-      expect(await bringInStep(bench), `after ${pending}`).to.be.a('string');
+      expect(await bringInStep(bench.bus()), `after ${pending}`).to.be.a('string');
       expect(await gear.query('maxLevel')).to.equal(254);
     }
     expect(settings()).to.deep.equal(before);
@@ -114,7 +114,7 @@ describe('the bus behind the DRM004 master', () => {
     const before = settings();
     twin.serial.carry('to-board', 0x91);
     await rejection(bus.proveAlive());
-    expect([await bringInStep(bench), settings()]).to.deep.equal(['was out of step', before]);
+    expect([await bringInStep(bench.bus()), settings()]).to.deep.equal(['was out of step', before]);
   });
 
   it('changes no setting of gear in any group when a scan loses a byte', async () => {
@@ -126,7 +126,7 @@ describe('the bus behind the DRM004 master', () => {
     for (let at = 16; at < 64; at += 3) {
       const loseAByte = (address) => address === at && twin.serial.tamperOnce('to-board', () => []);
       await rejection(scanAddresses(bus, 1, loseAByte));
-      await bringInStep(bench);
+      await bringInStep(bench.bus());
       expect(settings(), `at address ${at}`).to.deep.equal(before);
     }
   });

@@ -19,8 +19,8 @@ import { describeFrame } from './names.ts';
 import type { Witnesses } from './witnesses.ts';
 
 export interface BusOptions {
-  /** Wraps each use of the link or the clock. */
-  around?<T>(use: () => Promise<T>): Promise<T>;
+  /** Wraps each use of the link, for a frame, or of the clock. */
+  around?<T>(use: () => Promise<T>, frame?: Frame): Promise<T>;
   onFault?(fault: Error): void;
   /** Takes one answer at its word, for a look that is checked again if it shows anything. */
   askOnce?: boolean;
@@ -35,8 +35,16 @@ export interface BusParts {
   link(): DaliLink;
   witnesses(): Witnesses;
   clock: Clock;
-  lastFrame(): Frame | undefined;
-  onExchange(exchange: Exchange, isProbe: boolean): void;
+  lastFrame?: Frame;
+  activity: { emit<Name extends keyof BusActivity>(name: Name, ...details: BusActivity[Name]): unknown };
+}
+
+export interface BusActivity {
+  /** Before the frame goes. */
+  sending: [Frame, deviceType: number | undefined];
+  exchange: [Exchange, isProbe: boolean];
+  /** A lone byte is written, to turn the pair framing. */
+  reframe: [];
 }
 
 const QUIET_MS = 250;
@@ -60,10 +68,16 @@ export class Bus {
     private readonly options: BusOptions = {},
   ) {}
 
-  /** Whether one lost byte would turn the frames after it into others. */
-  get mayLoseStep(): boolean {
-    const { hasFraming, isExact } = this.parts.link();
-    return !hasFraming && !isExact;
+  get link(): DaliLink {
+    return this.parts.link();
+  }
+
+  get witnesses(): Witnesses {
+    return this.parts.witnesses();
+  }
+
+  get clock(): Clock {
+    return this.parts.clock;
   }
 
   /** Puts a frame on the bus, twice if it must come twice, and takes any answer at face value. */
@@ -74,7 +88,7 @@ export class Bus {
   /** For a frame that should change nothing, where its loss would pass for success: sends it, checks the link, and sends it again. */
   async insist(frame: Frame): Promise<void> {
     await this.send(frame);
-    if (this.parts.link().confirmsFrames) return;
+    if (this.link.confirmsFrames) return;
     await this.proveAlive();
     await this.send(frame);
   }
@@ -136,7 +150,7 @@ export class Bus {
 
   /** Throws unless some gear answers, which shows that the link works and its framing is in step. */
   async proveAlive(): Promise<void> {
-    const witnesses = this.parts.witnesses();
+    const { witnesses } = this;
     if (this.options.mayHaveNoWitness && witnesses.addresses.length === 0) return;
     const targets = this.toAsk();
     const [first] = targets;
@@ -148,14 +162,14 @@ export class Bus {
       if (cameBack) this.disagree(frames.query(first, 'ballast'), null, YES);
       return;
     }
-    this.report(silenceOn(this.parts.link()));
+    this.report(silenceOn(this.link));
   }
 
   /** True when no witness answers, as when the power is off or the bus is shorted. */
   async isSilent(): Promise<boolean> {
     const [witness] = this.toAsk();
     for (let attempt = 0; attempt < 2; attempt++) {
-      this.parts.link().discard();
+      this.link.discard();
       if ((await this.listenFor(witness)) === 'answer') return false;
     }
     return true;
@@ -163,14 +177,19 @@ export class Bus {
 
   /** Lets late answers come and go. */
   async settle(): Promise<void> {
-    await this.use(() => sleep(this.parts.clock, QUIET_MS));
-    this.parts.link().discard();
+    await this.use(() => sleep(this.clock, QUIET_MS));
+    this.link.discard();
+  }
+
+  turnFraming(): Promise<void> {
+    this.parts.activity.emit('reframe');
+    return this.link.resynchronise();
   }
 
   /** The witnesses, best first. */
   toAsk(unsafeToo = false): Target[] {
     const { underTest } = this.options;
-    return this.parts.witnesses().toAsk({ underTest, unsafeToo: unsafeToo || this.parts.link().hasFraming });
+    return this.witnesses.toAsk({ underTest, unsafeToo: unsafeToo || this.link.hasFraming });
   }
 
   /** Asks one witness, where the link may be in any state. */
@@ -185,7 +204,7 @@ export class Bus {
   }
 
   private isCertain({ answer, garbled }: Exchange): boolean {
-    const { confirmsFrames, checksAnswers } = this.parts.link();
+    const { confirmsFrames, checksAnswers } = this.link;
     return !garbled && (answer === null ? confirmsFrames : checksAnswers);
   }
 
@@ -195,22 +214,25 @@ export class Bus {
 
   private transmit(frame: Frame, options: TransmitOptions | undefined, isProbe: boolean): Promise<Exchange> {
     return this.use(async () => {
-      const deviceType = typeEnabledBy(this.parts.lastFrame());
+      const deviceType = typeEnabledBy(this.parts.lastFrame);
       const isExtendedPair = !options?.once && isSentTwice(frame, deviceType) && !isSentTwice(frame);
-      const exchange = await this.parts
-        .link()
-        .transmit(frame, isExtendedPair ? { ...options, twice: true } : options);
+      this.parts.activity.emit('sending', frame, deviceType);
+      const exchange = await this.link.transmit(
+        frame,
+        isExtendedPair ? { ...options, twice: true } : options,
+      );
       if (deviceType !== undefined) exchange.deviceType = deviceType;
       if (exchange.answer === YES && opcodeIn(frame) === YES_NO_QUERIES.ballast)
-        this.parts.witnesses().heard(targetOf(frame));
-      this.parts.onExchange(exchange, isProbe);
+        this.witnesses.heard(targetOf(frame));
+      this.parts.lastFrame = frame;
+      this.parts.activity.emit('exchange', exchange, isProbe);
       return exchange;
-    });
+    }, frame);
   }
 
-  private async use<T>(job: () => Promise<T>): Promise<T> {
+  private async use<T>(job: () => Promise<T>, frame?: Frame): Promise<T> {
     try {
-      return await (this.options.around ? this.options.around(job) : job());
+      return await (this.options.around ? this.options.around(job, frame) : job());
     } catch (error) {
       if (isKind(error, 'BenchFault')) this.options.onFault?.(error);
       throw error;

@@ -1,4 +1,4 @@
-/** The commands of every edition. Those that end in a scene or group number give their first opcode. */
+/** The commands of every edition, less those of the device types. Those that end in a scene or group number give their first opcode. */
 
 export const COMMANDS = {
   off: 0x00,
@@ -84,41 +84,6 @@ export const FOLLOWING_QUERIES = { nextDeviceType: 0xa7, extendedVersion: 0xff }
 /** The opcodes from here on mean what the device type that was just enabled says. */
 export const FIRST_EXTENDED = 0xe0;
 
-/** Device type 6, of IEC 62386-207. Its commands are sent twice. */
-export const LED = 6;
-
-export const LED_COMMANDS = {
-  referenceSystemPower: 0xe0,
-  enableCurrentProtector: 0xe1,
-  disableCurrentProtector: 0xe2,
-  selectDimmingCurve: 0xe3,
-  storeFastFadeTime: 0xe4,
-} as const;
-
-export const LED_YES_NO_QUERIES = {
-  shortCircuit: 0xf2,
-  openCircuit: 0xf3,
-  loadDecrease: 0xf4,
-  loadIncrease: 0xf5,
-  currentProtectorActive: 0xf6,
-  thermalShutdown: 0xf7,
-  thermalOverload: 0xf8,
-  referenceRunning: 0xf9,
-  referenceMeasurementFailed: 0xfa,
-  currentProtectorEnabled: 0xfb,
-} as const;
-
-export const LED_VALUE_QUERIES = {
-  gearType: 0xed,
-  dimmingCurve: 0xee,
-  possibleOperatingModes: 0xef,
-  features: 0xf0,
-  failureStatus: 0xf1,
-  ledOperatingMode: 0xfc,
-  fastFadeTime: 0xfd,
-  minFastFadeTime: 0xfe,
-} as const;
-
 /** These take the place of the address byte, and every gear hears them. */
 export const SPECIAL_COMMANDS = {
   terminate: 0xa1,
@@ -148,10 +113,10 @@ export type YesNoQuery = keyof typeof YES_NO_QUERIES;
 export type ValueQuery = keyof typeof VALUE_QUERIES;
 export type NumberedQuery = keyof typeof NUMBERED_QUERIES;
 export type FollowingQuery = keyof typeof FOLLOWING_QUERIES;
-export type LedCommand = keyof typeof LED_COMMANDS;
-export type LedYesNoQuery = keyof typeof LED_YES_NO_QUERIES;
-export type LedValueQuery = keyof typeof LED_VALUE_QUERIES;
 export type SpecialCommand = keyof typeof SPECIAL_COMMANDS;
+
+/** The numbers of the groups, and of the scenes. */
+export const SIXTEEN: readonly number[] = [...Array(16).keys()];
 
 export const YES = 0xff;
 /** As a level, "no change". As a short address, "none". */

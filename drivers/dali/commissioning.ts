@@ -1,10 +1,11 @@
 import { BenchFault, DeviceFailure, InputError } from '../../common/errors.ts';
 import type { Bus } from './bus.ts';
+import { SIXTEEN } from './commands.ts';
 import { encodeAddress, frames, type Target } from './frames.ts';
 import { Gear } from './gear.ts';
 import { answersCollide, isPresent, SHORT_ADDRESSES } from './scan.ts';
 import { Search } from './search.ts';
-import { ifAnswered, SIXTEEN } from './settings.ts';
+import { ifAnswered } from './settings.ts';
 
 /*
  * The usual search fails on the manual's firmware, where INITIALISE FF and WITHDRAW are broken. This one needs neither:

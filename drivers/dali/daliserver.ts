@@ -23,7 +23,6 @@ const LONGEST_PAIR_MS = 200;
 export class DaliserverLink implements DaliLink {
   readonly name: string;
   readonly latenessMs = Infinity;
-  readonly isExact = false;
   readonly hasFraming = true;
   readonly confirmsFrames = false;
   readonly checksAnswers = false;

@@ -5,13 +5,6 @@ import {
   FIRST_EXTENDED,
   FOLLOWING_QUERIES,
   type FollowingQuery,
-  LED,
-  LED_COMMANDS,
-  LED_VALUE_QUERIES,
-  LED_YES_NO_QUERIES,
-  type LedCommand,
-  type LedValueQuery,
-  type LedYesNoQuery,
   NUMBERED_COMMANDS,
   NUMBERED_QUERIES,
   type NumberedCommand,
@@ -23,6 +16,13 @@ import {
   YES_NO_QUERIES,
   type YesNoQuery,
 } from './commands.ts';
+import {
+  deviceTypeNumbered,
+  type ExtendedCommand,
+  type ExtendedValueQuery,
+  type ExtendedYesNoQuery,
+  mergedTable,
+} from './device-types.ts';
 
 /** A forward frame: the address byte, then the data byte. 0xFF90 asks all gear for its status. */
 export type Frame = number;
@@ -71,15 +71,16 @@ function opcodeOf(
   return opcode;
 }
 
-const ALL_COMMANDS = { ...COMMANDS, ...LED_COMMANDS };
+const ALL_COMMANDS = { ...COMMANDS, ...mergedTable('commands') };
 const QUERIES = {
   ...YES_NO_QUERIES,
   ...VALUE_QUERIES,
   ...FOLLOWING_QUERIES,
-  ...LED_YES_NO_QUERIES,
-  ...LED_VALUE_QUERIES,
+  ...mergedTable('yesNoQueries'),
+  ...mergedTable('valueQueries'),
 };
-export type Query = YesNoQuery | ValueQuery | NumberedQuery | FollowingQuery | LedYesNoQuery | LedValueQuery;
+export type Query =
+  YesNoQuery | ValueQuery | NumberedQuery | FollowingQuery | ExtendedYesNoQuery | ExtendedValueQuery;
 
 /** Builds frames. */
 export const frames = {
@@ -90,7 +91,7 @@ export const frames = {
   opcode: (target: Target, opcode: number): Frame =>
     (addressByte(target) << 8) | inRange('An opcode', opcode, 255),
 
-  command: (target: Target, name: Command | NumberedCommand | LedCommand, number?: number): Frame =>
+  command: (target: Target, name: Command | NumberedCommand | ExtendedCommand, number?: number): Frame =>
     frames.opcode(target, opcodeOf(name, number, ALL_COMMANDS, NUMBERED_COMMANDS)),
 
   query: (target: Target, name: Query, number?: number): Frame =>
@@ -133,13 +134,18 @@ export function isSentTwice(frame: Frame, deviceType?: number): boolean {
   return (
     isRepeatedByMaster(frame) ||
     opcode === COMMANDS.enableWriteMemory ||
-    (deviceType === LED && Object.values<number | undefined>(LED_COMMANDS).includes(opcode))
+    Object.values<number | undefined>(deviceTypeNumbered(deviceType)?.commands ?? {}).includes(opcode)
   );
 }
 
 /** The device type that a frame enables for the next. */
 export function typeEnabledBy(frame: Frame | undefined): number | undefined {
   return frame !== undefined && isSpecial(frame, 'enableDeviceType') ? dataOf(frame) : undefined;
+}
+
+/** Whether it may give gear another short address, or take that away. */
+export function changesAddress(frame: Frame): boolean {
+  return opcodeIn(frame) === COMMANDS.storeShortAddress || isSpecial(frame, 'programShortAddress');
 }
 
 /** False only where an answer is ruled out. */

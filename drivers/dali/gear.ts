@@ -1,56 +1,42 @@
-import { DeviceFailure } from '../../common/errors.ts';
+import { DeviceFailure, SetUpFailure } from '../../common/errors.ts';
 import { hex } from '../../common/format.ts';
 import type { Bus } from './bus.ts';
 import {
   type Command,
-  LED,
-  LED_COMMANDS,
-  LED_VALUE_QUERIES,
-  LED_YES_NO_QUERIES,
-  type LedCommand,
-  type LedValueQuery,
-  type LedYesNoQuery,
   MASK,
   type NumberedCommand,
   type NumberedQuery,
+  SIXTEEN,
+  type SpecialCommand,
   type ValueQuery,
   YES,
   YES_NO_QUERIES,
   type YesNoQuery,
 } from './commands.ts';
+import {
+  deviceTypeWith,
+  type ExtendedCommand,
+  type ExtendedValueQuery,
+  type ExtendedYesNoQuery,
+} from './device-types.ts';
 import { encodeAddress, type Frame, frames, type Target } from './frames.ts';
 import type { Exchange } from './link.ts';
 import { MemoryBank } from './memory-bank.ts';
 import { describeCommand, titleOf } from './names.ts';
-
-const STORE_COMMANDS = {
-  maxLevel: 'storeMaxLevel',
-  minLevel: 'storeMinLevel',
-  systemFailureLevel: 'storeSystemFailureLevel',
-  powerOnLevel: 'storePowerOnLevel',
-  fadeTime: 'storeFadeTime',
-  fadeRate: 'storeFadeRate',
-} as const;
-
-/** A stored variable that is set through the DTR. */
-export type Setting = keyof typeof STORE_COMMANDS;
-
-const LATER_STORE_COMMANDS = {
-  extendedFadeTime: 'setExtendedFadeTime',
-  operatingMode: 'setOperatingMode',
-  dimmingCurve: 'selectDimmingCurve',
-  fastFadeTime: 'storeFastFadeTime',
-} as const;
-
-/** The same, of DALI-2 or device type 6. */
-export type LaterSetting = keyof typeof LATER_STORE_COMMANDS;
-
-const LOAD_COMMANDS = { dtr: 'setDtr', dtr1: 'setDtr1', dtr2: 'setDtr2' } as const;
+import {
+  type LaterSetting,
+  type ListName,
+  type Register,
+  type Setting,
+  STORED_NAMES,
+  type VariableName,
+  VARIABLES,
+} from './variables.ts';
 
 /** The frames that must come before a command or a query. */
 function enabling(name: string): Frame[] {
-  const isOfLed = [LED_COMMANDS, LED_VALUE_QUERIES, LED_YES_NO_QUERIES].some((table) => name in table);
-  return isOfLed ? [frames.special('enableDeviceType', LED)] : [];
+  const type = deviceTypeWith(name);
+  return type ? [frames.special('enableDeviceType', type.number)] : [];
 }
 
 const STATUS_BITS = [
@@ -72,7 +58,7 @@ export interface Sample {
   uncertaintyMs: number;
 }
 
-/** The commands for one short address, one group or all gear. Those of device type 6 are enabled first. */
+/** The commands for one short address, one group or all gear. Those of a device type are enabled first. */
 export class Gear {
   constructor(
     private readonly bus: Bus,
@@ -84,9 +70,9 @@ export class Gear {
     return this.bus.send(frames.level(this.target, level));
   }
 
-  send(command: Command | LedCommand): Promise<Exchange>;
+  send(command: Command | ExtendedCommand): Promise<Exchange>;
   send(command: NumberedCommand, sceneOrGroup: number): Promise<Exchange>;
-  send(command: Command | LedCommand | NumberedCommand, number?: number): Promise<Exchange> {
+  send(command: Command | ExtendedCommand | NumberedCommand, number?: number): Promise<Exchange> {
     const frame = frames.command(this.target, command, number);
     const enable = enabling(command).at(0);
     return enable ? this.bus.send(enable).then(() => this.bus.send(frame)) : this.bus.send(frame);
@@ -100,11 +86,10 @@ export class Gear {
   }
 
   async store(setting: Setting | LaterSetting, value: number): Promise<void> {
-    const commands = { ...STORE_COMMANDS, ...LATER_STORE_COMMANDS };
-    if (!Object.hasOwn(commands, setting))
-      throw new RangeError(`"${setting}" is not one of ${Object.keys(commands).join(', ')}`);
-    await this.loadDtr(value);
-    await this.send(commands[setting]);
+    const names = STORED_NAMES.filter((name) => VARIABLES[name].store);
+    if (!names.includes(setting)) throw new RangeError(`"${setting}" is not one of ${names.join(', ')}`);
+    await this.loadForStore(value);
+    await this.send(VARIABLES[setting].store as Command);
   }
 
   /** Stores and reads back, for a test of a store's other effects, where its loss would pass for success. */
@@ -117,35 +102,49 @@ export class Gear {
   }
 
   async storeScene(scene: number, level: number): Promise<void> {
-    await this.loadDtr(level);
+    await this.loadForStore(level);
     await this.send('storeScene', scene);
   }
 
   /** Null deletes the address. */
   async storeShortAddress(address: number | null): Promise<void> {
-    await this.loadDtr(address === null ? MASK : encodeAddress(address));
+    await this.loadForStore(address === null ? MASK : encodeAddress(address));
     await this.send('storeShortAddress');
   }
 
-  query(name: YesNoQuery | LedYesNoQuery): Promise<boolean>;
-  query(name: ValueQuery | LedValueQuery | Setting): Promise<number>;
+  query(name: YesNoQuery | ExtendedYesNoQuery): Promise<boolean>;
+  query(name: ValueQuery | ExtendedValueQuery | Setting): Promise<number>;
   query(name: NumberedQuery, scene: number): Promise<number>;
   async query(
-    name: YesNoQuery | LedYesNoQuery | ValueQuery | LedValueQuery | Setting | NumberedQuery,
+    name: YesNoQuery | ExtendedYesNoQuery | ValueQuery | ExtendedValueQuery | Setting | NumberedQuery,
     number?: number,
   ): Promise<boolean | number> {
-    if (name === 'fadeTime') return (await this.query('fade')) >> 4;
-    if (name === 'fadeRate') return (await this.query('fade')) & 0x0f;
-    const frame = frames.query(this.target, name, number);
+    if (name === 'fadeTime' || name === 'fadeRate') return this.read(name);
+    const [frame, type] = [frames.query(this.target, name, number), deviceTypeWith(name)];
     const answer = await this.bus.query(frame, { after: enabling(name) });
-    if (!(name in YES_NO_QUERIES || name in LED_YES_NO_QUERIES)) return required(frame, answer);
+    if (!(name in YES_NO_QUERIES || name in (type?.yesNoQueries ?? {})))
+      return required(frame, answer, type?.number);
     // Several gear may answer at once, and then anything counts as YES.
     if (answer === null || answer === YES || typeof this.target !== 'number') return answer !== null;
     throw new DeviceFailure(
-      `${describeCommand(frame, LED)} was answered with ${hex(answer)}, which is neither YES nor NO`,
+      `${describeCommand(frame, type?.number)} was answered with ${hex(answer)}, which is neither YES nor NO`,
       YES,
       answer,
     );
+  }
+
+  /** Any variable of the table. `answers` lets variables that share a query share its answer. */
+  read<Name extends VariableName>(
+    name: Name,
+    answers?: Map<string, Promise<number>>,
+  ): Promise<Name extends ListName ? number[] : number>;
+  async read(name: VariableName, answers = new Map<string, Promise<number>>()): Promise<number | number[]> {
+    const { query, nibble, list } = VARIABLES[name];
+    if (list) return this[list]();
+    const answer = answers.get(query) ?? this.query(query as ValueQuery);
+    answers.set(query, answer);
+    const value = Number(await answer);
+    return nibble === 'high' ? value >> 4 : nibble === 'low' ? value & 0x0f : value;
   }
 
   async sample(name: ValueQuery): Promise<Sample> {
@@ -161,7 +160,13 @@ export class Gear {
 
   async groups(): Promise<number[]> {
     const bits = (await this.query('groups0To7')) | ((await this.query('groups8To15')) << 8);
-    return [...Array(16).keys()].filter((group) => (bits >> group) & 1);
+    return SIXTEEN.filter((group) => (bits >> group) & 1);
+  }
+
+  async scenes(): Promise<number[]> {
+    const levels: number[] = [];
+    for (const scene of SIXTEEN) levels.push(await this.query('sceneLevel', scene));
+    return levels;
   }
 
   async randomAddress(): Promise<number> {
@@ -176,9 +181,9 @@ export class Gear {
   }
 
   /** A DTR that was lost would have the old one stored, so it is read back where one gear can answer. False if it differs. */
-  async loadDtr(value: number, register: keyof typeof LOAD_COMMANDS = 'dtr'): Promise<boolean> {
+  async loadDtr(value: number, register: Register = 'dtr'): Promise<boolean> {
     const { bus, target } = this;
-    const frame = frames.special(LOAD_COMMANDS[register], value);
+    const frame = frames.special(VARIABLES[register].load as SpecialCommand, value);
     if (typeof target !== 'number') return bus.insist(frame).then(() => true);
     return bus.confirm(
       describeCommand(frame),
@@ -187,12 +192,18 @@ export class Gear {
       frame,
     );
   }
+
+  /** Where no gear is at the address, the store harms none, and may be the very thing that a test wants ignored. */
+  private async loadForStore(value: number): Promise<void> {
+    if (!(await this.loadDtr(value)) && (await this.query('ballast')))
+      throw new SetUpFailure(`the DTR does not hold ${value}, so nothing is stored`);
+  }
 }
 
-function required(frame: Frame, answer: number | null): number {
+function required(frame: Frame, answer: number | null, deviceType?: number): number {
   if (answer === null)
     throw new DeviceFailure(
-      `${describeCommand(frame, LED)} was not answered, though the link works`,
+      `${describeCommand(frame, deviceType)} was not answered, though the link works`,
       'an answer',
       'none',
     );

@@ -49,8 +49,6 @@ export interface DaliLink {
   readonly name: string;
   /** The most by which an answer may seem later than it was. */
   readonly latenessMs: number;
-  /** Every frame reaches the gear, and every answer the host, unchanged and in its stated time. */
-  readonly isExact: boolean;
   /** False where one lost byte swaps address and command from then on. */
   readonly hasFraming: boolean;
   /** It hears each of its own frames on the bus, and says when no answer came. So its silence is a NO. */

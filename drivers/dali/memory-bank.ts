@@ -1,4 +1,4 @@
-import { DeviceFailure } from '../../common/errors.ts';
+import { SetUpFailure } from '../../common/errors.ts';
 import type { Bus } from './bus.ts';
 import { frames, type Target } from './frames.ts';
 
@@ -46,7 +46,7 @@ export class MemoryBank {
   async open(location: number): Promise<void> {
     const { owner } = this;
     if (!(await owner.loadDtr(this.number, 'dtr1')) || !(await owner.loadDtr(location, 'dtr')))
-      throw new DeviceFailure('set-up: DTR0 or DTR1 does not hold its value, so no memory is written');
+      throw new SetUpFailure('DTR0 or DTR1 does not hold its value, so no memory is written');
     await this.bus.send(frames.command(owner.target, 'enableWriteMemory'));
   }
 
@@ -58,7 +58,7 @@ export class MemoryBank {
 
   /** Writes what differs, and returns the locations that still do. Location 1 is a checksum or the maker's. */
   async restore(wanted: BankContents): Promise<number[]> {
-    const locations = [...wanted.keys()].filter((location) => location !== 1 && wanted[location] !== null);
+    let locations = [...wanted.keys()].filter((location) => location !== 1 && wanted[location] !== null);
     const differing = async (): Promise<number[]> => {
       const found = await this.readEach(locations);
       return locations.filter((location, index) => found[index] !== wanted[location]);
@@ -69,8 +69,12 @@ export class MemoryBank {
       const hasLock = this.number > 0;
       const data = wrong.filter((location) => !hasLock || location !== LOCK_LOCATION);
       if (hasLock && data.length > 0) await this.write(LOCK_LOCATION, UNLOCKED);
-      for (const location of hasLock ? [...data, LOCK_LOCATION] : data)
-        await this.write(location, wanted[location] ?? 0xff);
+      for (const location of hasLock ? [...data, LOCK_LOCATION] : data) {
+        const isReadOnly = (await this.write(location, wanted[location] ?? 0xff)) === null;
+        // The higher banks have counters, which move by themselves and are no settings.
+        if (isReadOnly && this.number > 1 && location !== LOCK_LOCATION)
+          locations = locations.filter((each) => each !== location);
+      }
     };
     await this.bus.confirm(
       `Writing memory bank ${this.number} back`,

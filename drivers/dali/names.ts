@@ -5,17 +5,15 @@ import {
   COMMANDS,
   FIRST_EXTENDED,
   FOLLOWING_QUERIES,
-  LED,
-  LED_COMMANDS,
-  LED_VALUE_QUERIES,
-  LED_YES_NO_QUERIES,
   NUMBERED_COMMANDS,
   NUMBERED_QUERIES,
   SPECIAL_COMMANDS,
   VALUE_QUERIES,
   YES_NO_QUERIES,
 } from './commands.ts';
+import { DEVICE_TYPES, deviceTypeNumbered } from './device-types.ts';
 import { addressByteOf, dataOf, type Frame, frames, inRange, type Target, targetOf } from './frames.ts';
+import { VARIABLES } from './variables.ts';
 
 /** Frames as people read and type them. */
 
@@ -23,7 +21,18 @@ interface Entry {
   /** As the standard prints it: "QUERY MAX LEVEL". */
   title: string;
   code: number;
-  kind: 'plain' | 'numbered' | 'special' | 'level' | 'led';
+  kind: 'plain' | 'numbered' | 'special' | 'level';
+  deviceType?: number;
+  isQuery?: true;
+  takesDtr?: true;
+}
+
+/** A frame's meaning. `target` is left out for a special command, which all gear hears. */
+export interface FrameParts extends Pick<Entry, 'isQuery' | 'takesDtr'> {
+  target?: Target;
+  /** A title, such as "GO TO SCENE". */
+  command: string;
+  operand?: number;
 }
 
 export function titleOf(name: string): string {
@@ -33,19 +42,39 @@ export function titleOf(name: string): string {
     .replace(/DTR (?=\d)/, 'DTR');
 }
 
-function entries(table: Record<string, number>, kind: Entry['kind'], prefix = ''): Entry[] {
-  return Object.entries(table).map(([name, code]) => ({ title: prefix + titleOf(name), code, kind }));
+const OTHER_QUERIES = ['compare', 'verifyShortAddress', 'queryShortAddress', 'readMemoryLocation'];
+const TAKE_DTR = [
+  ...Object.values(VARIABLES).map(({ store }) => store),
+  ...['storeScene', 'storeShortAddress', 'resetMemoryBank'],
+];
+
+function commands(table: Record<string, number>, kind: Entry['kind']): Entry[] {
+  return Object.entries(table).map(([name, code]) => ({
+    title: titleOf(name),
+    code,
+    kind,
+    isQuery: OTHER_QUERIES.includes(name) || undefined,
+    takesDtr: TAKE_DTR.includes(name) || undefined,
+  }));
+}
+
+function queries(table: Record<string, number>, kind: Entry['kind']): Entry[] {
+  return commands(table, kind).map((entry) => ({ ...entry, title: `QUERY ${entry.title}`, isQuery: true }));
 }
 
 const ENTRIES: Entry[] = [
   { title: 'LEVEL', code: 0, kind: 'level' },
-  ...entries(COMMANDS, 'plain'),
-  ...entries(NUMBERED_COMMANDS, 'numbered'),
-  ...entries({ ...YES_NO_QUERIES, ...VALUE_QUERIES, ...FOLLOWING_QUERIES }, 'plain', 'QUERY '),
-  ...entries(NUMBERED_QUERIES, 'numbered', 'QUERY '),
-  ...entries(SPECIAL_COMMANDS, 'special'),
-  ...entries(LED_COMMANDS, 'led'),
-  ...entries({ ...LED_YES_NO_QUERIES, ...LED_VALUE_QUERIES }, 'led', 'QUERY '),
+  ...commands(COMMANDS, 'plain'),
+  ...commands(NUMBERED_COMMANDS, 'numbered'),
+  ...queries({ ...YES_NO_QUERIES, ...VALUE_QUERIES, ...FOLLOWING_QUERIES }, 'plain'),
+  ...queries(NUMBERED_QUERIES, 'numbered'),
+  ...commands(SPECIAL_COMMANDS, 'special'),
+  ...DEVICE_TYPES.flatMap((type) =>
+    [
+      ...commands(type.commands, 'plain'),
+      ...queries({ ...type.yesNoQueries, ...type.valueQueries }, 'plain'),
+    ].map((entry) => ({ ...entry, deviceType: type.number })),
+  ),
 ];
 const WITHOUT_DATA = new Set([
   'TERMINATE',
@@ -66,23 +95,40 @@ function describeTarget(target: Target): string {
   return typeof target === 'number' ? `gear ${target}` : `group ${target.group}`;
 }
 
-/** The command alone, without whom it is for. `deviceType` is the one that the frame before has enabled. */
-export function describeCommand(frame: Frame, deviceType?: number): string {
-  const [address, data] = [addressByteOf(frame), dataOf(frame)];
-  if (targetOf(frame) === undefined) {
+/** `deviceType` is the one that the frame before has enabled. */
+export function partsOf(frame: Frame, deviceType?: number): FrameParts {
+  const [address, data, target] = [addressByteOf(frame), dataOf(frame), targetOf(frame)];
+  if (target === undefined) {
     const special = ENTRIES.find(({ kind, code }) => kind === 'special' && code === address);
-    if (!special) return `reserved address byte ${hex(address)}`;
-    return WITHOUT_DATA.has(special.title) && data === 0 ? special.title : `${special.title} ${data}`;
+    if (!special) return { command: `reserved address byte ${hex(address)}` };
+    const { title, isQuery } = special;
+    return { command: title, operand: WITHOUT_DATA.has(title) && data === 0 ? undefined : data, isQuery };
   }
-  if (!(address & 1)) return data === 0xff ? 'LEVEL MASK' : `LEVEL ${data}`;
+  if (!(address & 1))
+    return data === 0xff ? { target, command: 'LEVEL MASK' } : { target, command: 'LEVEL', operand: data };
   const entry = ENTRIES.find(
-    ({ kind, code }) =>
-      ((kind === 'plain' || (kind === 'led' && deviceType === LED)) && code === data) ||
+    ({ kind, code, deviceType: own = deviceType }) =>
+      (kind === 'plain' && own === deviceType && code === data) ||
       (kind === 'numbered' && code === (data & 0xf0)),
   );
-  if (!entry)
-    return `${data >= FIRST_EXTENDED && deviceType !== LED ? 'application extended' : 'reserved'} command ${hex(data)}`;
-  return entry.kind === 'numbered' ? `${entry.title} ${data & 0x0f}` : entry.title;
+  if (!entry) {
+    const isExtended = data >= FIRST_EXTENDED && !deviceTypeNumbered(deviceType);
+    return { target, command: `${isExtended ? 'application extended' : 'reserved'} command ${hex(data)}` };
+  }
+  const { title, kind, isQuery, takesDtr } = entry;
+  return {
+    target,
+    command: title,
+    operand: kind === 'numbered' ? data & 0x0f : undefined,
+    isQuery,
+    takesDtr,
+  };
+}
+
+/** The command alone, without whom it is for. */
+export function describeCommand(frame: Frame, deviceType?: number): string {
+  const { command, operand } = partsOf(frame, deviceType);
+  return operand === undefined ? command : `${command} ${operand}`;
 }
 
 export function describeFrame(frame: Frame, deviceType?: number): string {
@@ -116,7 +162,7 @@ function parseNamed(
       didYouMean(name, [...FRAME_NAMES, ...otherWords]) ?? 'Write it as FF90, off or 3:level=200';
     throw new RangeError(`it is not four hex digits or a known name. ${advice}`);
   }
-  const takesValue = !['plain', 'led'].includes(entry.kind) && !WITHOUT_DATA.has(entry.title);
+  const takesValue = entry.kind !== 'plain' && !WITHOUT_DATA.has(entry.title);
   if (takesValue !== (argument !== undefined)) {
     throw new RangeError(
       takesValue ? `it needs a value, as in ${typedName(entry)}=3` : `${typedName(entry)} takes no value`,
@@ -126,8 +172,11 @@ function parseNamed(
     throw new RangeError('write the value as 200 or 0xC8');
   const value = inRange('the value', Number(argument ?? 0), entry.kind === 'numbered' ? 15 : 255);
   if (entry.kind === 'level') return [frames.level(parseTarget(targetText), value)];
-  if (entry.kind === 'led')
-    return [frames.special('enableDeviceType', LED), frames.opcode(parseTarget(targetText), entry.code)];
+  if (entry.deviceType !== undefined)
+    return [
+      frames.special('enableDeviceType', entry.deviceType),
+      frames.opcode(parseTarget(targetText), entry.code),
+    ];
   if (entry.kind !== 'special') return [frames.opcode(parseTarget(targetText), entry.code + value)];
   if (targetText !== undefined)
     throw new RangeError(`${typedName(entry)} goes to all gear and takes no address`);
@@ -150,7 +199,7 @@ export function joinBytes(words: string[]): string[] {
 
 /**
  * Takes "FF90", or a name as in "off", "3:level=200" and "g1:go-to-scene=2". A name with no address is broadcast.
- * A command of device type 6 comes with its ENABLE DEVICE TYPE. `otherWords` are what else the caller takes, for suggestions.
+ * A command of a device type comes with its ENABLE DEVICE TYPE. `otherWords` are what else the caller takes, for suggestions.
  */
 export function parseFrames(text: string, otherWords: readonly string[] = []): Frame[] {
   const digits = TWO_BYTES.exec(text.trim());

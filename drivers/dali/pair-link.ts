@@ -86,10 +86,6 @@ export class PairLink implements DaliLink {
     this.inbox = new Inbox(line, clock);
   }
 
-  get isExact(): boolean {
-    return this.line.isExact ?? false;
-  }
-
   transmit(frame: Frame, options: TransmitOptions = {}): Promise<Exchange> {
     if (this.port.repeats && frame === START_DEMO) {
       return Promise.reject(

@@ -1,10 +1,12 @@
 import type { Bus } from './bus.ts';
-import { LED, MASK } from './commands.ts';
-import { type Edition, type EditionFinding, findEdition } from './editions.ts';
+import { MASK, type ValueQuery } from './commands.ts';
+import type { Edition } from './editions.ts';
+import { type EditionFinding, findEdition } from './find-edition.ts';
 import { frames } from './frames.ts';
 import { Gear } from './gear.ts';
 import type { BankContents } from './memory-bank.ts';
-import { ifAnswered, type LaterSettingName } from './settings.ts';
+import { ifAnswered } from './settings.ts';
+import { isStored, type StoredName, VARIABLES, variablesOf } from './variables.ts';
 
 /** From memory bank 0. A part is left out where the gear does not give it. */
 export interface Identity {
@@ -17,8 +19,8 @@ export interface Identity {
 /** What kind of gear is at an address. */
 export interface Profile extends EditionFinding {
   deviceTypes: number[];
-  /** What it stores beyond the settings of edition 0. */
-  laterSettings: LaterSettingName[];
+  /** The variables that it stores. */
+  settings: StoredName[];
   identity: Identity;
 }
 
@@ -26,7 +28,6 @@ export interface Profile extends EditionFinding {
 const NO_MORE_TYPES = 0xfe;
 /** The types that existed in the time of edition 1, which cannot list its own. */
 const EARLY_TYPES = [...Array(9).keys()];
-const HAS_CURRENT_PROTECTOR = 0x10;
 
 async function deviceTypesOf(bus: Bus, address: number, edition: Edition): Promise<number[]> {
   const ask = frames.query(address, 'deviceType');
@@ -68,6 +69,16 @@ async function identityOf(gear: Gear, edition: Edition): Promise<Identity> {
   };
 }
 
+async function settingsOf(gear: Gear, edition: Edition, deviceTypes: number[]): Promise<StoredName[]> {
+  const names: StoredName[] = [];
+  for (const name of variablesOf(edition, deviceTypes).filter(isStored)) {
+    const { feature } = VARIABLES[name];
+    if (!feature || (((await ifAnswered(gear.query(feature.query as ValueQuery))) ?? 0) >> feature.bit) & 1)
+      names.push(name);
+  }
+  return names;
+}
+
 /** Changes nothing but the DTRs. */
 export async function profileOf(
   bus: Bus,
@@ -79,13 +90,26 @@ export async function profileOf(
   // Gear that is judged by an older edition still has the settings of its own.
   const edition = Math.max(finding.edition, finding.shown) as Edition;
   const deviceTypes = await deviceTypesOf(bus, address, edition);
-  const laterSettings: LaterSettingName[] = edition === 2 ? ['extendedFadeTime', 'operatingMode'] : [];
-  if (edition > 0 && deviceTypes.includes(LED)) {
-    laterSettings.push('dimmingCurve', 'fastFadeTime');
-    if (((await ifAnswered(gear.query('features'))) ?? 0) & HAS_CURRENT_PROTECTOR)
-      laterSettings.push('currentProtector');
-  }
-  return { ...finding, deviceTypes, laterSettings, identity: await identityOf(gear, edition) };
+  const settings = await settingsOf(gear, edition, deviceTypes);
+  return { ...finding, deviceTypes, settings, identity: await identityOf(gear, edition) };
 }
 
 export const savesLate = ({ edition, shown }: EditionFinding): boolean => edition === 2 || shown === 2;
+
+/** For gear that is not judged, where time counts for more than the reason. Most of it is known by two queries. */
+export async function quickProfileOf(bus: Bus, address: number): Promise<Profile> {
+  // The version's answer proves the link behind a silence.
+  const isAnswered = (await bus.send(frames.query(address, 'dtr1'))).answer !== null;
+  if (isAnswered || !(await bus.gives(frames.query(address, 'version'), 0))) return profileOf(bus, address);
+  const settings = variablesOf(0).filter(isStored);
+  return {
+    edition: 0,
+    shown: 0,
+    version: 0,
+    why: 'it gives version 00',
+    isInDoubt: false,
+    deviceTypes: [],
+    settings,
+    identity: {},
+  };
+}

@@ -1,4 +1,5 @@
 import type { Bus } from './bus.ts';
+import { YES } from './commands.ts';
 import { frames } from './frames.ts';
 import { FIRST_UNSAFE_ADDRESS } from './witnesses.ts';
 
@@ -10,6 +11,14 @@ const SILENCES_PER_PROOF = 8;
 /** Asked twice. */
 export async function isPresent(bus: Bus, address: number): Promise<boolean> {
   return (await bus.query(frames.query(address, 'ballast'))) !== null;
+}
+
+/** Gear that lacks one of these two queries still answers the other. */
+export async function answersAt(bus: Bus, address: number): Promise<boolean> {
+  return (
+    (await bus.gives(frames.query(address, 'ballast'), YES)) ||
+    (await bus.sample(frames.query(address, 'dtr'))).answer !== null
+  );
 }
 
 /** The short addresses that answer. Each is asked once in each pass until it does. */
@@ -25,9 +34,11 @@ export async function scanAddresses(
       onAddress?.(pass * 64 + address, passes * 64);
       if (found.has(address)) continue;
       // Out of step, QUERY BALLAST's code addresses group 8, and the next address byte may be a command that stores.
-      const query = bus.mayLoseStep && address >= FIRST_UNSAFE_ADDRESS ? 'dtr' : 'ballast';
+      const query = !bus.link.hasFraming && address >= FIRST_UNSAFE_ADDRESS ? 'dtr' : 'ballast';
       const isAnswered = (await bus.send(frames.query(address, query))).answer !== null;
-      if (isAnswered && (await isPresent(bus, address))) found.add(address);
+      const isAnsweredAgain =
+        isAnswered && (await bus.send(frames.query(address, 'ballast'))).answer !== null;
+      if (isAnsweredAgain || (isAnswered && (await isPresent(bus, address)))) found.add(address);
       else if (++silences % SILENCES_PER_PROOF === 0) await bus.proveAlive();
     }
     await bus.proveAlive();

@@ -7,7 +7,7 @@ export const FIRST_UNSAFE_ADDRESS = 16;
 /** The gear whose answer shows that the link works. It is learnt from the answers themselves. */
 export class Witnesses {
   /** Set once nothing else has been found to answer. Until then an address that is unsafe is asked last. */
-  anyWillDo = false;
+  mayAskUnsafeAddresses = false;
   private readonly answering = new Set<number | 'broadcast'>();
 
   /** `expected` are the addresses that should answer. */
@@ -34,7 +34,7 @@ export class Witnesses {
   }
 
   isSafe(target: Target): boolean {
-    return typeof target !== 'number' || target < FIRST_UNSAFE_ADDRESS || this.anyWillDo;
+    return typeof target !== 'number' || target < FIRST_UNSAFE_ADDRESS || this.mayAskUnsafeAddresses;
   }
 
   /** Whom to ask, best first. The gear under test is the worst witness of its own silence. */

@@ -77,10 +77,6 @@ export abstract class ReportingLink implements DaliLink {
   protected abstract setUp(): Promise<string>;
   protected abstract request(frame: Frame, copies: number, listen: boolean): Promise<void>;
 
-  get isExact(): boolean {
-    return this.line.isExact ?? false;
-  }
-
   identify(): Promise<string> {
     return this.turns.take(() => this.prepareInterface());
   }

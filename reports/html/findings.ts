@@ -1,5 +1,5 @@
 import { counted } from '../../common/format.ts';
-import { failedInSetUp, type Finding, findingsIn } from '../causes.ts';
+import { type Finding, findingsIn } from '../causes.ts';
 import { describeLocation, remarksOn } from '../details.ts';
 import type { Case, RunRecord } from '../record.ts';
 import { standingOf } from '../summary.ts';
@@ -43,7 +43,7 @@ export function findings({ cases }: RunRecord, forPrint: boolean): Markup | fals
           others.length > 0 &&
           html`<span class="muted what">${counted(others.length, 'more test')} met the same:</span>
             <ul>
-              ${others.map((each) => html`<li>${named(each)}${failedInSetUp(each) && html` <span class="muted">(blocked in its set-up)</span>`}</li>`)}
+              ${others.map((each) => html`<li>${named(each)}${each.inSetUp === true && html` <span class="muted">(blocked in its set-up)</span>`}</li>`)}
             </ul>`
         }
       </div>

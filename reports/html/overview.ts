@@ -2,7 +2,7 @@ import { counted, duration } from '../../common/format.ts';
 import { describeEvent, labelOf } from '../events.ts';
 import { gearFacts, testedUnits, type TopicCounts, topicsIn } from '../overview.ts';
 import type { RunRecord } from '../record.ts';
-import { describeBench, uncheckedIn } from '../summary.ts';
+import { describeBench, describeLeftOut, uncheckedIn } from '../summary.ts';
 import { programFacts } from '../trace.ts';
 import { html, type Markup } from './markup.ts';
 
@@ -78,6 +78,6 @@ export function aboutTheRun(record: RunRecord): Markup {
     ])}
     ${uncheckedIn(record.cases).map(([reason, own]) => html`<p class="remark">Unchecked: ${counted(own.length, 'rule')}: ${reason}</p>`)}
     ${record.events?.map((event) => html`<p class="${event.fails ? 'message' : 'remark'}">${labelOf(event)}: ${describeEvent(event)}</p>`)}
-    ${record.notes.map((note) => html`<p class="remark">${note}</p>`)}
+    ${[...record.notes, ...(record.leftOut ?? []).map(describeLeftOut)].map((note) => html`<p class="remark">${note}</p>`)}
   </section>`;
 }

@@ -1,18 +1,19 @@
 import { EventEmitter } from 'node:events';
 import { BenchFault, InputError, messageOf } from '../../common/errors.ts';
 import { Bus, type BusOptions } from '../../drivers/dali/bus.ts';
-import type { Frame } from '../../drivers/dali/frames.ts';
-import type { DaliLink, Exchange } from '../../drivers/dali/link.ts';
-import type { Witnesses } from '../../drivers/dali/witnesses.ts';
+import { bringInStep, findAnyGear } from '../../drivers/dali/framing.ts';
+import type { DaliLink } from '../../drivers/dali/link.ts';
+import type { GearJournal } from '../../drivers/journal/gear-journal.ts';
+import { LateSaves } from '../../drivers/journal/late-saves.ts';
+import { storeNoter } from '../../drivers/journal/note-stores.ts';
 import { Monitor } from '../../drivers/kx8/monitor.ts';
 import { Inbox } from '../../drivers/lines/inbox.ts';
-import type { Clock, Played } from '../../drivers/seam.ts';
+import type { Clock } from '../../drivers/seam.ts';
 import { sleep, sleepUntil } from '../../drivers/time.ts';
 import { Debugger } from '../debug/debugger.ts';
 import { INSTRUCTIONS } from './instructions.ts';
-import { LateSaves } from './late-saves.ts';
-import { Links, type Route } from './links.ts';
-import type { BenchParts, Slave, Unit } from './parts.ts';
+import { type Activity, Links, type Route } from './links.ts';
+import { type BenchParts, type Slave, type Unit, untrimmedIn } from './parts.ts';
 import { Switchboard } from './switchboard.ts';
 
 /** With the power on: the serial cable on the master, the serial cable on a slave, or the monitor cable on a unit. */
@@ -23,6 +24,8 @@ export const RUNNING: BenchState = { name: 'running' };
 /** Past the 600 ms at which gear goes to its power-on level. */
 const BOOT_MS = 750;
 const POWER_CHECK_MS = 150;
+/** How long trouble that is still passing is waited out. */
+const RECOVERY_MS = 5000;
 
 /** A bench, and the sequencing of its power and cables. Cables move only while the power is off, as the manual demands. */
 export class Bench {
@@ -32,22 +35,16 @@ export class Bench {
   readonly switches: Switchboard;
   readonly slaves: Slave[];
   readonly debugger: Debugger | undefined;
-  /** Every frame and waveform that is sent, in words whatever else is done, and each byte that is written to turn the pair framing. */
-  readonly activity = new EventEmitter<{
-    exchange: [Exchange, isProbe: boolean];
-    waveform: [title: string, Played];
-    action: [string];
-    reframe: [];
-  }>();
-
+  readonly activity: Activity = new EventEmitter();
+  readonly journal: GearJournal;
   readonly lateSaves: LateSaves;
 
   private readonly links: Links;
-  private lastFrame: Frame | undefined;
   private offSince = 0;
 
   private constructor(readonly parts: BenchParts) {
     this.clock = parts.clock;
+    this.journal = parts.store.gear;
     this.poweredAt = this.clock.now();
     this.switches = new Switchboard(parts);
     this.slaves = parts.units.filter((unit) => unit.role === 'slave');
@@ -55,10 +52,10 @@ export class Bench {
     this.lateSaves = new LateSaves(this.clock, () =>
       ['running', 'serial'].includes(this.state.name) ? this.bus() : undefined,
     );
-    this.links = new Links(
-      parts,
-      this.slaves.map(({ address }) => address),
-    );
+    this.links = new Links(parts, this.activity);
+    this.activity
+      .on('sending', storeNoter(this.journal))
+      .on('exchange', (exchange) => this.lateSaves.note(exchange));
   }
 
   static async start(parts: BenchParts): Promise<Bench> {
@@ -98,49 +95,44 @@ export class Bench {
   }
 
   get untrimmed(): Unit[] {
-    return this.parts.units.filter(({ name }) => this.parts.store.notesOn(name).untrimmed);
+    return untrimmedIn(this.parts);
   }
 
   get route(): Route {
-    return this.state.name === 'serial' ? 'slave port' : 'bus';
+    return this.links.route;
   }
 
-  /** Whether the link says of itself that nothing on it goes wrong. */
-  get isExact(): boolean {
-    return (this.parts.link ?? this.parts.serial)?.isExact ?? false;
-  }
-
-  /** The way to the gear in the present state. */
+  /** The way to the gear in the present state. It refuses while a unit is untrimmed. */
   link(): DaliLink {
-    const untrimmed = this.untrimmed.at(0);
-    if (untrimmed) {
-      throw new BenchFault(
-        `${untrimmed.name} is untrimmed, and any frame on the bus would make it store a wrong trim. Run "dali-rig trim --unit ${untrimmed.name}" first.`,
-      );
-    }
-    return this.links.over(this.route);
-  }
-
-  /** Who answers on that way. */
-  witnesses(): Witnesses {
-    return this.links.witnessesOn(this.route);
+    return this.links.link();
   }
 
   bus(options: BusOptions = {}): Bus {
-    return new Bus(
-      {
-        link: () => this.link(),
-        witnesses: () => this.witnesses(),
-        clock: this.clock,
-        lastFrame: () => this.lastFrame,
-        onExchange: (exchange, isProbe) => {
-          this.lastFrame = exchange.frame;
-          this.lateSaves.note(exchange);
-          this.activity.emit('exchange', exchange, isProbe);
-        },
-      },
-      options,
-    );
+    return new Bus(this.links, options);
+  }
+
+  /** Gets the bench running with its framing in step and some gear answering, or throws. */
+  async connect({ withinMs = 0 } = {}): Promise<Bus> {
+    // Before the power is touched.
+    this.link();
+    await this.enter(RUNNING);
+    await this.booted();
+    const bus = this.bus();
+    if (await bringInStep(bus, withinMs)) return bus;
+    if (this.switches.isAutomatic('power')) {
+      await this.restart(RUNNING);
+      await this.booted();
+      if (await bringInStep(bus)) return bus;
+    }
+    await findAnyGear(bus);
+    return bus;
+  }
+
+  /** After a fault, when the trouble may still be passing. */
+  async reconnect(): Promise<void> {
+    await this.switches.set('busShort', false);
+    await this.bus().settle();
+    await this.connect({ withinMs: RECOVERY_MS });
   }
 
   async enter(state: BenchState): Promise<void> {
@@ -169,9 +161,11 @@ export class Bench {
     await switches.set('power', true);
     this.poweredAt = this.clock.now();
     this.state = state;
+    this.links.route = state.name === 'serial' ? 'slave port' : 'bus';
     this.activity.emit(
       'action',
-      `power on${'unit' in state ? `, ${state.name} cable on ${state.unit.name}` : ''}`,
+      'power-on',
+      'unit' in state ? `${state.name} cable on ${state.unit.name}` : undefined,
     );
     this.links.discardInput();
   }
@@ -242,7 +236,7 @@ export class Bench {
     await this.links.ready();
     await this.switches.set('power', false);
     this.offSince = this.clock.now();
-    this.activity.emit('action', 'power off');
+    this.activity.emit('action', 'power-off');
     await sleep(this.clock, this.parts.powerOffMs - POWER_CHECK_MS);
     if (check && (await this.showsLife())) {
       await this.switches.set('power', true);
@@ -251,6 +245,7 @@ export class Bench {
       );
     }
     this.state = { name: 'off' };
+    this.links.route = 'bus';
   }
 
   private async showsLife(): Promise<boolean> {

@@ -73,7 +73,7 @@ describe('the bench lock', () => {
   it('keeps a command off a port that another bench file names differently', async () => {
     const { port, close } = await mockServer(() => undefined);
     const contents = { daliserver: `127.0.0.1:${port}`, stateDir: scratch() };
-    const parts = await openPhysical({ contents }, NOBODY, 0, quiet());
+    const parts = await openPhysical({ contents }, NOBODY, (ports) => lock(ports, 0, quiet()));
     const { status, stderr } = await cli([
       'send',
       '0191',

@@ -71,6 +71,9 @@ function askHolder(path: string): Promise<string | undefined> {
     .finally(() => socket.destroy());
 }
 
+/** Takes the ports of a bench, and returns what frees them. */
+export type Lock = (ports: string[]) => Promise<Cancel>;
+
 /** Locks every port of a bench, or none, so that two files that name one port exclude each other too. */
 export async function lock(resources: string[], waitSeconds: number, progress: Progress): Promise<Cancel> {
   const user = process.env.USER ?? process.env.USERNAME ?? 'someone';

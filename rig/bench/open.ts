@@ -1,15 +1,12 @@
-import type { Operator } from '../../drivers/instruments/operator.ts';
-import type { Progress } from '../../drivers/seam.ts';
 import type { Twin } from '../../sim/twin.ts';
 import type { LoadedBench } from './bench-file.ts';
 import { Bench } from './bench.ts';
+import type { Lock } from './lock.ts';
 import { NOBODY } from './parts.ts';
 import { DEMO_SLAVES, openTwin, type TwinOptions } from './twin-parts.ts';
 
 export interface OpenOptions extends TwinOptions {
-  progress: Progress;
-  operator?: Operator;
-  waitSeconds?: number;
+  lock: Lock;
 }
 
 export interface OpenedBench {
@@ -44,8 +41,6 @@ export async function openBench(loaded: LoadedBench, options: OpenOptions): Prom
   }
   const { openPhysical } = await import('./physical-parts.ts');
   return {
-    bench: await Bench.start(
-      await openPhysical(loaded, options.operator ?? NOBODY, options.waitSeconds ?? 0, options.progress),
-    ),
+    bench: await Bench.start(await openPhysical(loaded, options.operator ?? NOBODY, options.lock)),
   };
 }

@@ -85,6 +85,8 @@ export interface BenchParts {
   monitor?: SerialLine;
   /** An interface that takes the place of the master. */
   link?: DaliLink;
+  /** Only a twin can say that every frame reaches the gear, and every answer the host, unchanged and in its stated time. */
+  isLinkExact?: () => boolean;
   meter?: FrequencyMeter;
   probe?: DebugProbe;
   analyser?: BusAnalyser;
@@ -95,6 +97,9 @@ export interface BenchParts {
   powerOnMs: number;
   close(): Promise<void>;
 }
+
+export const untrimmedIn = ({ units, store }: BenchParts): Unit[] =>
+  units.filter(({ name }) => store.notesOn(name).untrimmed);
 
 const DEFAULT_POWER_MS = { off: 1000, on: 250 };
 /** Such gear may ride out a shorter cut, and take this long to boot. */

@@ -13,11 +13,11 @@ import { interfaceOn, INTERFACES } from '../../drivers/interfaces/open-interface
 import type { LineSettings } from '../../drivers/lines/line-settings.ts';
 import { defaultTiming, openLine, remoteEndpointOf } from '../../drivers/lines/open-line.ts';
 import { type Endpoint, parseEndpoint } from '../../drivers/lines/tcp.ts';
-import type { Clock, FrequencyMeter, Progress, SerialLine, Switch } from '../../drivers/seam.ts';
+import type { Clock, FrequencyMeter, SerialLine, Switch } from '../../drivers/seam.ts';
 import { systemClock } from '../../drivers/time.ts';
 import { folderOf, type LoadedBench, pathFrom } from './bench-file.ts';
 import { INSTRUCTIONS, type SwitchName } from './instructions.ts';
-import { lock } from './lock.ts';
+import type { Lock } from './lock.ts';
 import { type BenchParts, imageAt, type Master, powerTimesOf, traitsOf, type Unit } from './parts.ts';
 import type { BenchFile, PortSection, SwitchSection } from './schema.ts';
 import { DEMO_SLAVES } from './twin-parts.ts';
@@ -147,8 +147,7 @@ class Assembly {
 export async function openPhysical(
   bench: LoadedBench,
   operator: Operator,
-  waitSeconds: number,
-  progress: Progress,
+  lock: Lock,
   clock: Clock = systemClock,
 ): Promise<BenchParts> {
   const { contents } = bench;
@@ -184,11 +183,10 @@ export async function openPhysical(
     ? pathFrom(bench, contents.stateDir)
     : join(envPaths('dali-rig', { suffix: '' }).data, benchId);
 
-  const unlock = await lock(
-    [...[...assembly.ports.keys()].map(identityOf), ...(daliserver ? [endpointIdentity(daliserver)] : [])],
-    waitSeconds,
-    progress,
-  );
+  const unlock = await lock([
+    ...[...assembly.ports.keys()].map(identityOf),
+    ...(daliserver ? [endpointIdentity(daliserver)] : []),
+  ]);
   const link = daliserver && new DaliserverLink(daliserver, clock);
   const close = async (): Promise<void> => {
     await Promise.allSettled(

@@ -1,9 +1,9 @@
 import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { frames } from '../../drivers/dali/frames.ts';
+import { bringInStep } from '../../drivers/dali/framing.ts';
 import { MASTER_PORT } from '../../drivers/dali/pair-link.ts';
 import type { Bench } from './bench.ts';
-import { bringInStep } from './connect.ts';
 import type { Unit } from './parts.ts';
 
 /** Moves the serial cable to a slave, and makes sure that it moved: a broadcast meant for one slave must not reach the bus. */
@@ -11,7 +11,7 @@ export async function enterSlavePort(bench: Bench, unit: Unit, others: number[])
   await bench.enter({ name: 'serial', unit });
   await bench.powered();
   const bus = bench.bus();
-  if (await bringInStep(bench, 1000)) {
+  if (await bringInStep(bench.bus(), 1000)) {
     for (let attempt = 0; attempt < 3; attempt++) {
       const { sentAt, answeredAt = Infinity } = await bus.sample(frames.query('broadcast', 'ballast'));
       if (answeredAt - sentAt < MASTER_PORT.answerMs.earliest) return bus;

@@ -133,6 +133,7 @@ export async function openTwin(
     units,
     monitor: twin.monitor,
     meter: twin.counter,
+    isLinkExact: () => twin.hostPort.isExact,
     ...(asHardware ? {} : { probe: twin.probe, analyser: twin.analyser, waveforms: twin.generator }),
     ...(section.interface
       ? interfaceOn(section.interface, twin.hostPort, twin.clock)

@@ -5,7 +5,7 @@ import { InputError } from '../../common/errors.ts';
 import { readText, writeWhole } from '../../common/files.ts';
 import { hashOf, type Image } from '../../drivers/images/image.ts';
 import { formatSRecords } from '../../drivers/images/s-records.ts';
-import { GearJournal } from './gear-journal.ts';
+import { GearJournal } from '../../drivers/journal/gear-journal.ts';
 
 const hexText = z.string().regex(/^([0-9A-F]{2})*$/i);
 

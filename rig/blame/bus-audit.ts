@@ -54,7 +54,7 @@ export class BusAudit {
           bits !== 8 && bits !== 16 && startedAt > sentAt && startedAt < sentAt + START_MS + COPY_MS,
       );
     return bench.slaves.length > 1 &&
-      bench.witnesses().addresses.length === 0 &&
+      bench.bus().witnesses.addresses.length === 0 &&
       this.exchanges.some(collided)
       ? 'collision'
       : undefined;

@@ -2,7 +2,6 @@ import { isKind } from '../../common/errors.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import type { Frame } from '../../drivers/dali/frames.ts';
 import type { Bench } from '../bench/bench.ts';
-import { connect, reconnect } from '../bench/connect.ts';
 import { Exercise } from './exercise.ts';
 
 /** The same traffic to the gear in doubt and to other gear, to tell an intermittent defect from a noisy link. It stores nothing. */
@@ -39,8 +38,8 @@ export function chanceOfImbalance(more: number, fewer: number): number {
   return total / 2 ** (more + fewer);
 }
 
-async function findControl(bench: Bench, bus: Bus, address: number): Promise<number | undefined> {
-  for (const other of bench.witnesses().addresses)
+async function findControl(bus: Bus, address: number): Promise<number | undefined> {
+  for (const other of bus.witnesses.addresses)
     if (other !== address && (await bus.listenFor(other)) === 'answer') return other;
   return undefined;
 }
@@ -52,9 +51,9 @@ export async function compareWithControl(
   doubted: Frame | undefined,
   signal: AbortSignal,
 ): Promise<Comparison> {
-  await connect(bench);
+  await bench.connect();
   const bus = bench.bus({ underTest: address });
-  const other = await findControl(bench, bus, address);
+  const other = await findControl(bus, address);
   const gear = new Exercise(bus, address, doubted);
   const second = other === undefined ? undefined : new Exercise(bus, other, doubted);
   const control = second && { address: second.address, rounds: 0, errors: 0 };
@@ -75,7 +74,7 @@ export async function compareWithControl(
     } catch (error) {
       if (!isKind(error, 'BenchFault')) throw error;
       if (++benchFaults === MOST_BENCH_FAULTS) break;
-      await reconnect(bench);
+      await bench.reconnect();
       for (const each of [gear, second]) each?.forgetResets();
       clean = 0;
     }

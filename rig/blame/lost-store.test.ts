@@ -4,8 +4,8 @@ import { mayBeLostStore } from './lost-store.ts';
 const [STORE_MAX, QUERY_MAX, LEVEL, QUERY_LEVEL] = ['012A', '01A1', '0080', '01A0'].map((frame) => ({
   frame,
 }));
-const POWER_CYCLE = { text: 'power on' };
-const LAMP_OUT = { text: 'lamp of slave0 removed' };
+const POWER_CYCLE = { action: 'power-on' };
+const LAMP_OUT = { action: 'lamp-out' };
 const NO_LEVEL = { ...QUERY_LEVEL, answer: null };
 
 describe('a lost store', () => {
@@ -27,6 +27,6 @@ describe('a lost store', () => {
     [false, 'the silence of all gear', [STORE_MAX, QUERY_MAX], { kind: 'silence' }],
   ]) {
     it(`${explains ? 'may explain' : 'does not explain'} ${what}`, () =>
-      expect(mayBeLostStore({ stores: 1, anomaly, attempt: { log } }, 0)).to.equal(explains));
+      expect(mayBeLostStore({ stores: 1, anomaly, log }, 0)).to.equal(explains));
   }
 });

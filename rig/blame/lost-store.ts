@@ -1,7 +1,7 @@
-import { COMMANDS, LED, VALUE_QUERIES, YES_NO_QUERIES } from '../../drivers/dali/commands.ts';
+import { VALUE_QUERIES, YES_NO_QUERIES } from '../../drivers/dali/commands.ts';
 import {
   type Frame,
-  isSpecial,
+  changesAddress,
   mayBeAnswered,
   opcodeIn,
   storesCausedBy,
@@ -24,10 +24,6 @@ function readsStoredValue(frame: Frame): boolean {
 
 /** Gear answers these at its own address whatever it has stored, until that address is changed. */
 function endsInLostAnswer(log: LogEntry[], address: number | undefined): boolean {
-  const movesGear = (frame: Frame | undefined): boolean =>
-    frame === undefined
-      ? false
-      : opcodeIn(frame) === COMMANDS.storeShortAddress || isSpecial(frame, 'programShortAddress');
   const alwaysAnswered = [YES_NO_QUERIES.ballast, VALUE_QUERIES.status, VALUE_QUERIES.actualLevel];
   // The last may be the same query again.
   const isLost = log.slice(-2).some((entry) => {
@@ -38,19 +34,19 @@ function endsInLostAnswer(log: LogEntry[], address: number | undefined): boolean
       alwaysAnswered.some((each) => each === opcodeIn(frame))
     );
   });
-  return isLost && !log.map(frameIn).some(movesGear);
+  return isLost && !log.some((entry) => changesAddress(frameIn(entry) ?? 0));
 }
 
 /** Of what is not a frame, only these cannot restart the gear or carry a store. */
-const IS_HARMLESS_ACTION = /^(lamp|demo) /;
+const HARMLESS_ACTIONS = ['lamp-out', 'lamp-in', 'demo'];
 
 /**
  * Whether a store that the gear lost would explain a failure. One that was read back before the test went on does not,
  * and so neither do the set-up's, which are gone from the log by then.
  */
-export function mayBeLostStore({ stores, anomaly, attempt }: Trial, address?: number): boolean {
+export function mayBeLostStore({ stores, anomaly, log: whole }: Trial, address?: number): boolean {
   if (stores === 0 || anomaly?.frame !== undefined || anomaly?.kind === 'silence') return false;
-  const log = attempt.log.filter(({ probe }) => !probe);
+  const log = whole.filter(({ probe }) => !probe);
   if (endsInLostAnswer(log, address)) return false;
   let state: 'none' | 'stored' | 'read' | 'went on' = 'none';
   for (const entry of log.filter(({ copies }) => copies !== 1)) {
@@ -58,8 +54,8 @@ export function mayBeLostStore({ stores, anomaly, attempt }: Trial, address?: nu
     // A store may show as lost only after a restart.
     const mayStore =
       frame === undefined
-        ? !IS_HARMLESS_ACTION.test(entry.text)
-        : storesCausedBy(frame, entry.copies === 2 ? LED : undefined) > 0;
+        ? !HARMLESS_ACTIONS.includes(entry.action ?? '')
+        : storesCausedBy(frame, entry.deviceType) > 0;
     if (mayStore) state = 'stored';
     else if (state !== 'none' && frame !== undefined && readsStoredValue(frame)) state = 'read';
     else if (state === 'read' && (frame === undefined || !mayBeAnswered(frame))) state = 'went on';

@@ -43,7 +43,7 @@ describe('repeating work on a link that is not exact', () => {
   }
 
   it('asks for six times at one frame once the run has seen much noise', () => {
-    const after = (times) => nextAfter(Array(times).fill(TRIALS.F), { isTest: true, earlierUpsets: 50 });
+    const after = (times) => nextAfter(Array(times).fill(TRIALS.F), { isTest: true, earlierErrors: 50 });
     expect([3, 4, 5, 6].map(after)).to.deep.equal(['repeat', 'repeat', 'repeat', 'same place']);
   });
 

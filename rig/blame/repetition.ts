@@ -2,7 +2,7 @@ import type { Trial } from './trial.ts';
 
 /** How often work is run on a link that is not exact. */
 
-/** Noise can hit one frame twice by chance, so each upset at another frame asks for one more time. */
+/** A failure must repeat three times at the same frame. Noise can do that by chance, so each error elsewhere adds one. */
 const SAME_PLACE_TIMES = { fewest: 3, most: 6 };
 const MOST_DISTURBED = 4;
 const MOST_UNEXPLAINED = 4;
@@ -39,7 +39,7 @@ export function timesAtSamePlace(trials: Summary[]): number {
 }
 
 /** The trials that went wrong, other than those that point to one frame. */
-export function upsetsIn(trials: Summary[]): number {
+export function countScatteredErrors(trials: Summary[]): number {
   const wrong = trials.filter(({ finding }) => finding === 'unexplained' || finding === 'disturbed');
   const times = timesAtSamePlace(trials);
   return wrong.length - (times > 1 ? times : 0);
@@ -53,7 +53,7 @@ export function needsColdStart(trials: Summary[]): boolean {
 
 export function nextAfter(
   trials: Summary[],
-  { isTest, earlierUpsets = 0 }: { isTest: boolean; earlierUpsets?: number },
+  { isTest, earlierErrors = 0 }: { isTest: boolean; earlierErrors?: number },
 ): Next {
   const last = trials[trials.length - 1];
   const having = (wanted: Trial['finding'], among = trials): Summary[] =>
@@ -67,7 +67,7 @@ export function nextAfter(
     return !isTest || passedEnough(having('passed', since('unexplained'))) ? 'compare' : 'repeat';
   }
   const [times, { fewest, most }] = [timesAtSamePlace(trials), SAME_PLACE_TIMES];
-  if (times >= Math.min(most, fewest + earlierUpsets + upsetsIn(trials))) return 'same place';
+  if (times >= Math.min(most, fewest + earlierErrors + countScatteredErrors(trials))) return 'same place';
   if (times >= fewest && trials.at(-2)?.place === last.place) return 'repeat';
   if (having('unexplained').length >= MOST_UNEXPLAINED) return 'compare';
   return having('disturbed').length >= MOST_DISTURBED ? 'give up' : 'repeat';

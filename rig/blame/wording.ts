@@ -4,11 +4,11 @@ import { mayBeAnswered, targetOf } from '../../drivers/dali/frames.ts';
 import { describeCommand } from '../../drivers/dali/names.ts';
 import { describeEvent } from '../../reports/events.ts';
 import type { LogEntry, RecordedEvent } from '../../reports/record.ts';
-import { afterDeeds, storyOf } from '../../reports/story.ts';
+import { afterSteps, stepsIn } from '../../reports/steps.ts';
 import type { Unit } from '../bench/parts.ts';
 import type { Whereabouts } from '../debug/debugger.ts';
 import { frameIn } from '../recording/log-entry.ts';
-import type { Ending } from '../recording/outcome.ts';
+import { type Result, SET_UP_WORDS } from '../recording/outcome.ts';
 import type { Comparison } from './control-traffic.ts';
 
 /** What was seen, put as a failure of the device, and the evidence for that. */
@@ -16,13 +16,13 @@ import type { Comparison } from './control-traffic.ts';
 const MOST_EVENTS = 3;
 const MOST_COMMANDS = 3;
 
-export const failureOf = (message: string, symptom = message): Ending => ({
+export const failureOf = (message: string, symptom = message): Result => ({
   outcome: 'failed',
   message,
   symptom,
 });
 
-export function withWhereabouts(failure: Ending, whereabouts: Whereabouts | undefined): Ending {
+export function withWhereabouts(failure: Result, whereabouts: Whereabouts | undefined): Result {
   if (!whereabouts) return failure;
   return {
     ...failure,
@@ -32,13 +32,13 @@ export function withWhereabouts(failure: Ending, whereabouts: Whereabouts | unde
 }
 
 /** `also` is the work's own failure, which a known deviation that lists the events must not hide. */
-export function failureByEvents(events: RecordedEvent[], also?: Ending): Ending {
+export function failureByEvents(events: RecordedEvent[], also?: Result): Result {
   const shown = events.slice(0, MOST_EVENTS);
   const failure = failureOf(
     [...shown.map(describeEvent), ...(also ? [`Meanwhile: ${also.message}`] : [])].join(' '),
     [...shown.map(({ text }) => text), ...(also ? [also.symptom] : [])].join('; '),
   );
-  return { ...failure, trace: events[0].trace, output: events[0].output };
+  return { ...failure, inSetUp: also?.inSetUp, trace: events[0].trace, output: events[0].output };
 }
 
 /** What was done between the gear's last answer and the first query that it then missed, or else that last query. */
@@ -66,16 +66,17 @@ interface Circumstances {
   /** A debug probe's word on the program. */
   whereabouts?: Whereabouts;
   /** The work's own failure. A known deviation that lists only that must not hide the anomaly. */
-  also?: Ending;
+  also?: Result;
 }
 
 export function failureByAnomaly(
-  { kind, seen }: Anomaly,
+  { kind, inSetUp, seen: what }: Anomaly,
   { unit, log, whereabouts, also }: Circumstances,
-): Ending {
+): Result {
+  const seen = inSetUp ? SET_UP_WORDS + what : what;
   const isSilent = kind === 'silence' || kind === 'gone';
   const lastWords = log && isSilent && unit.role === 'slave' ? lastWordsIn(log, unit.address) : undefined;
-  const after = log && kind === 'inconsistent' ? afterDeeds(storyOf(log).deeds) : undefined;
+  const after = log && kind === 'inconsistent' ? afterSteps(stepsIn(log).steps) : undefined;
   const own = failureOf(
     lastWords
       ? `${unit.name} stopped answering after ${lastWords}.`
@@ -84,7 +85,10 @@ export function failureByAnomaly(
         : seen,
     lastWords ? `the gear stopped answering after ${lastWords}` : seen,
   );
-  const failure = withWhereabouts(own, isSilent || kind === 'no-effect' ? whereabouts : undefined);
+  const failure = withWhereabouts(
+    { ...own, ...(inSetUp && { inSetUp }) },
+    isSilent || kind === 'no-effect' ? whereabouts : undefined,
+  );
   if (!also) return failure;
   const [message, symptom] = [
     `${failure.message} Meanwhile: ${also.message}`,

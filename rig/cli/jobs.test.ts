@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { benchFile, cli, file, start } from '../../testing/cli.ts';
 import { needsSignals } from '../../testing/outside.ts';
-import { jobsFor } from './jobs.ts';
+import { countJobs } from './commands/testing.ts';
 
 const suiteOf = (...bodies) =>
   file(
@@ -30,9 +30,12 @@ describe('--jobs', () => {
   });
 
   it('gives no verdict if a job dies, or if no job judged anything', async () => {
-    const dies = "if (process.send) process.kill(process.pid, 'SIGKILL');";
-    const died = await cli(['test', suiteOf(dies, dies), '--jobs', '2']);
-    expect([died.status, /Job 2 of 2 ended without a record/.test(died.stdout)]).to.deep.equal([3, true]);
+    const dies = "process.kill(process.pid, 'SIGKILL');";
+    const died = await cli(['test', suiteOf(PASSES, dies, PASSES, PASSES), '--jobs', '2']);
+    expect([died.status === 0, died.record().cases.map(({ outcome }) => outcome)]).to.deep.equal([
+      false,
+      ['passed', 'error', 'passed', 'passed'],
+    ]);
     const skips = "bench.skip('not today');";
     expect((await cli(['test', suiteOf(skips, skips), '--jobs', '2'])).status).to.equal(2);
   });
@@ -48,16 +51,23 @@ describe('--jobs', () => {
     expect([status, stderr.match(/no-such-test/g).length]).to.deep.equal([2, 1]);
   });
 
-  it('stops every job on a signal', async function () {
+  it("prints results as they come, and keeps every job's on a signal", async function () {
     needsSignals(this);
-    const waits = "console.log('waiting'); for (;;) await gear.query('maxLevel');";
-    const { child, printed, ended } = start(['test', suiteOf(waits, waits), '--jobs', '2', '--repeat', '99']);
-    await printed(/(waiting[^]*){2}/);
+    const waits = 'await new Promise(() => {});';
+    const { child, printed, ended } = start(['test', suiteOf(PASSES, PASSES, waits, waits), '--jobs', '2']);
+    await printed(/(pass +rule[^]*){2}/);
     child.kill('SIGTERM');
-    expect((await ended).status).to.equal(130);
+    const { status, record } = await ended;
+    expect([status, ...record().cases.map(({ outcome }) => outcome)]).to.deep.equal([
+      130,
+      'passed',
+      'passed',
+      'not-run',
+      'not-run',
+    ]);
   });
 
-  it('uses one job on hardware, and where one twin must see the whole run', () => {
+  it('uses one job on hardware, and where one twin must see the whole run', async () => {
     const debugged = benchFile({ twin: { slaves: [{ program: ['gear'], waitForDebugger: true }] } });
     const single = [
       { bench: benchFile({ luba: 'COM3' }) },
@@ -68,7 +78,9 @@ describe('--jobs', () => {
       { shard: '1/2' },
     ];
     expect(
-      [...single, {}, { bench: benchFile({ twin: {} }) }].map((args) => jobsFor({ jobs: 4, ...args })),
+      await Promise.all(
+        [...single, {}, { bench: benchFile({ twin: {} }) }].map((args) => countJobs({ jobs: 4, ...args })),
+      ),
     ).to.deep.equal([1, 1, 1, 1, 1, 1, 4, 4]);
   });
 });

@@ -3,7 +3,6 @@ import { dirname } from 'node:path';
 import { InputError } from '../../common/errors.ts';
 import { pathFrom, readBenchFile } from '../bench/bench-file.ts';
 import { filesOfProgram } from '../bench/program-slaves.ts';
-import type { Watched } from './watch.ts';
 
 type Paths = Partial<
   Record<'bench' | 'image' | 'masterImage' | 'symbols' | 'known' | 'writeKnown', string>
@@ -20,16 +19,11 @@ function imagesOnBench(file: string): string[] {
   ];
 }
 
-/** What a run reads that a person works on. */
-export function inputsOf({
-  bench,
-  image,
-  masterImage,
-  symbols,
-  known,
-  writeKnown,
-  suites = [],
-}: Paths): Omit<Watched, 'outDir'> {
+/** What a run reads that a person works on. Any script under `scriptFolders` may be a suite, or be imported by one. */
+export function inputsOf({ bench, image, masterImage, symbols, known, writeKnown, suites = [] }: Paths): {
+  files: string[];
+  scriptFolders: string[];
+} {
   // A file that the run itself writes would start the next one.
   const list = known !== undefined && writeKnown === undefined && existsSync(known) ? known : undefined;
   const files = [

@@ -30,7 +30,7 @@ export function reportError(terminal: Terminal, error: unknown): number {
 }
 
 /** Says each note once. */
-export function progressOn(terminal: Terminal, signal: AbortSignal): Progress {
+function progressOn(terminal: Terminal, signal: AbortSignal): Progress {
   const said = new Set<string>();
   const note = (message: string): void => {
     if (!said.has(message)) terminal.say(`Note: ${message}`);
@@ -78,7 +78,7 @@ async function runCommand(
     process.exitCode = reportError(terminal, error);
   }
   terminal.clear();
-  // A user's suite may have left a timer or a socket behind.
+  // A port that would not close must not keep the command from ending.
   process.stdout.write('', () => setTimeout(() => process.exit(), LAST_RESORT_MS).unref());
 }
 

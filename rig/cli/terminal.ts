@@ -1,5 +1,5 @@
 import { isatty } from 'node:tty';
-import { duration, visible } from '../../common/format.ts';
+import { duration, visible, withoutCiCommands } from '../../common/format.ts';
 
 const BAR_WIDTH = 20;
 const REDRAW_MS = 50;
@@ -10,19 +10,13 @@ const takesEscapes = ({ fd }: { fd: number }): boolean => isatty(fd) && process.
 
 /** Results go to standard output, and everything about the work to standard error. */
 export class Terminal {
-  /** Another process speaks for this one. */
-  isMuted = false;
-  private readonly writeOut = process.stdout.write.bind(process.stdout);
   private readonly isLive = takesEscapes(process.stderr);
   private status = '';
   private lastFraction = 1;
   private drawnAt = 0;
   private since = { time: 0, fraction: 0 };
 
-  constructor(readonly json: boolean) {
-    // A user's suite may print, and standard output must hold the one JSON value alone.
-    if (json) process.stdout.write = process.stderr.write.bind(process.stderr);
-  }
+  constructor(readonly json: boolean) {}
 
   get useColor(): boolean {
     return !process.env.NO_COLOR && takesEscapes(this.json ? process.stderr : process.stdout);
@@ -31,20 +25,18 @@ export class Terminal {
   /** A result for people. With --json it goes to standard error. */
   print(text: string): void {
     this.clear();
-    process.stdout.write(`${text}\n`);
+    (this.json ? process.stderr : process.stdout).write(`${withoutCiCommands(text)}\n`);
   }
 
   say(text: string): void {
-    if (this.isMuted) return;
     this.clear();
-    process.stderr.write(`${visible(text)}\n`);
+    process.stderr.write(`${withoutCiCommands(visible(text))}\n`);
   }
 
   /** The command's result, in whichever form was asked for. */
   result(value: unknown, text?: string): void {
     this.clear();
-    if (this.isMuted) return;
-    if (this.json) this.writeOut(`${JSON.stringify(value, null, 2)}\n`);
+    if (this.json) process.stdout.write(`${withoutCiCommands(JSON.stringify(value, null, 2))}\n`);
     else if (text !== undefined) this.print(text);
   }
 
@@ -56,7 +48,7 @@ export class Terminal {
     if (!fraction || (isNew && fraction < this.lastFraction))
       this.since = { time: performance.now(), fraction: fraction ?? 0 };
     this.lastFraction = fraction ?? 1;
-    if (!this.isLive || this.isMuted) return isNew ? this.say(`... ${activity}`) : undefined;
+    if (!this.isLive) return isNew ? this.say(`... ${activity}`) : undefined;
     if (!isNew && this.drawnAt > 0 && performance.now() - this.drawnAt < REDRAW_MS) return;
     this.drawnAt = performance.now();
     const filled = Math.round((fraction ?? 0) * BAR_WIDTH);

@@ -2,9 +2,10 @@ import { Parser } from 'yargs/helpers';
 import { InputError, messageOf } from '../../common/errors.ts';
 import { expandHome } from '../../common/files.ts';
 import { nearestName } from '../../common/spelling.ts';
+import { LiveReports } from '../../reports/live-reports.ts';
+import { DEFAULT_OUT } from './options.ts';
 import { reportError } from './session.ts';
 import type { Terminal } from './terminal.ts';
-import { reportUnstartedRun } from './unstarted-run.ts';
 
 function flagAdvice(args: string[], complaint: string, flags: string[]): string {
   const unknown = /^Unknown arguments?: (.*)/.exec(complaint)?.[1].split(', ') ?? [];
@@ -32,14 +33,13 @@ function usageError(args: string[], message: string, flags: string[]): InputErro
 }
 
 /** The line did not parse, so this reads it again for no more than where its reports would have gone. */
-function replaceStaleReports(args: string[], error: unknown): void {
+function reportFoldersIn(args: string[]): { bench?: string; out: string }[] {
   const given = Parser(args, { string: ['out', 'bench'], boolean: ['json', 'list'] });
-  if (!['run', 'test'].includes(String(given._[0])) || given.list) return;
+  if (!['run', 'test'].includes(String(given._[0])) || given.list) return [];
   const [out, bench] = [given.out, given.bench].map((value: string | string[] | undefined) =>
     [value ?? []].flat().filter(Boolean).map(expandHome),
   );
-  for (const folder of out.length > 0 ? out : [undefined])
-    reportUnstartedRun({ bench: bench.at(0), out: folder }, error);
+  return (out.length > 0 ? out : [DEFAULT_OUT]).map((folder) => ({ bench: bench.at(0), out: folder }));
 }
 
 /** Takes the complaint of yargs and the flags of the command that it was reading, and returns the exit status. */
@@ -52,7 +52,8 @@ export function reportUsageError(
   const error = usageError(args, message, flags);
   const status = reportError(terminal, error);
   try {
-    replaceStaleReports(args, error);
+    for (const where of reportFoldersIn(args))
+      new LiveReports(where.out, where).finish({ cause: 'input', message: error.message });
   } catch (failure) {
     terminal.say(messageOf(failure));
   }

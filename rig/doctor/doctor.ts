@@ -1,7 +1,8 @@
 import { BenchFault, isKind } from '../../common/errors.ts';
 import { counted } from '../../common/format.ts';
+import { findEdition } from '../../drivers/dali/find-edition.ts';
 import { frames } from '../../drivers/dali/frames.ts';
-import { findEdition } from '../../drivers/dali/editions.ts';
+import { bringInStep } from '../../drivers/dali/framing.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { answersCollide, scanAddresses } from '../../drivers/dali/scan.ts';
 import { Monitor } from '../../drivers/kx8/monitor.ts';
@@ -10,11 +11,10 @@ import type { SerialLine } from '../../drivers/seam.ts';
 import { UartMeter } from '../../drivers/trim/uart-meter.ts';
 import { encode } from '../../drivers/waveforms/manchester.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
-import { bringInStep, connect, reconnect } from '../bench/connect.ts';
 import type { SwitchName } from '../bench/instructions.ts';
 import type { Slave, Unit } from '../bench/parts.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
-import { retried } from '../blame/without-verdict.ts';
+import { retryAfterFaults } from '../blame/without-verdict.ts';
 import { unfinishedFlashOf } from '../flashing/journal.ts';
 import { LampCheck } from '../gear/lamp-check.ts';
 
@@ -71,7 +71,7 @@ export class Doctor {
   private checkOverBus(part: string, examine: () => Promise<string>): Promise<boolean> {
     return this.check(part, async () => {
       const faults: Error[] = [];
-      const found = await retried(this.bench, examine, (fault) => faults.push(fault));
+      const found = await retryAfterFaults(this.bench, examine, (fault) => faults.push(fault));
       for (const { message } of faults)
         this.report({ part, status: 'warning', message: `Seen once: ${message}` });
       return found;
@@ -168,7 +168,7 @@ export class Doctor {
         )
       )
         return `Gear answers through ${bench.link().name}.`;
-      if (await bringInStep(bench))
+      if (await bringInStep(bench.bus()))
         return 'Gear answers at the second try: an answer was late, or the pair framing was out of step and is now right.';
       const advice = bench.parts.link
         ? 'Check the bus supply and its wires.'
@@ -235,7 +235,7 @@ export class Doctor {
         .bus()
         .isSilent()
         .finally(() => bench.switches.set('busShort', false));
-      await reconnect(bench);
+      await bench.reconnect();
       if (!silent)
         throw new BenchFault('Gear still answers with the bus shorted. Check the relay and its wires.');
       return 'It silences the bus.';
@@ -256,7 +256,7 @@ export class Doctor {
     }
     const powerWorks = await this.checkSwitch('power', undefined, async () => {
       await bench.restart(RUNNING);
-      await connect(bench);
+      await bench.connect();
       return 'The board goes silent and comes back.';
     });
     if (powerWorks) await this.checkCableSwitches(answering);

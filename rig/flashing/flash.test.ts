@@ -6,7 +6,6 @@ import { rejection } from '../../testing/outside.ts';
 import { bundled } from '../../testing/wire.ts';
 import { powerCutTrial, randomImage } from '../../tools/benchmark/trials.ts';
 import { quiet, twinBench } from '../../tools/twin-job.ts';
-import { connect } from '../bench/connect.ts';
 import { dumpUnit, eraseUnit, flashUnit } from './flash.ts';
 
 const small = (seed) => ({ path: 'small.s19', image: randomImage(seed, 300) });
@@ -65,7 +64,7 @@ describe('flashing', () => {
     await flash(small(1), { dropSettings: true });
     expect([memory[0xfd86], memory[0xfdff]]).to.deep.equal([0xff, 179]);
     expect((await flash(small(1), { dropTrim: true })).trim).to.equal(null);
-    expect((await rejection(connect(bench))).message).to.match(/slave0 is untrimmed/);
+    expect((await rejection(bench.connect())).message).to.match(/slave0 is untrimmed/);
   });
 
   it("keeps a part's own address and trim when the image is another part's dump", async () => {

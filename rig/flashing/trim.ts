@@ -1,6 +1,7 @@
 import { BenchFault, InputError } from '../../common/errors.ts';
 import { hex } from '../../common/format.ts';
 import { Anomaly } from '../../drivers/anomaly.ts';
+import { bringInStep } from '../../drivers/dali/framing.ts';
 import { verify } from '../../drivers/kx8/contents.ts';
 import { isBlank, RESET_VECTOR, TRIM } from '../../drivers/kx8/memory-map.ts';
 import type { FrequencyMeter, SerialLine } from '../../drivers/seam.ts';
@@ -9,7 +10,6 @@ import { sendBreaks } from '../../drivers/trim/breaks.ts';
 import { HIGHEST_TRIM, type TrimStep, tune, type Tuned } from '../../drivers/trim/trim-loop.ts';
 import { UartMeter } from '../../drivers/trim/uart-meter.ts';
 import { type Bench, type BenchState, RUNNING } from '../bench/bench.ts';
-import { bringInStep } from '../bench/connect.ts';
 import type { Unit } from '../bench/parts.ts';
 import { forgetTrim } from './flash.ts';
 import { inMonitorMode, type MonitorOptions } from './monitor-session.ts';
@@ -270,7 +270,7 @@ export async function writeTrim(
 async function confirmTalks(bench: Bench, unit: Unit): Promise<void> {
   await bench.enter(stateFor(unit));
   await bench.powered();
-  if (await bringInStep(bench, 1000)) return;
+  if (await bringInStep(bench.bus(), 1000)) return;
   const cause =
     unit.role === 'master'
       ? 'Check the serial cable, and that there is gear on the bus'

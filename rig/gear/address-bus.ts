@@ -3,10 +3,10 @@ import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { commission, findShared } from '../../drivers/dali/commissioning.ts';
 import { frames } from '../../drivers/dali/frames.ts';
+import { AnswersCollide, inEitherFraming } from '../../drivers/dali/framing.ts';
 import { Search } from '../../drivers/dali/search.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Bench } from '../bench/bench.ts';
-import { AnswersCollide, connect, inEitherFraming } from '../bench/connect.ts';
 import { findAddresses } from './scan-bus.ts';
 
 const MOST_TRIES = 4;
@@ -35,15 +35,15 @@ async function singlesOneOut(bus: Bus): Promise<boolean> {
 
 async function connectDespiteCollisions(bench: Bench, bus: Bus, progress: Progress): Promise<void> {
   try {
-    await connect(bench);
+    await bench.connect();
   } catch (error) {
     if (!(error instanceof AnswersCollide || error instanceof Anomaly) || bench.link().hasFraming)
       throw error;
     progress.update('looking for gear whose answers collide');
-    if (!(await inEitherFraming(bench, () => singlesOneOut(bus)))) throw error;
+    if (!(await inEitherFraming(bench.bus(), () => singlesOneOut(bus)))) throw error;
   }
   // The framing has been shown to be in step, and a broadcast may prove nothing from here on.
-  bench.witnesses().anyWillDo = true;
+  bus.witnesses.mayAskUnsafeAddresses = true;
 }
 
 /** Gives an address to gear that has none or shares one, or with `all` to every gear afresh. */
@@ -71,9 +71,9 @@ export async function addressBus(
       const kept = present.filter((address) => !shared.includes(address));
       progress.update('searching');
       const assigned = await commission(bus, kept, {
-        onMoving: (addresses) => bench.witnesses().keepOnly(addresses),
+        onMoving: (addresses) => bus.witnesses.keepOnly(addresses),
         onAssigned: (address) => progress.update(`searching: ${given.add(address).size} addressed`),
-        onBorrow: (borrowedGroup) => bench.parts.store.gear.update({ borrowedGroup }),
+        onBorrow: (borrowedGroup) => bench.journal.update({ borrowedGroup }),
       });
       if (kept.length + assigned.length === 0) throw new AnswersCollide();
       return {

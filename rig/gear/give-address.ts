@@ -1,61 +1,14 @@
 import { BenchFault } from '../../common/errors.ts';
 import { Anomaly } from '../../drivers/anomaly.ts';
-import type { Bus } from '../../drivers/dali/bus.ts';
-import { YES } from '../../drivers/dali/commands.ts';
-import { addressAllBut, findShared } from '../../drivers/dali/commissioning.ts';
-import { frames, type Target } from '../../drivers/dali/frames.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
-import { findEdition } from '../../drivers/dali/editions.ts';
+import { findEdition } from '../../drivers/dali/find-edition.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
-import { scanAddresses } from '../../drivers/dali/scan.ts';
+import { answersAt, scanAddresses } from '../../drivers/dali/scan.ts';
+import { markAsReplaced } from '../../drivers/journal/identity.ts';
+import { addressOnlyStray } from '../../drivers/journal/recover-address.ts';
 import type { Bench } from '../bench/bench.ts';
-import { connect } from '../bench/connect.ts';
 import type { Unit } from '../bench/parts.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
-
-/** Gives an address to the one gear that has none. False if there is none such, or it takes none. */
-async function addressOnlyStray(bench: Bench, addressed: number[], address: number): Promise<boolean> {
-  const bus = bench.bus();
-  const anyLacksOne = (): Promise<boolean> => new Gear(bus, 'broadcast').query('missingShortAddress');
-  if (!(await anyLacksOne())) return false;
-  await addressAllBut(bus, addressed, address, (borrowedGroup) =>
-    bench.parts.store.gear.update({ borrowedGroup }),
-  );
-  // Gear that is silent there is not several whose answers collide.
-  if ((await anyLacksOne()) || !(await answersAt(bus, address))) return false;
-  if ((await findShared(bus, [address])).length === 0) return true;
-  await new Gear(bus, address).storeShortAddress(null);
-  throw new BenchFault(
-    'More than one gear has no short address, and this bench cannot tell which is which. Run "dali-rig address", and put the addresses in the bench file.',
-  );
-}
-
-/** Gear that lacks one of these two queries still answers the other. */
-export async function answersAt(bus: Bus, address: number): Promise<boolean> {
-  return (
-    (await bus.gives(frames.query(address, 'ballast'), YES)) ||
-    (await bus.sample(frames.query(address, 'dtr'))).answer !== null
-  );
-}
-
-/** Gives a gear back the address that a test has changed or deleted. False if it cannot be found. */
-export async function recoverAddress(
-  bench: Bench,
-  { address, tether, others }: { address: number; tether?: number; others: number[] },
-): Promise<boolean> {
-  const bus = bench.bus({ underTest: address });
-  const move = (from: Target): Promise<boolean> =>
-    bus.confirm(
-      'STORE SHORT ADDRESS',
-      () => new Gear(bus, from).storeShortAddress(address),
-      () => answersAt(bus, address),
-    );
-  if (tether !== undefined && (await move({ group: tether }))) return true;
-  const strays = (await scanAddresses(bus, 1)).filter((each) => !others.includes(each));
-  if (strays.includes(address)) return true;
-  if (strays.length === 1) return move(strays[0]);
-  return strays.length === 0 && (await addressOnlyStray(bench, others, address)) && answersAt(bus, address);
-}
 
 interface AddressOptions {
   /** It is known to have no address, so any gear that answers there is another. */
@@ -80,11 +33,12 @@ export async function giveAddress(
   address: number,
   { isBlank, beforeChange }: AddressOptions = {},
 ): Promise<Addressed> {
-  const present = await scanAddresses(await connect(bench), 1);
+  const present = await scanAddresses(await bench.connect(), 1);
   const taken = (): BenchFault =>
     new BenchFault(
       `Short address ${address} is meant for ${unit.name}, and other gear has it. Correct the bench file, or run "dali-rig scan".`,
     );
+  const journal = bench.journal;
   let before: number | null = null;
   if (
     bench.parts.serial &&
@@ -112,10 +66,19 @@ export async function giveAddress(
     if (isBlank) throw taken();
     return { changed: false, before: address };
   } else {
+    if (!isBlank && journal.savedAt(address)?.besideUnaddressed)
+      throw new BenchFault(
+        `${unit.name} does not answer at short address ${address}, and the gear that has no address was there beside it, so is not ${unit.name}. Cycle its power. If it has been replaced, run "dali-rig address".`,
+      );
     beforeChange?.(null);
     await addressOnlyStray(bench, present, address);
   }
-  if (await new Gear(await connect(bench), address).query('ballast')) return { changed: true, before };
+  if (await new Gear(await bench.connect(), address).query('ballast')) {
+    // The gear that an earlier run saved at this address would have been found there, or brought back.
+    const earlier = journal.savedAt(address);
+    if (earlier) await markAsReplaced(bench, earlier);
+    return { changed: true, before };
+  }
   throw new Anomaly(
     'no-effect',
     `${unit.name} does not answer at short address ${address}.`,

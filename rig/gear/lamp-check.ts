@@ -1,8 +1,8 @@
 import { Anomaly } from '../../drivers/anomaly.ts';
-import { Gear } from '../../drivers/dali/gear.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
 import type { Edition } from '../../drivers/dali/editions.ts';
 import { frames } from '../../drivers/dali/frames.ts';
+import { Gear } from '../../drivers/dali/gear.ts';
 import { sleep } from '../../drivers/time.ts';
 import type { Bench } from '../bench/bench.ts';
 import type { Slave } from '../bench/parts.ts';
@@ -44,7 +44,7 @@ export class LampCheck {
     await this.light();
     if (removed) this.litReading = await unit.lightSensor?.read();
     await bench.switches.set('lampOut', removed, unit);
-    bench.activity.emit('action', `lamp of ${unit.name} ${removed ? 'removed' : 'put back'}`);
+    bench.activity.emit('action', removed ? 'lamp-out' : 'lamp-in', unit.name);
     await sleep(bench.clock, SETTLE_MS);
     const reading = await unit.lightSensor?.read();
     const sensorAgrees = reading === undefined ? undefined : reading < (this.litReading ?? 0) / 2 === removed;

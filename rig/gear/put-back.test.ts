@@ -2,11 +2,11 @@ import { expect } from 'chai';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DeviceFailure } from '../../common/errors.ts';
+import { GearJournal } from '../../drivers/journal/gear-journal.ts';
 import { file } from '../../testing/cli.ts';
 import { rejection, scratch } from '../../testing/outside.ts';
 import { killedAfter } from '../../tools/killable.ts';
 import { quiet, runSuites, twinBench } from '../../tools/twin-job.ts';
-import { GearJournal } from '../bench/gear-journal.ts';
 import { loadSuites } from '../runner/load-suites.ts';
 import { addressBus } from './address-bus.ts';
 import { putBackAfterCutOffRun, putGearBack } from './put-back.ts';
@@ -101,7 +101,9 @@ describe('a command that is killed', () => {
     new GearJournal(stateDir).update({ saved, underTest: { address: 1 } });
     const next = await killedAfter(twin, parts, stateDir, 1, () => Promise.resolve());
     const attempt = (address, job) => (address === 0 ? Promise.reject(new DeviceFailure('broken')) : job());
-    expect((await rejection(putGearBack(next, attempt, () => undefined))).message).to.equal('broken');
+    expect((await rejection(putGearBack(next, { attempt, note: () => undefined }))).message).to.equal(
+      'broken',
+    );
     await next.close();
     expect([
       settingsOf(twin).map((bytes) => bytes[3]),

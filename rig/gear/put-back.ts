@@ -1,113 +1,120 @@
 import { isKind } from '../../common/errors.ts';
 import { frames } from '../../drivers/dali/frames.ts';
+import { bringInStep } from '../../drivers/dali/framing.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
+import { answersAt } from '../../drivers/dali/scan.ts';
+import type { SavedGear } from '../../drivers/journal/gear-journal.ts';
+import { claimEntry } from '../../drivers/journal/identity.ts';
+import { recoverAddress } from '../../drivers/journal/recover-address.ts';
+import { restoreGear } from '../../drivers/journal/saved-gear.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Bench } from '../bench/bench.ts';
-import { bringInStep, connect } from '../bench/connect.ts';
-import type { SavedGear } from '../bench/gear-journal.ts';
-import { retried } from '../blame/without-verdict.ts';
-import { answersAt, recoverAddress } from './give-address.ts';
-import { restoreGear } from './saved-gear.ts';
+import { retryAfterFaults } from '../blame/without-verdict.ts';
 
-/** Runs a job on the gear at an address, and deals with what goes wrong meanwhile. */
-export type Attempter = <T>(address: number, job: () => Promise<T>) => Promise<T>;
+export interface PutBackOptions {
+  /** Runs a job on the gear at an address, and deals with what goes wrong meanwhile. */
+  attempt: <T>(address: number, job: () => Promise<T>) => Promise<T>;
+  note: (message: string) => void;
+  /** Told of each gear that the journal had, with the settings that it would not take. */
+  onRestored?: (address: number, refused: string[]) => void;
+}
 
 const isOfBenchOrGear = (error: unknown): error is Error =>
   isKind(error, 'BenchFault') || isKind(error, 'DeviceFailure');
 
-function keptNote({ parts }: Bench, { address, settings, banks }: SavedGear): string {
-  const { path } = parts.store.gear;
+function describeKept(
+  { journal: { path } }: Bench,
+  { address, settings, banks, replacedBy }: SavedGear,
+): string {
+  const what = replacedBy
+    ? `Other gear is now at address ${address}, and does not get the settings of the gear that was there.`
+    : `Gear ${address} could not be put back.`;
   const later = path ? ` The next command that changes gear tries again, unless you delete ${path}.` : '';
-  return `Gear ${address} could not be put back. Before the run it had ${JSON.stringify({ ...settings, banks })}.${later}`;
+  return `${what} Before the run it had ${JSON.stringify({ ...settings, banks })}.${later}`;
 }
 
-/** Undoes all that the journal lists. Whatever cannot be reached stays in it, and is told of with its old values. */
+/** Undefined if the gear that was saved at this address is not there. */
+async function restoreAt(bench: Bench, address: number): Promise<string[] | undefined> {
+  const journal = bench.journal;
+  const isThere = (await answersAt(bench.bus(), address)) || (await recoverAddress(bench, address));
+  const saved = isThere ? await claimEntry(bench, address) : undefined;
+  if (isThere && journal.entries.underTest?.address === address) journal.update({ underTest: undefined });
+  if (!saved) return undefined;
+  const refused = await restoreGear(bench, saved);
+  // A refusal fails the gear, so it must be as sure as a test's failure.
+  const left = journal.savedAt(address);
+  return left ? restoreGear(bench, left) : refused;
+}
+
+/** Undoes all that the journal lists. Whatever has not been read back stays in it, and is told of with its old values. */
 export async function putGearBack(
   bench: Bench,
-  attempt: Attempter,
-  note: (message: string) => void,
+  { attempt, note, onRestored }: PutBackOptions,
 ): Promise<void> {
-  const journal = bench.parts.store.gear;
+  const journal = bench.journal;
   const { saved, lent, underTest, borrowedGroup } = journal.entries;
+  const addresses = new Set(
+    [...(underTest ? [underTest] : []), ...saved, ...lent].map(({ address }) => address),
+  );
   const bus = bench.bus();
-  const someone = underTest?.address ?? saved.at(0)?.address ?? lent.at(0)?.address ?? 0;
-  for (const { address, savesLate } of saved)
-    if (savesLate) bench.lateSaves.watch(address, savesLate.version);
+  const putBackAt = async (address: number): Promise<void> => {
+    const isSaved = (): boolean => journal.entries.saved.some((gear) => gear.address === address);
+    const refused = await attempt(address, () => restoreAt(bench, address));
+    if (refused) onRestored?.(address, refused);
+    const [loan, gear] = [lent.find((each) => each.address === address), new Gear(bus, address)];
+    if (!loan || isSaved()) return;
+    const isGone = async (): Promise<boolean> => !(await gear.query('ballast'));
+    const giveBack = (): Promise<void> => gear.storeShortAddress(loan.before);
+    if (
+      await attempt(
+        address,
+        async () => (await isGone()) || bus.confirm('STORE SHORT ADDRESS', giveBack, isGone),
+      )
+    ) {
+      await bench.lateSaves.settle();
+      journal.update({ lent: journal.entries.lent.filter((each) => each !== loan) });
+    } else onRestored?.(address, ['short address']);
+  };
   const troubles: Error[] = [];
-  /** Trouble with one gear must not keep the others from being put back, as long as the link works. */
-  const orNext = <T>(work: Promise<T>): Promise<T | undefined> =>
-    work.catch(async (error: unknown) => {
-      if (!isOfBenchOrGear(error) || !(await bringInStep(bench))) throw error;
-      troubles.push(error);
-      return undefined;
-    });
   try {
-    await attempt(someone, async () => {
-      await connect(bench);
+    await attempt([...addresses].at(0) ?? 0, async () => {
+      await bench.connect();
       await bus.send(frames.special('terminate'));
       if (borrowedGroup !== undefined)
         await bus.insist(frames.command({ group: borrowedGroup }, 'removeFromGroup', borrowedGroup));
-      const others = saved.map(({ address }) => address).filter((address) => address !== underTest?.address);
-      const isHome =
-        !underTest ||
-        (await answersAt(bus, underTest.address)) ||
-        (await recoverAddress(bench, { ...underTest, others }));
-      journal.update({ borrowedGroup: undefined, underTest: isHome ? undefined : underTest });
+      journal.update({ borrowedGroup: undefined });
     });
-    for (const gear of saved) {
-      const refused = await orNext(attempt(gear.address, () => restoreGear(bench, gear)));
-      if (!refused) continue;
-      if (refused.length > 0)
-        note(
-          `Gear ${gear.address} did not take back its ${refused.join(', ')}. Before the run it had ${JSON.stringify({ ...gear.settings, banks: gear.banks })}.`,
-        );
-      journal.update({ saved: journal.entries.saved.filter(({ address }) => address !== gear.address) });
+    for (const address of addresses) {
+      // Trouble with one gear must not keep the others from being put back, as long as the link works.
+      await putBackAt(address).catch(async (error: unknown) => {
+        if (!isOfBenchOrGear(error) || !(await bringInStep(bus))) throw error;
+        troubles.push(error);
+      });
     }
-    for (const loan of lent.filter(
-      ({ address }) => !journal.entries.saved.some((gear) => gear.address === address),
-    )) {
-      const gear = new Gear(bus, loan.address);
-      const giveBack = async (): Promise<void> => {
-        const isGone = async (): Promise<boolean> => !(await gear.query('ballast'));
-        if (!(await isGone()))
-          await bus.confirm('STORE SHORT ADDRESS', () => gear.storeShortAddress(loan.before), isGone);
-      };
-      await orNext(
-        attempt(loan.address, giveBack).then(() =>
-          journal.update({ lent: journal.entries.lent.filter((each) => each !== loan) }),
-        ),
-      );
-    }
-    await bench.lateSaves.settle();
     if (troubles.length > 0) throw troubles[0];
   } finally {
-    for (const gear of journal.entries.saved) note(keptNote(bench, gear));
+    for (const gear of journal.entries.saved) note(describeKept(bench, gear));
   }
 }
 
 /** For a command that changes gear to call first. It goes on whatever comes of it, since it may be the one that mends the gear. */
-export async function putBackAfterCutOffRun(bench: Bench, progress: Progress): Promise<void> {
-  const journal = bench.parts.store.gear;
+export async function putBackAfterCutOffRun(bench: Bench, { update, note }: Progress): Promise<void> {
+  const journal = bench.journal;
   if (journal.isEmpty || bench.untrimmed.length > 0) return;
-  const addresses = journal.entries.saved.map(({ address }) => address);
-  for (const { address, savesLate } of journal.entries.saved)
-    if (savesLate) bench.lateSaves.watch(address, savesLate.version, { isUnsaved: true });
-  progress.update('putting back what an earlier command left changed');
+  update('putting back what an earlier run left changed');
+  const restored: number[] = [];
   try {
-    await putGearBack(
-      bench,
-      (_, job) => retried(bench, job, () => undefined),
-      (message) => progress.note(message),
-    );
+    await putGearBack(bench, {
+      attempt: (_, job) => retryAfterFaults(bench, job, () => undefined),
+      note,
+      onRestored: (address, refused) => refused.length === 0 && restored.push(address),
+    });
   } catch (error) {
     if (!isOfBenchOrGear(error)) throw error;
-    progress.note(`What an earlier command left changed could not all be put back. ${error.message}`);
+    note(`What an earlier run left changed could not all be put back. ${error.message}`);
   }
-  const restored = addresses.filter(
-    (address) => !journal.entries.saved.some((gear) => gear.address === address),
-  );
   if (restored.length > 0 || journal.isEmpty)
-    progress.note(
-      `An earlier command was cut off before it could put the gear back. That is now done${restored.length > 0 ? `, for gear ${restored.join(', ')}` : ''}.`,
+    note(
+      `An earlier run was cut off before it could put the gear back. That is now done${restored.length > 0 ? `, for gear ${restored.sort((a, b) => a - b).join(', ')}` : ''}.`,
     );
 }

@@ -1,14 +1,14 @@
 import type { Bus } from '../../drivers/dali/bus.ts';
 import type { Edition } from '../../drivers/dali/editions.ts';
 import { frames } from '../../drivers/dali/frames.ts';
+import { isAnswered, TELLING_QUERIES } from '../../drivers/dali/framing.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { type Identity, profileOf } from '../../drivers/dali/profile.ts';
 import { answersCollide, scanAddresses, SHORT_ADDRESSES } from '../../drivers/dali/scan.ts';
 import { type GearSettings, ifAnswered, readSettings } from '../../drivers/dali/settings.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Bench } from '../bench/bench.ts';
-import { connect, isAnswered, TELLING_QUERIES } from '../bench/connect.ts';
-import { retried } from '../blame/without-verdict.ts';
+import { retryAfterFaults } from '../blame/without-verdict.ts';
 
 export interface FoundGear extends GearSettings, Identity {
   address: number;
@@ -43,13 +43,13 @@ async function readGear(bus: Bus, address: number): Promise<FoundGear> {
   entry.level = await ifAnswered(gear.query('actualLevel'));
   for (const name of ['version', 'deviceType', 'physicalMinLevel'] as const)
     entry[name] = await ifAnswered(gear.query(name));
-  const { edition, deviceTypes, identity, laterSettings } = await profileOf(bus, address);
+  const { edition, deviceTypes, identity, settings } = await profileOf(bus, address);
   return {
     ...entry,
     edition,
     deviceTypes,
     ...identity,
-    ...(await readSettings(gear, { later: laterSettings })),
+    ...(await readSettings(gear, settings)),
   };
 }
 
@@ -64,9 +64,9 @@ async function isSharedInSilence(bench: Bench, bus: Bus, address: number): Promi
 
 /** Lists the gear and what it holds, and changes nothing but the DTRs of later gear. */
 export async function scanBus(bench: Bench, progress: Progress): Promise<Scan> {
-  const bus = await connect(bench);
+  const bus = await bench.connect();
   const reread = <T>(read: () => Promise<T>): Promise<T> =>
-    retried(bench, read, ({ message }) => progress.note(`Reading again. ${message}`));
+    retryAfterFaults(bench, read, ({ message }) => progress.note(`Reading again. ${message}`));
   const addresses = await reread(() => findAddresses(bus, progress));
   const found: FoundGear[] = [];
   for (const address of addresses) {

@@ -8,7 +8,6 @@ import { parseFrames } from '../../drivers/dali/names.ts';
 import { START_DEMO } from '../../drivers/dali/pair-link.ts';
 import { sleepUntil } from '../../drivers/time.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
-import { connect } from '../bench/connect.ts';
 import type { Unit } from '../bench/parts.ts';
 
 /** What `send` takes: frames, and between them the things that a person would do. */
@@ -54,7 +53,7 @@ export async function runScript(
     );
   }
   await bench.booted();
-  const bus: Bus = check ? await connect(bench) : bench.bus();
+  const bus: Bus = check ? await bench.connect() : bench.bus();
   let markedAt = bench.clock.now();
   let isProven = true;
   for (const [index, step] of steps.entries()) {

@@ -4,15 +4,16 @@ import { hex, rounded } from '../../common/format.ts';
 import type { Command } from '../../common/programs.ts';
 import { TARGET_HZ, WINDOW_HZ } from '../../drivers/trim/trim-loop.ts';
 import type { Case } from '../../reports/record.ts';
+import type { PlannedCase } from '../../reports/run-events.ts';
 import { PREPARATION } from '../../reports/summary.ts';
-import { giveAddress } from '../gear/give-address.ts';
 import type { Bench } from '../bench/bench.ts';
 import { identityOf, isKx8, type NamedImage, type Unit } from '../bench/parts.ts';
 import type { Blame } from '../blame/blame.ts';
 import type { Work } from '../blame/trial.ts';
-import { checkFits, type FlashOptions, type FlashResult, flashUnit } from '../flashing/flash.ts';
 import { flashByCommand } from '../flashing/flash-command.ts';
+import { checkFits, type FlashOptions, type FlashResult, flashUnit } from '../flashing/flash.ts';
 import { type TrimOptions, type TrimResult, trimUnit } from '../flashing/trim.ts';
+import { giveAddress } from '../gear/give-address.ts';
 import type { Recorder } from '../recording/recorder.ts';
 
 export interface PreparationOptions extends FlashOptions, TrimOptions {
@@ -20,11 +21,9 @@ export interface PreparationOptions extends FlashOptions, TrimOptions {
   masterImage?: NamedImage;
 }
 
-export const STEP_IDS = ['flash', 'trim', 'address'] as const;
-
 interface Step {
   unit: Unit;
-  planned: Case;
+  planned: PlannedCase;
   runs: Work['runs'];
   run: () => Promise<Partial<Case>>;
 }
@@ -77,7 +76,7 @@ function trimEvidence({ trim, frequencyHz, uncertaintyHz, steps }: TrimResult): 
 
 /** The part of `run` before the tests. Every unit is flashed, then every one trimmed, and only then is the bus used. */
 export class Preparation {
-  private readonly steps: Step[] = [];
+  readonly steps: Step[] = [];
   private readonly flashed = new Map<Unit, FlashResult>();
 
   constructor(
@@ -87,20 +86,24 @@ export class Preparation {
     units: Unit[],
     private readonly options: PreparationOptions,
   ) {
-    const add = (unit: Unit, id: (typeof STEP_IDS)[number], title: string, run: Step['run']): void =>
+    const add = (unit: Unit, id: (typeof PREPARATION.ids)[number], title: string, run: Step['run']): void =>
       void this.steps.push({
         unit,
         // A flash and a trim make their own retries.
         runs: id === 'address' ? 'step' : 'once',
-        planned: recorder.plan({ id, unit: unit.name, topic: PREPARATION, title }),
+        planned: { id, unit: unit.name, topic: PREPARATION.topic, title },
         run,
       });
     for (const unit of units) {
       const { flashCommand, isProgram } = unit;
-      const image = imageFor(unit, options) ?? ((flashCommand ?? bench.parts.monitor) && unit.image);
+      const image = imageFor(unit, options) ?? unit.image;
       if (image && isProgram)
         throw new InputError(
           `${unit.name} is a program, and takes no image. Build the program, and leave out --image.`,
+        );
+      if (image && !flashCommand && !bench.parts.monitor)
+        throw new InputError(
+          `${unit.name} cannot be flashed with ${image.path}. Add "monitor:" or a "flash:" command to the bench file, or use "dali-rig test" for the firmware that is on it.`,
         );
       if (image && flashCommand) {
         hashOfFile(image.path);
@@ -119,17 +122,18 @@ export class Preparation {
     }
   }
 
-  /** False if a step could not be done, which its case records. */
-  async run(): Promise<boolean> {
+  /** False if a step could not be done, which its case records. `wasDone` names those that an earlier worker did. */
+  async run(wasDone: (planned: PlannedCase) => boolean): Promise<boolean> {
     for (const { unit, planned, runs, run } of this.steps) {
+      if (wasDone(planned)) {
+        this.blame.awaitingImage.delete(unit.name);
+        continue;
+      }
       const { result, isDone, stop } = await this.blame.judge({
         unit,
         runs,
         id: planned.id,
-        run: async () => {
-          const { measurements = [], plots = [], ...ending } = await run();
-          return { ending: { outcome: 'passed', ...ending }, details: { measurements, plots } };
-        },
+        run: async () => ({ result: { outcome: 'passed', ...(await run()) } }),
       });
       if (planned.id === 'flash') this.blame.awaitingImage.delete(unit.name);
       this.recorder.finish(planned, result);

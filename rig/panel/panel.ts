@@ -1,16 +1,16 @@
 import { InputError, Interrupted, isKind, messageOf } from '../../common/errors.ts';
 import { hex } from '../../common/format.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
+import { SIXTEEN } from '../../drivers/dali/commands.ts';
 import { frames, isSentTwice } from '../../drivers/dali/frames.ts';
+import { bringInStep } from '../../drivers/dali/framing.ts';
 import { describeFrame, parseFrames } from '../../drivers/dali/names.ts';
 import { scanAddresses } from '../../drivers/dali/scan.ts';
-import { SIXTEEN } from '../../drivers/dali/settings.ts';
 import type { Burst } from '../../drivers/seam.ts';
 import { Turns } from '../../drivers/time.ts';
 import { describeAnswer, describeEntry } from '../../reports/details.ts';
 import { describeBench } from '../../reports/summary.ts';
 import { BusTap } from '../../sim/host/bus-tap.ts';
-import { bringInStep, connect } from '../bench/connect.ts';
 import type { OpenedBench } from '../bench/open.ts';
 import { logEntryOf } from '../recording/log-entry.ts';
 import type { Action } from './actions.ts';
@@ -113,7 +113,7 @@ export class Panel {
     const { bench } = this.opened;
     try {
       this.activity = 'Looking for gear';
-      await connect(bench);
+      await bench.connect();
       const addresses = await scanAddresses(this.bus, 1);
       const lamps: Lamp[] = [];
       for (const address of addresses) {
@@ -211,7 +211,7 @@ export class Panel {
     link.discard();
     this.isSending = true;
     try {
-      if (this.problem) await bringInStep(this.opened.bench);
+      if (this.problem) await bringInStep(this.opened.bench.bus());
       return await job();
     } finally {
       await link.ready();

@@ -10,7 +10,7 @@ import { KnownDeviations } from './known.ts';
 import { knownFileWriter } from './write-known.ts';
 
 const listOf = (...deviations) => file('known.yaml', { version: 1, deviations });
-const failure = (symptom, measured?) => ({ outcome: 'failed', symptom, measured });
+const failure = (symptom, measured?, brokenLimit?) => ({ outcome: 'failed', symptom, measured, brokenLimit });
 
 function runOwn(source, flags, options?) {
   const suite = file('own.mjs', `import { expect, it, measure } from 'dali-rig';\n${source}`);
@@ -73,7 +73,7 @@ describe('known deviations', () => {
   });
 
   describe('that are written', () => {
-    const write = (path, ...cases) => knownFileWriter(path, KnownDeviations.read(undefined))(aRecord(cases));
+    const write = (path, ...cases) => knownFileWriter(path)(aRecord(cases));
 
     it('leave the entries, reasons and comments of tests that did not run', () => {
       const path = file(
@@ -107,7 +107,7 @@ deviations:
     it('bound a measurement, so that a worse one fails again', () => {
       const path = join(scratch(), 'known.yaml');
       const symptom = 'time is above its limit';
-      write(path, aCase('a', failure(symptom, 2)));
+      write(path, aCase('a', failure(symptom, 2, 'max')));
       const known = KnownDeviations.read(path);
       expect([2.1, 20].map((value) => known.judge('a', failure(symptom, value)).state)).to.deep.equal([
         'as-listed',
@@ -117,7 +117,7 @@ deviations:
 
     it('bound a small value, and on the side that it failed on whatever its name', () => {
       const path = join(scratch(), 'known.yaml');
-      write(path, aCase('a', failure('light above floor is below its limit', 0.0004)));
+      write(path, aCase('a', failure('light above floor is below its limit', 0.0004, 'min')));
       expect(KnownDeviations.read(path).entryFor('a').bounds).to.deep.equal({ min: 0.0003 });
     });
 

@@ -4,8 +4,8 @@ import { keys, readDocument } from '../../common/documents.ts';
 import { InputError } from '../../common/errors.ts';
 import { packageFile } from '../../common/package.ts';
 import { didYouMean } from '../../common/spelling.ts';
-import { failedInSetUp } from '../../reports/causes.ts';
-import type { Attempt, Case } from '../../reports/record.ts';
+import type { Case } from '../../reports/record.ts';
+import { type Result, SET_UP_WORDS } from './outcome.ts';
 
 const text = z.string().min(1);
 
@@ -77,17 +77,25 @@ export class KnownDeviations {
   /** Undefined for a test that is not listed, or that reached no verdict. */
   judge(
     id: string | undefined,
-    { outcome, symptom = '', message = '', measured }: Omit<Attempt, 'log'>,
+    { outcome, symptom = '', message = '', measured, inSetUp }: Result,
   ): Case['known'] {
     const deviation = id === undefined ? undefined : this.byId.get(id);
     if (!deviation || (outcome !== 'passed' && outcome !== 'failed')) return undefined;
     const { reason, seen, bounds } = deviation;
     if (outcome === 'passed') return { reason, state: 'now-passes' };
+    // Earlier releases did not know every failure in a set-up for one, and so worded it as any other.
+    const inSetUpWords = (pattern: string): string[] => [
+      SET_UP_WORDS + pattern,
+      ...[pattern, pattern.charAt(0).toLowerCase() + pattern.slice(1)].map(
+        (each) => `In the set-up, ${each}`,
+      ),
+    ];
+    const patterns = [seen].flat().flatMap((pattern) => [pattern, ...(inSetUp ? inSetUpWords(pattern) : [])]);
     if (
       !isWithin(bounds, measured) ||
-      ![seen].flat().some((pattern) => matches(pattern, symptom) || matches(pattern, message))
+      !patterns.some((pattern) => matches(pattern, symptom) || matches(pattern, message))
     )
       return { reason, state: 'different' };
-    return { reason, state: 'as-listed', ...(failedInSetUp({ symptom }) && { blocked: true }) };
+    return { reason, state: 'as-listed', ...(inSetUp && { blocked: true }) };
   }
 }

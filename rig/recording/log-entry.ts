@@ -1,19 +1,25 @@
 import { hex, rounded } from '../../common/format.ts';
-import { type Frame, isSentTwice } from '../../drivers/dali/frames.ts';
+import { type Frame, isSentTwice, isYesOrNo } from '../../drivers/dali/frames.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
-import { describeFrame } from '../../drivers/dali/names.ts';
+import { describeFrame, partsOf } from '../../drivers/dali/names.ts';
 import type { LogEntry } from '../../reports/record.ts';
+
+export function fieldsOf(frame: Frame, deviceType?: number): Omit<LogEntry, 'atMs'> {
+  return {
+    frame: hex(frame, 4),
+    text: describeFrame(frame, deviceType),
+    ...partsOf(frame, deviceType),
+    deviceType,
+    isYesOrNo: isYesOrNo(frame) || undefined,
+  };
+}
 
 export function logEntryOf(
   { frame, deviceType, copies, sentAt, listened, answer, answeredAt }: Exchange,
   origin: number,
   flags: Pick<LogEntry, 'probe' | 'direct'>,
 ): LogEntry {
-  const entry: LogEntry = {
-    atMs: rounded(sentAt - origin, 1),
-    frame: hex(frame, 4),
-    text: describeFrame(frame, deviceType),
-  };
+  const entry: LogEntry = { atMs: rounded(sentAt - origin, 1), ...fieldsOf(frame, deviceType) };
   if (copies > 1 || isSentTwice(frame, deviceType)) entry.copies = copies;
   if (listened) entry.answer = answer;
   if (answeredAt !== undefined) entry.answerMs = rounded(answeredAt - sentAt, 1);

@@ -1,9 +1,14 @@
 import { inspect } from 'node:util';
-import { isKind, messageOf } from '../../common/errors.ts';
+import { ERRORS, type ErrorKind, kindOf, messageOf } from '../../common/errors.ts';
 import { hex } from '../../common/format.ts';
-import type { Attempt, Cause } from '../../reports/record.ts';
+import type { FailedCheck } from '../../reports/failure-sentence.ts';
+import type { Case, Cause, Problem } from '../../reports/record.ts';
 
-export type Ending = Omit<Attempt, 'log'>;
+/** What is known so far of how some work went. */
+export type Result = Partial<Case> & Pick<Case, 'outcome'>;
+
+/** Released known-deviation files have these words before the symptom of a failure in a set-up. */
+export const SET_UP_WORDS = 'set-up: ';
 
 const LONGEST_TEXT = 4000;
 
@@ -21,41 +26,54 @@ function shown(value: unknown): string | undefined {
   );
 }
 
-export function causeOf(error: unknown): Cause {
-  if (isKind(error, 'BenchFault')) return 'bench';
-  if (isKind(error, 'DeviceFailure')) return 'device';
-  if (isKind(error, 'Interrupted')) return 'interrupted';
-  return isKind(error, 'InputError') ? 'input' : 'crash';
+const CAUSES: Record<ErrorKind, Cause> = {
+  BenchFault: 'bench',
+  DeviceFailure: 'device',
+  Interrupted: 'interrupted',
+  InputError: 'input',
+};
+
+export function problemOf(error: unknown): Problem {
+  const kind = kindOf(error);
+  return { cause: kind ? CAUSES[kind] : 'crash', message: messageOf(error) };
+}
+
+export function errorOf({ cause, message }: Partial<Problem>): Error {
+  const kind = (Object.keys(CAUSES) as ErrorKind[]).find((each) => CAUSES[each] === cause);
+  return new (kind ? ERRORS[kind] : Error)(message ?? '');
 }
 
 /** Only an assertion, or the DALI layer's own finding, says anything about the device. */
-export function endingOf(error: unknown, otherwise: Cause): Ending {
+export const isFailure = (
+  error: unknown,
+): error is Error & FailedCheck & Pick<Case, 'symptom' | 'measured' | 'brokenLimit'> =>
+  error instanceof Error && (error.name === 'AssertionError' || error.name === 'DeviceFailure');
+
+export function resultOf(error: unknown, otherwise: Cause): Result {
   const message = shortened(messageOf(error));
   const name = error instanceof Error ? error.name : '';
   if (name === 'Skip')
     return { outcome: 'skipped', message, inapplicable: (error as { inapplicable?: true }).inapplicable };
-  if (name === 'AssertionError' || name === 'DeviceFailure') {
-    const {
-      expected,
-      actual,
-      symptom = message,
-      measured,
-    } = error as { expected?: unknown; actual?: unknown; symptom?: string; measured?: number };
+  if (isFailure(error)) {
+    const { expected, actual, symptom = message, measured, brokenLimit, inSetUp } = error;
+    const words = inSetUp ? SET_UP_WORDS : '';
     return {
       outcome: 'failed',
-      message,
-      symptom,
+      message: words + message,
+      symptom: words + symptom,
       measured,
+      brokenLimit,
+      inSetUp,
       expected: shown(expected),
       seen: expected === undefined ? undefined : shown(actual),
     };
   }
-  const cause = causeOf(error);
+  const { cause } = problemOf(error);
   if (cause === 'interrupted') return { outcome: 'not-run', cause, message };
   if (cause !== 'crash') return { outcome: 'error', cause, message };
   return {
     outcome: 'error',
     cause: otherwise,
-    message: name === 'TimedOut' || name === 'Error' || !name ? message : `${name}: ${message}`,
+    message: name === 'Error' || !name ? message : `${name}: ${message}`,
   };
 }

@@ -14,10 +14,10 @@ const EMPTY = 'version: 1\ndeviations: []\n';
 const tidy = (value: number): number => Number(value.toPrecision(3));
 
 /** Bounds that take in a measurement, open on the side of its limit. */
-function boundsFor({ measured, symptom = '' }: Case, earlier: Deviation['bounds']): Deviation['bounds'] {
+function boundsFor({ measured, brokenLimit }: Case, earlier: Deviation['bounds']): Deviation['bounds'] {
   if (measured === undefined || (earlier && isWithin(earlier, measured))) return earlier;
   const margin = MARGIN * Math.abs(measured);
-  return symptom.endsWith(' is above its limit')
+  return brokenLimit === 'max'
     ? { ...earlier, max: tidy(measured + margin) }
     : { ...earlier, min: tidy(measured - margin) };
 }
@@ -45,9 +45,10 @@ function entryFor(failures: Case[], list: KnownDeviations): Deviation {
 
 /**
  * Checks the file at once, and returns the function that merges a run into it. The entries of tests that the run did
- * not judge stay, as do reasons and comments. `known` gives those that the file lacks.
+ * not judge stay, as do reasons and comments. The list `knownName` gives those that the file lacks.
  */
-export function knownFileWriter(path: string, known: KnownDeviations): (record: RunRecord) => void {
+export function knownFileWriter(path: string, knownName?: string): (record: RunRecord) => void {
+  const known = KnownDeviations.read(knownName);
   const text = existsSync(path) ? readText(path, 'known-deviation file', 1).trim() : '';
   const own = KnownDeviations.read(text === '' ? undefined : resolve(path));
   return ({ cases }) => {

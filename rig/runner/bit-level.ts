@@ -1,9 +1,9 @@
 import type { Burst, Played } from '../../drivers/seam.ts';
 import { durationOf, type Waveform, withoutSkew } from '../../drivers/waveforms/manchester.ts';
 import type { Bench } from '../bench/bench.ts';
-import { type Lease, Skip } from './lease.ts';
+import { type BenchAccess, Skip } from './bench-access.ts';
+import type { Checks } from './checks.ts';
 import { NEED_MEANINGS } from './needs.ts';
-import type { Readings } from './readings.ts';
 
 /** A frame, or anything else, as its sender made it: the bus's skew is taken out. */
 export interface Heard extends Pick<Burst, 'bits' | 'value' | 'waveform'> {
@@ -14,14 +14,14 @@ export interface Heard extends Pick<Burst, 'bits' | 'value' | 'waveform'> {
 /** The bus below its frames, as a test sees it. Times are microseconds. */
 export class BitLevel {
   readonly #bench: Bench;
-  readonly #lease: Lease;
-  readonly #readings: Readings;
+  readonly #access: BenchAccess;
+  readonly #checks: Checks;
 
   /** @internal */
-  constructor(bench: Bench, lease: Lease, readings: Readings) {
+  constructor(bench: Bench, access: BenchAccess, checks: Checks) {
     this.#bench = bench;
-    this.#lease = lease;
-    this.#readings = readings;
+    this.#access = access;
+    this.#checks = checks;
   }
 
   /** The most by which a period at the gear differs from the one that `send` was given. */
@@ -48,11 +48,11 @@ export class BitLevel {
     if (waveform.some((us) => us < sender.shortestUs))
       throw new Skip(`needs a period under the ${sender.shortestUs} µs that the bench can send`);
     this.show(waveform, title);
-    return this.#lease.use(
+    return this.#access.use(
       async () => {
         await bench.link().ready();
         const played = await sender.send(waveform);
-        bench.activity.emit('waveform', title, played);
+        bench.activity.emit('action', 'waveform', title, played);
         return played;
       },
       durationOf(waveform) / 1000,
@@ -62,7 +62,7 @@ export class BitLevel {
   /** All that is on the bus during some steps, the bench's own frames included. */
   async capture(steps: () => Promise<unknown>): Promise<Heard[]> {
     const analyser = this.#bench.parts.analyser ?? lacking('edges');
-    await this.#lease.use(() => this.#bench.link().ready());
+    await this.#access.use(() => this.#bench.link().ready());
     const capture = analyser.capture();
     try {
       await steps();
@@ -79,7 +79,7 @@ export class BitLevel {
 
   /** The waveform for the report to draw if the test fails from here on. `marked` is the period at fault. */
   show(waveform: Waveform, title: string, marked?: number): void {
-    this.#readings.show({ title, periodsUs: waveform, marked });
+    this.#checks.show({ title, periodsUs: waveform, marked });
   }
 }
 

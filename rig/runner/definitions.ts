@@ -2,7 +2,8 @@ import type Mocha from 'mocha';
 import { basename } from 'node:path';
 import { InputError } from '../../common/errors.ts';
 import { NEED_MEANINGS } from './needs.ts';
-import { OPTIONS, type TestOptions, type WithOptions } from './options.ts';
+import { checkKeys } from './option-keys.ts';
+import { OPTION_KEYS, OPTIONS, type TestOptions, type WithOptions } from './options.ts';
 
 export const HOOK_KINDS = ['beforeAll', 'beforeEach', 'afterEach', 'afterAll'] as const;
 
@@ -19,6 +20,8 @@ export interface Definition extends TestOptions {
   suite: string;
   builtIn: boolean;
   isSkipped: boolean;
+  /** On what its options have that means nothing here. */
+  notes: string[];
   test: Mocha.Test;
   /** Outermost first. */
   hooks: Hooks[];
@@ -68,6 +71,7 @@ export function definitionOf(
     needs,
     suite,
     builtIn,
+    notes: chain.flatMap((options) => checkKeys(`A test in ${suite}`, options, OPTION_KEYS)),
     isSkipped: test.isPending(),
     test: test.clone(),
     hooks: parents.map(hooksOf),

@@ -3,25 +3,26 @@ import type { Bus } from '../../drivers/dali/bus.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
+import type { BankContents } from '../../drivers/dali/memory-bank.ts';
+import { titleOf } from '../../drivers/dali/names.ts';
+import type { Profile } from '../../drivers/dali/profile.ts';
+import { answersAt } from '../../drivers/dali/scan.ts';
 import {
   changeSettings,
   differences,
   type GearSettings,
   ifAnswered,
-  LATER_RESET_VALUES,
-  readLaterSettings,
+  pick,
   readSettings,
   resetValues,
 } from '../../drivers/dali/settings.ts';
-import { titleOf } from '../../drivers/dali/names.ts';
-import type { BankContents } from '../../drivers/dali/memory-bank.ts';
-import type { Profile } from '../../drivers/dali/profile.ts';
+import { type StoredName, VARIABLES } from '../../drivers/dali/variables.ts';
+import { recoverAddress } from '../../drivers/journal/recover-address.ts';
+import { restoreBanks, saveBank } from '../../drivers/journal/saved-gear.ts';
 import { sleep } from '../../drivers/time.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
 import type { Slave } from '../bench/parts.ts';
-import { answersAt, recoverAddress } from '../gear/give-address.ts';
 import { LampCheck } from '../gear/lamp-check.ts';
-import { restoreBanks, saveBank } from '../gear/saved-gear.ts';
 
 /** Fade time 0 means "under 0.7 s". Gear that preheats its lamp answers MASK for longer. */
 const ARRIVAL_MS = 700;
@@ -36,13 +37,13 @@ export class GearUnderTest {
 
   private isAtResetValues = false;
   private isAtItsAddress = true;
-  /** A group that it was put in, so that it can be reached whatever happens to its address. */
-  private tether: number | undefined;
+  /** Nothing has been sent since it was prepared that could have changed a setting. */
+  private isUntouched = false;
   private readonly borrowedBanks = new Set<number>();
   private readonly bus: Bus;
   private readonly gear: Gear;
   /** What a defect keeps from being reset. It is left, so that only the tests that need it fail. */
-  private readonly stuck = new Set<keyof GearSettings>();
+  private readonly stuck = new Set<StoredName>();
 
   constructor(
     private readonly bench: Bench,
@@ -58,14 +59,14 @@ export class GearUnderTest {
 
   async takeOver(): Promise<void> {
     this.setTether(undefined);
-    // The curve and the operating mode move the physical minimum.
-    const readLater = (): Promise<GearSettings> => readLaterSettings(this.gear, this.profile.laterSettings);
-    let found = await readLater();
-    if (differences(found, LATER_RESET_VALUES).length > 0) {
+    const movers = this.profile.settings.filter((name) => VARIABLES[name].movesLimits);
+    const standard = resetValues(movers, this.physicalMinLevel);
+    let found = await readSettings(this.gear, movers);
+    if (differences(found, standard).length > 0) {
       await this.bus.confirm(
         'Clearing the settings of later editions',
-        () => changeSettings(this.gear, found, LATER_RESET_VALUES),
-        async () => differences((found = await readLater()), LATER_RESET_VALUES).length === 0,
+        () => changeSettings(this.gear, found, standard),
+        async () => differences((found = await readSettings(this.gear, movers)), standard).length === 0,
       );
     }
     this.physicalMinLevel = Math.min(254, (await ifAnswered(this.gear.query('physicalMinLevel'))) || 1);
@@ -78,20 +79,21 @@ export class GearUnderTest {
     return saveBank(this.bench, this.unit.address, number);
   }
 
+  /** A tether is a group that it was put in, so that it can be reached whatever happens to its address. */
   setTether(tether: number | undefined): void {
-    this.tether = tether;
-    this.bench.parts.store.gear.update({ underTest: { address: this.unit.address, tether } });
+    this.bench.journal.update({ underTest: { address: this.unit.address, tether } });
   }
 
   /** Its settings and its address may be anything now. */
-  distrust(): void {
-    this.isAtResetValues = this.isAtItsAddress = false;
+  mayHaveChanged(): void {
+    this.isAtResetValues = this.isAtItsAddress = this.isUntouched = false;
   }
 
-  /** Nothing has been sent since it was prepared that could have changed a setting. */
-  trust(): void {
+  /** After a test that passed and stored nothing, the next needs no RESET. */
+  notePass(): void {
     const { bench, unit } = this;
-    this.isAtResetValues = bench.state.name === 'running' && !bench.switches.isMoved('lampOut', unit);
+    this.isAtResetValues =
+      this.isUntouched && bench.state.name === 'running' && !bench.switches.isMoved('lampOut', unit);
   }
 
   /** Reset values but for the scenes, no groups, full light, and not in the initialisation state. */
@@ -105,6 +107,7 @@ export class GearUnderTest {
       await this.tidy({ keepCable });
       await this.resetSettings(settings);
       this.setTether(undefined);
+      await this.noteRandomAddress();
     }
     // A recall is immediate whatever the fade time, and a direct level is sure to clear a limit error.
     if (settings) await this.gear.send('recallMaxLevel');
@@ -119,6 +122,8 @@ export class GearUnderTest {
       await this.gear.send('recallMaxLevel');
       await this.arrivesAt(full);
     }
+    this.mayHaveChanged();
+    this.isUntouched = !settings;
   }
 
   /** After a test: gives it back its address, and throws if it has stopped answering. */
@@ -155,12 +160,19 @@ export class GearUnderTest {
   }
 
   private async isFound(): Promise<boolean> {
-    const { bench, bus, tether, others } = this;
+    const { bench, bus } = this;
     const { address } = this.unit;
-    this.isAtItsAddress =
-      (await answersAt(bus, address)) || (await recoverAddress(bench, { address, tether, others }));
+    this.isAtItsAddress = (await answersAt(bus, address)) || (await recoverAddress(bench, address));
+    if (this.isAtItsAddress) bench.journal.change(address, { mayHaveMoved: undefined });
     this.isLost &&= !this.isAtItsAddress;
     return this.isAtItsAddress;
+  }
+
+  /** It helps to know the gear again after a run that is killed. */
+  private async noteRandomAddress(): Promise<void> {
+    const [journal, { address }] = [this.bench.journal, this.unit];
+    if (journal.savedAt(address)?.randomAddressLow === undefined)
+      journal.change(address, { randomAddressLow: await ifAnswered(this.gear.query('randomAddressLow')) });
   }
 
   /** Gear that a power cycle brings back had hung. */
@@ -197,31 +209,31 @@ export class GearUnderTest {
 
   private async resetSettings(chosen: GearSettings = {}): Promise<void> {
     const { gear, bus } = this;
-    const later = this.profile.laterSettings.filter((name) => name in LATER_RESET_VALUES);
-    const wanted: GearSettings = { ...resetValues(this.physicalMinLevel), ...chosen };
-    const glance = (): Promise<GearSettings> =>
-      readSettings(new Gear(this.bench.bus({ askOnce: true }), this.unit.address), { scenes: false, later });
-    let found = await glance();
-    const wrong = (): (keyof GearSettings)[] =>
-      differences(found, wanted).filter((name) => !this.stuck.has(name));
-    const store = (): Promise<void> =>
-      changeSettings(gear, found, Object.fromEntries(wrong().map((name) => [name, wanted[name]])));
+    const names = this.profile.settings.filter(
+      (name) => name !== 'scenes' && VARIABLES[name].reset !== undefined,
+    );
+    const wanted: GearSettings = { ...resetValues(names, this.physicalMinLevel), ...chosen };
+    const readOnce = (): Promise<GearSettings> =>
+      readSettings(new Gear(this.bench.bus({ askOnce: true }), this.unit.address), names);
+    let found = await readOnce();
+    const wrong = (): StoredName[] => differences(found, wanted).filter((name) => !this.stuck.has(name));
+    const store = (): Promise<void> => changeSettings(gear, found, pick(wanted, wrong()));
     /** Whether all but `except` are right after it. */
-    const remedy = (what: string, act: () => Promise<unknown>, except: GearSettings = {}): Promise<boolean> =>
+    const tryFix = (what: string, act: () => Promise<unknown>, except: GearSettings = {}): Promise<boolean> =>
       bus.confirm(what, act, async () => {
-        found = await glance();
+        found = await readOnce();
         return wrong().every((name) => name in except);
       });
 
     // Either costs the flash one erase, and RESET does any number of settings for that.
     const isOneStore = wrong().length === 1 && (found.groups?.length ?? 0) < 2;
-    if (isOneStore) await remedy(`A store of ${titleOf(wrong()[0])}`, store);
-    if (wrong().length > 0) await remedy('RESET', () => gear.send('reset'), chosen);
-    if (wrong().length > 0) await remedy(`A store of ${wrong().map(titleOf).join(', ')}`, store);
+    if (isOneStore) await tryFix(`A store of ${titleOf(wrong()[0])}`, store);
+    if (wrong().length > 0) await tryFix('RESET', () => gear.send('reset'), chosen);
+    if (wrong().length > 0) await tryFix(`A store of ${wrong().map(titleOf).join(', ')}`, store);
     if (wrong().length === 0) return;
     // A store that fails may have spoilt another setting.
     await gear.send('reset');
-    found = await readSettings(gear, { scenes: false, later });
+    found = await readSettings(gear, names);
     for (const name of wrong()) if (!(name in chosen)) this.stuck.add(name);
   }
 }

@@ -1,9 +1,8 @@
 import { expect } from 'chai';
 import { join } from 'node:path';
 import { writeWhole } from '../../common/files.ts';
-import { benchFile, cli, file, start } from '../../testing/cli.ts';
+import { benchFile, cli, file } from '../../testing/cli.ts';
 import { scratch } from '../../testing/outside.ts';
-import { withLoopGuards } from './suite-source.ts';
 
 const suite = (title, rest = '') =>
   `import { bench, it } from 'dali-rig';\n${rest}\nit('${title}', async () => {});\n`;
@@ -81,58 +80,5 @@ describe("a user's suites", () => {
       '.cache/z.js': suite('hidden'),
     });
     expect(titles).to.deep.equal(['top', 'deep']);
-  });
-});
-
-describe('a loop that never waits', () => {
-  const bench = () => benchFile({ twin: { slaves: [{ address: 0 }, { address: 1 }] } });
-  const loops = {
-    'on the clock': 'const end = bench.now() + 1; while (bench.now() < end);',
-    'before an await': 'for (;;);',
-    'after an await': 'await bench.wait(1); do {} while (true);',
-    'on promises': 'for (;;) await null;',
-    'that is caught': 'try { for (;;); } catch {}',
-    'in a helper': 'spin();',
-  };
-
-  for (const name of ['loops.ts', 'loops.mjs']) {
-    it(`times its test out in ${name}, and the run goes on`, async () => {
-      const tests = Object.entries(loops).map(
-        ([title, body]) => `it('${title}', { timeoutSeconds: 0.3 }, async () => { ${body} });`,
-      );
-      const folder = folderOf({
-        [name]: suite('last', `import { spin } from './spin.mts';\n${tests.join('\n')}`),
-        'spin.mts': 'export function spin(): void { for (;;); }',
-      });
-      const { record, status } = await cli(['test', join(folder, name), '--bench', bench()]);
-      expect(record().cases.map(({ outcome }) => outcome)).to.deep.equal([
-        ...tests.map(() => 'error'),
-        'passed',
-      ]);
-      expect([status, record().cases[0].message]).to.deep.equal([
-        2,
-        'A loop ran for 0.3 s without waiting for anything. To let bench time pass, await bench.wait(ms).',
-      ]);
-    });
-  }
-
-  it('does not keep SIGTERM from ending the run in order', async () => {
-    const source = suite('last', "it('spins', () => { console.log('spinning'); for (;;); });");
-    const { child, printed, ended } = start(['test', file('a.ts', source), '--bench', bench()]);
-    await printed(/spinning/);
-    child.kill('SIGTERM');
-    const { status, record } = await ended;
-    expect([status, record().cases[1].outcome]).to.deep.equal([130, 'not-run']);
-  });
-
-  it('is guarded with no change to what it does', () => {
-    const code = `let sum = 0
-      outer: for (const a of [1, 2, 3]) for (const b in [0, 0]) if (a === 2) continue outer; else sum += a
-      do sum *= 2; while (sum < 20)
-      if (sum) while (sum > 30) sum--; else sum = -1
-      return sum`;
-    let turns = 0;
-    const run = new Function('globalThis', withLoopGuards(code));
-    expect([run({ __daliRigLoopGuard: () => turns++ }), run({}), turns]).to.deep.equal([30, 30, 12]);
   });
 });

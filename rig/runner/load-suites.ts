@@ -6,9 +6,11 @@ import { codeOf, InputError, messageOf } from '../../common/errors.ts';
 import { readBytes, scriptEncodingOf } from '../../common/files.ts';
 import { noteOnInput } from '../../common/input-notes.ts';
 import { didYouMean, nameAmong } from '../../common/spelling.ts';
+import { isPreparation } from '../../reports/summary.ts';
 import { type Definition, definitionOf } from './definitions.ts';
-import { registerLoaders } from './register-loaders.ts';
+import { closeDefinitions } from './late-definitions.ts';
 import { IS_SCRIPT, suitesIn } from './suite-files.ts';
+import { registerLoader } from './suite-loader.ts';
 
 const THIS_FILE = fileURLToPath(import.meta.url);
 const OWN_EXTENSION = extname(THIS_FILE);
@@ -29,7 +31,7 @@ const loaded = new Map<string, Definition[]>();
 async function loadFile(path: string, suite: string, builtIn: boolean): Promise<Definition[]> {
   const cached = loaded.get(path);
   if (cached) return cached;
-  if (!builtIn) await registerLoaders();
+  if (!builtIn) await registerLoader();
   if (!builtIn && scriptEncodingOf(readBytes(path, 'suite', MAX_MEGABYTES)) === 'windows-1252')
     noteOnInput(
       `${suite} is not UTF-8, and is read as Windows-1252. If its letters look wrong, save it as UTF-8.`,
@@ -38,6 +40,7 @@ async function loadFile(path: string, suite: string, builtIn: boolean): Promise<
   const mocha = new Mocha({ timeout: 0, forbidOnly: true }).addFile(path);
   try {
     await mocha.loadFilesAsync();
+    await closeDefinitions();
   } catch (error) {
     const why =
       codeOf(error) === 'ERR_MOCHA_FORBIDDEN_EXCLUSIVITY'
@@ -83,6 +86,10 @@ export async function loadSuites(names: string[]): Promise<Definition[]> {
   }
   const seen = new Map<string, Definition>();
   for (const definition of definitions) {
+    if (isPreparation(definition))
+      throw new InputError(
+        `${definition.suite}: the id "${definition.id}" under ${definition.topic} is that of a step of "run". Give the test another.`,
+      );
     for (const key of [`the id "${definition.id}"`, `the title "${definition.topic} ${definition.title}"`]) {
       const other = seen.get(key);
       if (other)

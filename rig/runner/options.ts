@@ -1,5 +1,5 @@
 import type { Edition } from '../../drivers/dali/editions.ts';
-import type { LaterSetting, Setting } from '../../drivers/dali/gear.ts';
+import type { LaterSetting, Setting } from '../../drivers/dali/variables.ts';
 import type { Need } from './needs.ts';
 
 /** Given to `describe`, these hold for every test in it. */
@@ -17,11 +17,23 @@ export interface TestOptions {
   tags?: string[];
   /** Settings to start from in place of their reset values. This spares the flash a store, where tests in a row differ in one setting. */
   settings?: Partial<Record<Setting | LaterSetting, number>> & { groups?: number[] };
-  /** In bench time. The default is 120. */
+  /** In bench time, 120 by default. It is also the wall time for which the test may leave the bench alone, 60 by default. */
   timeoutSeconds?: number;
   /** Reports the test under the master, and runs it once, with the first slave as its instrument. */
   about?: 'master';
 }
+
+export const OPTION_KEYS = Object.keys({
+  id: 0,
+  source: 0,
+  editions: 0,
+  deviceType: 0,
+  needs: 0,
+  tags: 0,
+  settings: 0,
+  timeoutSeconds: 0,
+  about: 0,
+} satisfies Required<Record<keyof TestOptions, 0>>);
 
 /** A registered symbol, because a user's suite may load its own copy of the package. */
 export const OPTIONS: unique symbol = Symbol.for('dali-rig.options');

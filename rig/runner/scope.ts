@@ -2,8 +2,8 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import type { Gear } from '../../drivers/dali/gear.ts';
 import type { BitLevel } from './bit-level.ts';
+import type { Checks } from './checks.ts';
 import type { TestBench } from './test-bench.ts';
-import type { Readings } from './readings.ts';
 
 /** What `gear`, `bus`, `bench`, `wire` and `measure` mean inside one attempt at one test, and in whatever it started. */
 export interface Scope {
@@ -11,7 +11,7 @@ export interface Scope {
   bus: Bus;
   bench: TestBench;
   wire: BitLevel;
-  readings: Readings;
+  checks: Checks;
 }
 
 // On the global object, because a user's suite may load its own copy of the package.
@@ -29,7 +29,7 @@ export function currentScope(): Scope {
 }
 
 /** Stands for one part of whichever scope is current when it is used. */
-export function standIn<Name extends keyof Scope>(name: Name): Scope[Name] {
+export function inCurrentScope<Name extends keyof Scope>(name: Name): Scope[Name] {
   return new Proxy({} as Scope[Name], {
     get(_, key): unknown {
       if (typeof key === 'symbol' || key === 'then') return undefined;

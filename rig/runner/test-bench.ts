@@ -1,5 +1,5 @@
-import { BenchFault, DeviceFailure } from '../../common/errors.ts';
-import { Anomaly } from '../../drivers/anomaly.ts';
+import { BenchFault, SetUpFailure } from '../../common/errors.ts';
+import { Anomaly, TooSlow } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { findFreeGroup } from '../../drivers/dali/commissioning.ts';
 import type { Edition } from '../../drivers/dali/editions.ts';
@@ -10,9 +10,11 @@ import { SHORT_ADDRESSES } from '../../drivers/dali/scan.ts';
 import { sleep, sleepUntil } from '../../drivers/time.ts';
 import type { Bench } from '../bench/bench.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
-import { Inapplicable, type Lease, Skip } from './lease.ts';
-import { type Need, whyUnmet } from './needs.ts';
+import { isFailure } from '../recording/outcome.ts';
+import { type BenchAccess, Inapplicable, Skip } from './bench-access.ts';
+import type { Checks } from './checks.ts';
 import type { GearUnderTest } from './gear-under-test.ts';
+import { type Need, whyUnmet } from './needs.ts';
 
 /** How far a timed bus short may overrun before the test is run again. */
 const SHORT_TOLERANCE_MS = 80;
@@ -21,15 +23,17 @@ const SHORT_TOLERANCE_MS = 80;
 export class TestBench {
   readonly #bench: Bench;
   readonly #gear: GearUnderTest;
-  readonly #lease: Lease;
+  readonly #access: BenchAccess;
+  readonly #checks: Checks;
   readonly #bus: Bus;
   readonly #shares = new Map<number, number>();
 
   /** @internal */
-  constructor(bench: Bench, gear: GearUnderTest, lease: Lease, bus: Bus) {
+  constructor(bench: Bench, gear: GearUnderTest, access: BenchAccess, checks: Checks, bus: Bus) {
     this.#bench = bench;
     this.#gear = gear;
-    this.#lease = lease;
+    this.#access = access;
+    this.#checks = checks;
     this.#bus = bus;
   }
 
@@ -120,7 +124,7 @@ export class TestBench {
 
   /** Call it before a test writes a memory bank. Returns its bytes, or none if there is no such bank. They are put back afterwards. */
   borrowBank(number: number): Promise<BankContents> {
-    return this.#lease.useUntimed(async () => [...(await this.#gear.borrowBank(number))]);
+    return this.#access.useUntimed(async () => [...(await this.#gear.borrowBank(number))]);
   }
 
   now(): number {
@@ -129,7 +133,7 @@ export class TestBench {
 
   wait(ms: number): Promise<void> {
     if (!Number.isFinite(ms)) throw new RangeError(`A wait must be a number of milliseconds, not ${ms}`);
-    return this.#lease.use(() => sleep(this.#bench.clock, ms, this.#lease.signal), ms);
+    return this.#access.use(() => sleep(this.#bench.clock, ms, this.#access.signal), ms);
   }
 
   waitUntil(time: number): Promise<void> {
@@ -143,37 +147,35 @@ export class TestBench {
   async within<T>(ms: number, steps: () => Promise<T>): Promise<T> {
     const startedAt = this.now();
     const [outcome] = await Promise.allSettled([steps()]);
-    const failureStands = outcome.status === 'rejected' && this.#bench.isExact && this.latenessMs === 0;
-    if (this.now() - startedAt > ms && !failureStands)
-      this.slipped(`steps that must fit in ${Math.round(ms)} ms took ${Math.round(this.now() - startedAt)}`);
+    const tookMs = this.now() - startedAt;
+    if (tookMs > ms && (outcome.status === 'fulfilled' || isFailure(outcome.reason))) {
+      if (outcome.status === 'rejected') this.#checks.record(outcome.reason);
+      this.slipped(`steps that must fit in ${Math.round(ms)} ms took ${Math.round(tookMs)}`);
+    }
     if (outcome.status === 'rejected') throw outcome.reason;
     return outcome.value;
   }
 
   /** Gives up on this attempt because the bench's own timing was not good enough. */
   slipped(what: string): never {
-    this.cannotTell(`The bench's timing slipped: ${what}.`);
+    throw this.#checks.record(new TooSlow(`The bench's timing slipped: ${what}.`));
   }
 
   /** Gives up on this attempt as a bench fault, because what was seen may be the bench's doing. */
   cannotTell(why: string): never {
-    const fault = new BenchFault(why);
-    this.#lease.noteFault(fault);
-    throw fault;
+    throw this.#checks.record(new BenchFault(why));
   }
 
   /** Ends this attempt on something that either the gear or the bench's own parts could cause. On an exact link it is the gear's failure. */
   suspect(seen: string, adviceForBench = ''): never {
-    const anomaly = new Anomaly('no-effect', seen, adviceForBench);
-    this.#lease.noteFault(anomaly);
-    throw anomaly;
+    throw this.#checks.record(new Anomaly('no-effect', seen, adviceForBench));
   }
 
   /** Lets the gear save, cycles the power of the whole board, checks that it went off, and returns the time when it came back. */
   powerCycle({ waitForBoot = true } = {}): Promise<number> {
     this.#require('power');
     const bench = this.#bench;
-    return this.#lease.useUntimed(async () => {
+    return this.#access.useUntimed(async () => {
       await bench.restart(bench.state);
       await (waitForBoot ? bench.booted() : bench.powered());
       return bench.poweredAt;
@@ -185,7 +187,7 @@ export class TestBench {
     this.#require('busShort');
     if (fromPowerOn) this.#require('power');
     const bench = this.#bench;
-    return this.#lease.useUntimed(async () => {
+    return this.#access.useUntimed(async () => {
       const bus = bench.bus();
       const { waveforms, busShort } = bench.parts;
       const restartsGear = bench.slaves.some(({ busPowered }) => busPowered);
@@ -193,21 +195,26 @@ export class TestBench {
       if (fromPowerOn) await bench.restart(bench.state);
       await bench.link().ready();
       if (waveforms && (!busShort || busShort.untimed || busShort.manual)) {
-        bench.activity.emit('waveform', `the bus held low for ${ms} ms`, await waveforms.send([1000 * ms]));
+        bench.activity.emit(
+          'action',
+          'waveform',
+          `the bus held low for ${ms} ms`,
+          await waveforms.send([1000 * ms]),
+        );
         if (restartsGear) await bench.restarted();
         return bus.settle();
       }
       const startedAt = this.now();
       try {
         await bench.switches.set('busShort', true);
-        bench.activity.emit('action', 'bus shorted');
+        bench.activity.emit('action', 'bus-short');
         const shortedAt = this.now();
         if (!(await bus.isSilent()))
           throw new BenchFault('The bus was not shorted: gear still answers. Check the busShort switch.');
-        await sleepUntil(bench.clock, shortedAt + ms, this.#lease.signal);
+        await sleepUntil(bench.clock, shortedAt + ms, this.#access.signal);
       } finally {
         await bench.switches.set('busShort', false);
-        bench.activity.emit('action', 'bus released');
+        bench.activity.emit('action', 'bus-release');
       }
       const overrun = this.now() - startedAt - ms;
       if (restartsGear) await bench.restarted();
@@ -221,17 +228,17 @@ export class TestBench {
   /** Takes the lamp to its MAX LEVEL, disconnects it, and gives the gear time to notice. */
   removeLamp(): Promise<void> {
     this.#require('lampOut');
-    return this.#lease.useUntimed(() => this.#gear.lamp.set(true));
+    return this.#access.useUntimed(() => this.#gear.lamp.set(true));
   }
 
   replaceLamp(): Promise<void> {
-    return this.#lease.useUntimed(() => this.#gear.lamp.set(false));
+    return this.#access.useUntimed(() => this.#gear.lamp.set(false));
   }
 
   /** In the sensor's own unit. */
   light(): Promise<number> {
     const sensor = this.#gear.unit.lightSensor ?? this.skip('needs a light sensor');
-    return this.#lease.use(() => sensor.read());
+    return this.#access.use(() => sensor.read());
   }
 
   /** From here on `bus.send(frame, { once: true })` works. Behind the master this takes a power cycle, to move the cable. */
@@ -239,7 +246,7 @@ export class TestBench {
     this.#require('singleFrames');
     const bench = this.#bench;
     if (bench.parts.link) return;
-    await this.#lease.useUntimed(async () => {
+    await this.#access.useUntimed(async () => {
       await enterSlavePort(bench, this.#gear.unit, this.#gear.others);
       await bench.booted();
     });
@@ -252,7 +259,7 @@ export class TestBench {
       this.skip('needs a group that no other gear is in');
     await this.gearAt(this.address).send('addToGroup', group);
     if (!(await this.gearAt({ group }).query('ballast')))
-      throw new DeviceFailure('set-up: the gear does not answer in the group that it was added to');
+      throw new SetUpFailure('the gear does not answer in the group that it was added to');
     this.#gear.setTether(group);
     return this.gearAt({ group });
   }
@@ -261,9 +268,9 @@ export class TestBench {
   startDemo(): Promise<number> {
     const link = this.#bench.link();
     if (!(link instanceof PairLink)) this.skip('needs the DRM004 master');
-    return this.#lease.use(async () => {
+    return this.#access.use(async () => {
       const { heardAt } = await link.startDemo();
-      this.#bench.activity.emit('action', 'demo mode started with FFFF');
+      this.#bench.activity.emit('action', 'demo');
       return heardAt;
     });
   }

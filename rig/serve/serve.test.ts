@@ -12,7 +12,6 @@ import { missing, reference, rejection, scratch } from '../../testing/outside.ts
 import { exampleGear } from '../../testing/programs.ts';
 import { quiet, runSuites, twinBench } from '../../tools/twin-job.ts';
 import { Bench } from '../bench/bench.ts';
-import { connect as connectBench } from '../bench/connect.ts';
 import { imageAt, NOBODY } from '../bench/parts.ts';
 import { openPhysical } from '../bench/physical-parts.ts';
 import { flashUnit } from '../flashing/flash.ts';
@@ -49,7 +48,9 @@ describe('a served twin', () => {
     async function onBench({ clock }, contents, job) {
       const { drained, release } = holdForSockets(clock);
       try {
-        const bench = await Bench.start(await openPhysical({ contents }, NOBODY, 0, quiet(), clock));
+        const bench = await Bench.start(
+          await openPhysical({ contents }, NOBODY, (ports) => lock(ports, 0, quiet()), clock),
+        );
         return await job(bench).finally(() => bench.close());
       } finally {
         await until(drained).finally(release);
@@ -202,7 +203,7 @@ describe('a served twin', () => {
       const { answer } = await onBench(
         twin,
         { serial: benchFile.serial, stateDir: scratch() },
-        async (bench) => (await connectBench(bench)).send(frames.query(0, 'maxLevel')),
+        async (bench) => (await bench.connect()).send(frames.query(0, 'maxLevel')),
       );
       expect(answer).to.equal(254);
     });

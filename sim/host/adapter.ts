@@ -55,6 +55,7 @@ export class Adapter implements SerialLine {
     });
   }
 
+  /** Nothing between the host and the gear loses, changes, adds or delays anything beyond `timing`. */
   get isExact(): boolean {
     return !this.mayMisbehave && !this.unplugged;
   }

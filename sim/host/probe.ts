@@ -18,7 +18,10 @@ export class Probe implements DebugProbe {
 
   takeEvents(): FirmwareEvent[] {
     for (const { chip } of this.board.units) chip.inspector.watchStackAfresh();
-    for (const slave of this.programs) slave.restartIfFailed();
+    for (const slave of this.programs) {
+      slave.program.logSanitizerReport();
+      slave.restartIfFailed();
+    }
     return this.board.log.take();
   }
 

@@ -15,11 +15,16 @@ const LAST_OUTPUT_MS = 100;
 export class ProgramFailure extends Error {
   constructor(
     readonly kind: 'program-crash' | 'program-hang' | 'program-nonsense',
-    message: string,
+    /** What it did, less when. */
+    readonly what: string,
+    when = '',
   ) {
-    super(message);
+    super(`${what} ${when}`.trim());
   }
 }
+
+/** How UBSan begins a finding, and how the other sanitisers do. Some go on afterwards, and exit with 0. */
+const SANITIZER_FINDING = /^.*: runtime error: .*\n|^.*\b(ERROR|WARNING): \w+Sanitizer: .*\n/m;
 
 const quoted = (text: string): string => `"${visible(text.slice(0, 60))}"`;
 
@@ -32,6 +37,8 @@ export class GearProcess {
   private readonly ended: Promise<string | undefined>;
   private hasEnded = false;
   private unread = '';
+  private unsearched = '';
+  private finding: string | undefined;
   private onOutput: (() => void) | undefined;
 
   constructor(
@@ -45,9 +52,7 @@ export class GearProcess {
     });
     this.child = child;
     child.stdin?.on('error', () => undefined);
-    child.stderr
-      ?.setEncoding('utf8')
-      .on('data', (text: string) => (this.log = (this.log + text).slice(-MOST_LOG)));
+    child.stderr?.setEncoding('utf8').on('data', (text: string) => this.noteLog(text));
     child.stdout?.setEncoding('utf8').on('data', (text: string) => {
       this.unread = (this.unread + text).slice(0, 2 * LONGEST_REPLY);
       this.onOutput?.();
@@ -77,7 +82,7 @@ export class GearProcess {
     const seconds = patience * this.command.timeoutSeconds;
     await this.within(seconds, this.output(), `did not reply to "${request}" within ${seconds} s`);
     if (!this.hasLine())
-      throw new ProgramFailure('program-crash', `${(await this.ended) ?? 'ended'} at "${request}"`);
+      throw new ProgramFailure('program-crash', (await this.ended) ?? 'ended', `at "${request}"`);
     const [line] = this.unread.split('\n', 1);
     this.unread = this.unread.slice(line.length + 1);
     if (expected.test(line.trim())) return line.trim();
@@ -93,7 +98,14 @@ export class GearProcess {
       this.ended,
       `did not end within ${timeoutSeconds} s of power-off`,
     );
-    if (how) throw new ProgramFailure('program-crash', `${how} at power-off`);
+    if (how) throw new ProgramFailure('program-crash', how, 'at power-off');
+  }
+
+  /** What it has logged from a sanitiser's first finding since the last call. */
+  takeSanitizerReport(): string | undefined {
+    const report = this.finding?.trim();
+    this.finding = undefined;
+    return report;
   }
 
   kill(): void {
@@ -104,6 +116,15 @@ export class GearProcess {
   async abandon(): Promise<void> {
     this.kill();
     await withDeadline(this.ended, 1000, '').catch(() => undefined);
+  }
+
+  private noteLog(text: string): void {
+    this.log = (this.log + text).slice(-MOST_LOG);
+    const lines = this.unsearched + text;
+    const start = this.finding === undefined ? lines.search(SANITIZER_FINDING) : -1;
+    if (this.finding !== undefined) this.finding = (this.finding + text).slice(0, MOST_LOG);
+    else if (start >= 0) this.finding = lines.slice(start, start + MOST_LOG);
+    this.unsearched = lines.slice(lines.lastIndexOf('\n') + 1).slice(-MOST_LOG);
   }
 
   private hasLine(): boolean {

@@ -65,6 +65,7 @@ export class GearProgram {
     void this.tell('idle');
     return this.inTurn(async () => {
       await this.process?.end();
+      this.logSanitizerReport();
       this.process?.kill();
       this.process = undefined;
     }, 'other');
@@ -91,8 +92,18 @@ export class GearProgram {
     return reply === '-' ? undefined : Number(reply ?? 0);
   }
 
+  /** A program that then dies has the report in the event of its crash. */
+  logSanitizerReport(): void {
+    const output = this.process?.takeSanitizerReport();
+    if (output === undefined) return;
+    const text = "its program made a sanitiser's report";
+    this.board.log.add(this.name, this.board.now, text, 'sanitizer-report', undefined, () => ({ output }));
+  }
+
   async close(): Promise<void> {
     await this.powerOff();
+    // Nothing is to start it again.
+    this.hasFailed = false;
     process.off('exit', this.removeFolder);
     this.removeFolder();
   }
@@ -118,7 +129,7 @@ export class GearProgram {
       const wasRun = started.pid !== undefined;
       if ((wasRun && !isFirst) || !(error instanceof ProgramFailure) || error.kind !== 'program-crash')
         throw error;
-      const why = error.message.replace(' at "idle"', wasRun ? ' before its first reply' : '');
+      const why = `${error.what}${wasRun ? ' before its first reply' : ''}`;
       throw cannotStart(why, started.log.trim().split('\n').slice(-20).join('\n'));
     });
   }

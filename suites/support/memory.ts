@@ -1,14 +1,16 @@
-import { type BankContents, bench, bus, expect, frames, gear, LOCK_LOCATION } from 'dali-rig';
+import { type BankContents, bench, bus, expect, frames, gear, LOCK_LOCATION, setUp } from 'dali-rig';
 import { isDali2 } from './editions.ts';
 import { hex } from './waveforms.ts';
 
 const LAST_BANK_LOCATION = 2;
 
 export async function pointAt(bank: number, location: number): Promise<void> {
-  expect(
-    (await gear.loadDtr(bank, 'dtr1')) && (await gear.loadDtr(location)),
-    'set-up: the DTRs hold their values',
-  ).to.equal(true);
+  await setUp(async () =>
+    expect(
+      (await gear.loadDtr(bank, 'dtr1')) && (await gear.loadDtr(location)),
+      'the DTRs hold their values',
+    ).to.equal(true),
+  );
 }
 
 /** These two send their frame once, with nothing after it, since it moves DTR0 and what follows may end the write enable. */
@@ -30,7 +32,7 @@ export const afterRefusal = (location: number): number =>
 
 export async function lastBank(): Promise<number> {
   const last = await gear.memory(0).read(LAST_BANK_LOCATION);
-  expect(last !== null, 'set-up: bank 0 gives the number of the last bank').to.equal(true);
+  await setUp(() => expect(last !== null, 'bank 0 gives the number of the last bank').to.equal(true));
   return last ?? 0;
 }
 
@@ -49,7 +51,7 @@ export async function givenBank1(): Promise<BankContents> {
 
 export async function givenLock(value: number): Promise<void> {
   await gear.memory(1).write(LOCK_LOCATION, value);
-  expect(await gear.memory(1).read(LOCK_LOCATION), 'set-up: the lock byte').to.equal(value);
+  await setUp(async () => expect(await gear.memory(1).read(LOCK_LOCATION), 'the lock byte').to.equal(value));
 }
 
 /** From location 3 on. */

@@ -1,4 +1,4 @@
-import { bench, bus, encodeAddress, expect, frames, gear } from 'dali-rig';
+import { bench, bus, encodeAddress, expect, frames, gear, setUp } from 'dali-rig';
 
 /** VERIFY SHORT ADDRESS works only in the initialisation state, and only one gear can answer it. */
 export async function isInitialised(address = bench.address): Promise<boolean> {
@@ -6,9 +6,11 @@ export async function isInitialised(address = bench.address): Promise<boolean> {
 }
 
 /** Puts this gear alone in the initialisation state, so that no other answers or changes. */
-export async function initialise(address = bench.address): Promise<void> {
-  await bus.send(frames.special('initialise', encodeAddress(address)));
-  expect(await isInitialised(address), 'set-up: is in the initialisation state').to.equal(true);
+export function initialise(address = bench.address): Promise<void> {
+  return setUp(async () => {
+    await bus.send(frames.special('initialise', encodeAddress(address)));
+    expect(await isInitialised(address), 'is in the initialisation state').to.equal(true);
+  });
 }
 
 export async function terminate(): Promise<void> {
@@ -38,23 +40,27 @@ export function readRandomAddress(): Promise<number> {
 }
 
 /** Initialises the gear, and sees that each byte of its random address has a value above and below it. */
-export async function givenRandomAddress(): Promise<number> {
-  await initialise();
-  const hasRoom = (address: number): boolean =>
-    [16, 8, 0].every((shift) => ((address >> shift) & 0xff) % 0xff !== 0);
-  let address = await readRandomAddress();
-  for (let draw = 0; draw < 6 && !hasRoom(address); draw++) {
-    await bus.send(frames.special('randomise'));
-    address = await readRandomAddress();
-  }
-  expect(hasRoom(address), 'set-up: RANDOMISE gives an address with no byte of 00 or FF').to.equal(true);
-  return address;
+export function givenRandomAddress(): Promise<number> {
+  return setUp(async () => {
+    await initialise();
+    const hasRoom = (address: number): boolean =>
+      [16, 8, 0].every((shift) => ((address >> shift) & 0xff) % 0xff !== 0);
+    let address = await readRandomAddress();
+    for (let draw = 0; draw < 6 && !hasRoom(address); draw++) {
+      await bus.send(frames.special('randomise'));
+      address = await readRandomAddress();
+    }
+    expect(hasRoom(address), 'RANDOMISE gives an address with no byte of 00 or FF').to.equal(true);
+    return address;
+  });
 }
 
 /** Initialises the gear and sets the search address to its random address, which it returns. */
-export async function givenSelected(): Promise<number> {
-  const address = await givenRandomAddress();
-  await searchFor(address);
-  expect(await answersCompare(), 'set-up: answers COMPARE').to.equal(true);
-  return address;
+export function givenSelected(): Promise<number> {
+  return setUp(async () => {
+    const address = await givenRandomAddress();
+    await searchFor(address);
+    expect(await answersCompare(), 'answers COMPARE').to.equal(true);
+    return address;
+  });
 }

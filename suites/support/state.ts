@@ -6,23 +6,19 @@ import {
   gear,
   type Gear,
   type LaterSetting,
-  LED,
   MASK,
   type Setting,
   type Status,
   titleOf,
+  type VariableName,
+  VARIABLES,
+  variablesOf,
+  setUp,
 } from 'dali-rig';
 
 export const SIXTEEN: readonly number[] = [...Array(16).keys()];
 
-export const SETTINGS: readonly Setting[] = [
-  'maxLevel',
-  'minLevel',
-  'systemFailureLevel',
-  'powerOnLevel',
-  'fadeTime',
-  'fadeRate',
-];
+export const SETTINGS = variablesOf(0).filter((name) => VARIABLES[name].store) as Setting[];
 
 /** In so many steps, each tenth of the range has a level of its own. */
 const ROOMY = 10;
@@ -84,86 +80,81 @@ export async function expectLevel(
 }
 
 /** Sets a test's starting state, and checks it, so that a lost frame cannot make the test pass. */
-export async function given({
+export function given({
   level: start,
   ...settings
 }: Partial<Record<Setting | 'level', number>>): Promise<void> {
-  const store = async (setting: Setting): Promise<void> => {
-    const value = settings[setting];
-    if (value === undefined) return;
-    await gear.store(setting, value);
-    await expectSetting(setting, value, 'set-up: ');
-  };
-  for (const setting of SETTINGS.filter((each) => each !== 'fadeTime')) await store(setting);
-  if (start !== undefined) {
-    await gear.setLevel(start);
-    await expectLevel(start, 'set-up: ACTUAL LEVEL');
-  }
-  await store('fadeTime');
+  return setUp(async () => {
+    const store = async (setting: Setting): Promise<void> => {
+      const value = settings[setting];
+      if (value === undefined) return;
+      await gear.store(setting, value);
+      await expectSetting(setting, value);
+    };
+    for (const setting of SETTINGS.filter((each) => each !== 'fadeTime')) await store(setting);
+    if (start !== undefined) {
+      await gear.setLevel(start);
+      await expectLevel(start, 'ACTUAL LEVEL');
+    }
+    await store('fadeTime');
+  });
 }
 
-export async function givenLater(setting: LaterSetting, value: number): Promise<void> {
-  await gear.store(setting, value);
-  await expectSetting(setting, value, 'set-up: ');
+export function givenLater(setting: LaterSetting, value: number): Promise<void> {
+  return setUp(async () => {
+    await gear.store(setting, value);
+    await expectSetting(setting, value);
+  });
 }
 
 /** Stores only if the scene differs, to spare the flash. */
-export async function givenScene(scene: number, value: number): Promise<void> {
-  if ((await gear.query('sceneLevel', scene)) === value) return;
-  if (value === MASK) await gear.send('removeFromScene', scene);
-  else await gear.storeScene(scene, value);
-  expect(await gear.query('sceneLevel', scene), `set-up: scene ${scene}`).to.equal(value);
+export function givenScene(scene: number, value: number): Promise<void> {
+  return setUp(async () => {
+    if ((await gear.query('sceneLevel', scene)) === value) return;
+    if (value === MASK) await gear.send('removeFromScene', scene);
+    else await gear.storeScene(scene, value);
+    expect(await gear.query('sceneLevel', scene), `scene ${scene}`).to.equal(value);
+  });
 }
 
-export async function givenGroups(groups: readonly number[]): Promise<void> {
-  for (const group of groups) await gear.send('addToGroup', group);
-  expect(await gear.groups(), 'set-up: groups').to.deep.equal(groups);
+export function givenGroups(groups: readonly number[]): Promise<void> {
+  return setUp(async () => {
+    for (const group of groups) await gear.send('addToGroup', group);
+    expect(await gear.groups(), 'groups').to.deep.equal(groups);
+  });
 }
 
 export type Snapshot = Map<string, number | string>;
 
-/** Under the names that a failure will show. */
-const READERS: [string, (of: Gear) => Promise<number | string>][] = [
-  ...SETTINGS.map((setting): (typeof READERS)[number] => [titleOf(setting), (of) => of.query(setting)]),
-  ['groups', async (of) => (await of.groups()).join(' ') || 'none'],
-  ['ACTUAL LEVEL', (of) => of.query('actualLevel')],
-];
-
-/** Whether these are answered at all is the rule of one test, and not of every one that compares them. */
-function orUnanswered(reading: Promise<number>): Promise<number | string> {
-  return reading.catch((error: Error) =>
-    error.name === 'DeviceFailure' ? 'no answer' : Promise.reject(error),
-  );
+/** Only the gear under test is known to have more than edition 0's. The scenes are slow to read, and tests use the DTR. */
+function snapshotVariables(of: Gear): VariableName[] {
+  const names = of === gear ? variablesOf(bench.edition, bench.deviceTypes) : variablesOf(0);
+  return names.filter((name) => name !== 'scenes' && name !== 'dtr' && !VARIABLES[name].feature);
 }
 
-/** Only the gear under test is known to have more than edition 0's. */
-function readersFor(of: Gear): typeof READERS {
-  const later = [
-    ...(bench.edition > 0 ? (['dtr1', 'dtr2'] as const) : []),
-    ...(bench.edition === 2 ? (['extendedFadeTime', 'operatingMode'] as const) : []),
-    ...(bench.edition > 0 && bench.deviceTypes.includes(LED)
-      ? (['dimmingCurve', 'fastFadeTime'] as const)
-      : []),
-  ];
-  return [
-    ...READERS,
-    ...(of === gear ? later : []).map((name): (typeof READERS)[number] => [
-      titleOf(name),
-      () => orUnanswered(gear.query(name)),
-    ]),
-  ];
+/** As a failure will show it. */
+const labelOf = (name: VariableName): string => (VARIABLES[name].list ? name : titleOf(name));
+
+async function valueOf(name: VariableName, of: Gear): Promise<number | string> {
+  try {
+    const value = await of.read(name);
+    return Array.isArray(value) ? value.join(' ') || 'none' : value;
+  } catch (error) {
+    // Whether the later ones are answered at all is the rule of one test, and not of every one that compares them.
+    if (VARIABLES[name].since > 0 && (error as Error).name === 'DeviceFailure') return 'no answer';
+    throw error;
+  }
 }
 
 export async function snapshot(of: Gear = gear): Promise<Snapshot> {
   const values: Snapshot = new Map();
-  for (const [name, read] of readersFor(of)) values.set(name, await read(of));
+  for (const name of snapshotVariables(of)) values.set(labelOf(name), await valueOf(name, of));
   return values;
 }
 
 export async function expectUnchanged(before: Snapshot, by: string, of: Gear = gear): Promise<void> {
-  for (const [name, read] of readersFor(of)) {
-    if (before.has(name)) expect(await read(of), `${by} overwrote ${name}`).to.equal(before.get(name));
-  }
+  for (const name of snapshotVariables(of).filter((each) => before.has(labelOf(each))))
+    expect(await valueOf(name, of), `${by} overwrote ${labelOf(name)}`).to.equal(before.get(labelOf(name)));
 }
 
 /** One of the addresses that no gear has. Successive numbers differ in most of their bits. */
@@ -176,21 +167,25 @@ export function freeAddress(number = 0): number {
 }
 
 /** Moves the gear to another address, and returns it there. */
-export async function givenAddress(address: number): Promise<Gear> {
-  if (address === bench.address) return gear;
-  if (!bench.freeAddresses.includes(address)) bench.skip(`needs short address ${address} to be free`);
-  await bench.tether();
-  await gear.storeShortAddress(address);
-  expect(await bench.gearAt(address).query('ballast'), 'set-up: answers at its new address').to.equal(true);
-  return bench.gearAt(address);
+export function givenAddress(address: number): Promise<Gear> {
+  return setUp(async () => {
+    if (address === bench.address) return gear;
+    if (!bench.freeAddresses.includes(address)) bench.skip(`needs short address ${address} to be free`);
+    await bench.tether();
+    await gear.storeShortAddress(address);
+    expect(await bench.gearAt(address).query('ballast'), 'answers at its new address').to.equal(true);
+    return bench.gearAt(address);
+  });
 }
 
 /** Deletes the gear's address, and returns the group that still reaches it. */
-export async function givenNoAddress(): Promise<Gear> {
-  const tethered = await bench.tether();
-  await gear.storeShortAddress(null);
-  expect(await gear.query('ballast'), 'set-up: answers at its deleted address').to.equal(false);
-  return tethered;
+export function givenNoAddress(): Promise<Gear> {
+  return setUp(async () => {
+    const tethered = await bench.tether();
+    await gear.storeShortAddress(null);
+    expect(await gear.query('ballast'), 'answers at its deleted address').to.equal(false);
+    return tethered;
+  });
 }
 
 /** Every query of edition 0. The two that make the manual's firmware test its lamp come last. */

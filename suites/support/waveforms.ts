@@ -1,4 +1,4 @@
-import { bench, BIT_TIMING, type BitTiming, bus, expect, frames, type Waveform, wire } from 'dali-rig';
+import { bench, BIT_TIMING, type BitTiming, bus, expect, frames, type Waveform, wire, setUp } from 'dali-rig';
 
 export const timing = (): BitTiming => BIT_TIMING[bench.edition];
 
@@ -18,7 +18,7 @@ const readDtr = async (): Promise<number | null> => (await bus.sample(queryDtr()
 
 export async function givenDtr(value: number): Promise<void> {
   await bus.send(setDtr(value));
-  expect(await readDtr(), 'set-up: DTR').to.equal(value);
+  await setUp(async () => expect(await readDtr(), 'DTR').to.equal(value));
 }
 
 /** Tells what the gear made of a waveform, by an ordinary QUERY DTR after it. */

@@ -1,4 +1,5 @@
-import { bench, bus, describe, expect, frames, gear, isDecided, it, MASK, measure } from 'dali-rig';
+import { bench, bus, describe, expect, frames, gear, isDecided, it, MASK, measure, setUp } from 'dali-rig';
+import { DALI_2 } from '../support/editions.ts';
 import { measureFadeTime } from '../support/fade-time.ts';
 import {
   awaitFade,
@@ -12,7 +13,6 @@ import {
   stepsPerSecond,
   tableLimits,
 } from '../support/fading.ts';
-import { DALI_2 } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import { askEach, expectLevel, given, level, needRange, QUERIES, range, SIXTEEN } from '../support/state.ts';
 
@@ -186,7 +186,7 @@ describe('Fading', { source: SOURCE.levels }, () => {
       await gear.setLevel(254);
       await bench.wait(300);
       skipIfPreheating(await gear.query('actualLevel'));
-      expect(await gear.query('lampPowerOn'), 'set-up: the lamp is on').to.equal(true);
+      await setUp(async () => expect(await gear.query('lampPowerOn'), 'the lamp is on').to.equal(true));
       expect(await gear.query('limitError'), 'limit error').to.equal(false);
     });
   });

@@ -1,4 +1,4 @@
-import { bench, describe, gear, it } from 'dali-rig';
+import { bench, describe, gear, it, setUp } from 'dali-rig';
 import { DALI_2 } from '../support/editions.ts';
 import { awaitFade, expectPartWay } from '../support/fading.ts';
 import { SOURCE } from '../support/sources.ts';
@@ -6,7 +6,7 @@ import { expectLevel, given, level, needRange } from '../support/state.ts';
 
 async function expectReturnTo(expected: number, withinMs?: number): Promise<void> {
   await gear.send('off');
-  await expectLevel(0, 'set-up: ACTUAL LEVEL');
+  await setUp(() => expectLevel(0, 'ACTUAL LEVEL'));
   await gear.send('goToLastActiveLevel');
   await expectLevel(expected, 'ACTUAL LEVEL after GO TO LAST ACTIVE LEVEL', withinMs);
 }

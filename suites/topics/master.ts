@@ -1,4 +1,4 @@
-import { bench, bus, describe, encodeAddress, expect, frames, gear, it } from 'dali-rig';
+import { bench, bus, describe, encodeAddress, expect, frames, gear, it, setUp } from 'dali-rig';
 import { isInitialised } from '../support/special.ts';
 import { expectLevel, given, givenScene, level, lower, needRange } from '../support/state.ts';
 
@@ -69,7 +69,7 @@ describe(
 
     it('ends the demo at the next frame', { id: 'master-demo-ends' }, async () => {
       const levels = await givenDemoScenes();
-      expect(await levelIntoDemo(200), 'set-up: ACTUAL LEVEL').to.equal(levels[0]);
+      await setUp(async () => expect(await levelIntoDemo(200), 'ACTUAL LEVEL').to.equal(levels[0]));
       await bench.wait(SCENE_MS + 500);
       await expectLevel(levels[0]);
     });

@@ -12,6 +12,7 @@ import {
   type Limits,
   measure,
   titleOf,
+  setUp,
 } from 'dali-rig';
 import { expectIn, hasContinuousDimming, isDali2, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
@@ -76,9 +77,11 @@ async function timePowerOn(offsetMs: number): Promise<[number, Limits]> {
   ];
 }
 
-async function givenPowerFailure(): Promise<void> {
-  await bench.powerCycle();
-  await expectPowerFailure(true, 'in the set-up');
+function givenPowerFailure(): Promise<void> {
+  return setUp(async () => {
+    await bench.powerCycle();
+    await expectPowerFailure(true, 'in the set-up');
+  });
 }
 
 describe('Power-on', { source: 'DRM004, table 4-1', needs: ['power'] }, () => {

@@ -1,4 +1,4 @@
-import { bus, describe, expect, frames, gear, it } from 'dali-rig';
+import { bus, describe, expect, frames, gear, it, setUp } from 'dali-rig';
 import { LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 
@@ -6,9 +6,9 @@ const LOADS = { dtr: 'setDtr', dtr1: 'setDtr1', dtr2: 'setDtr2' } as const;
 type Register = keyof typeof LOADS;
 const MARKS: Record<Register, number> = { dtr: 0x11, dtr1: 0x22, dtr2: 0x33 };
 
-async function expectRegisters(values: Record<Register, number>, when = ''): Promise<void> {
+async function expectRegisters(values: Record<Register, number>): Promise<void> {
   for (const [register, value] of Object.entries(values) as [Register, number][])
-    expect(await gear.query(register), `${when}${register.toUpperCase()}`).to.equal(value);
+    expect(await gear.query(register), register.toUpperCase()).to.equal(value);
 }
 
 async function loadMarks(): Promise<void> {
@@ -36,7 +36,7 @@ describe('DTR1 and DTR2', { source: SOURCE.later, editions: LATER }, () => {
     { id: 'dtr-survives-reset', source: SOURCE.laterOneStack },
     async () => {
       await loadMarks();
-      await expectRegisters(MARKS, 'set-up: ');
+      await setUp(() => expectRegisters(MARKS));
       await gear.insist('reset');
       await expectRegisters(MARKS);
     },

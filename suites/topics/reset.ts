@@ -1,4 +1,4 @@
-import { bench, bus, describe, expect, frames, gear, it, MASK, type Setting, titleOf } from 'dali-rig';
+import { bench, bus, describe, expect, frames, gear, it, MASK, type Setting, titleOf, setUp } from 'dali-rig';
 import { advise, DALI_2, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import {
@@ -77,7 +77,7 @@ describe('RESET', { source: SOURCE.defaults }, () => {
   it('clears a limit error', { id: 'reset-limit-error' }, async () => {
     await given({ maxLevel: level(0.7) });
     await gear.setLevel(254);
-    expect(await gear.query('limitError'), 'set-up: limit error').to.equal(true);
+    await setUp(async () => expect(await gear.query('limitError'), 'limit error').to.equal(true));
     await gear.send('reset');
     expect(await gear.query('limitError'), 'limit error').to.equal(false);
   });

@@ -1,4 +1,17 @@
-import { bench, bus, describe, encodeAddress, expect, frames, gear, it, LED, MASK, measure } from 'dali-rig';
+import {
+  bench,
+  bus,
+  describe,
+  encodeAddress,
+  expect,
+  frames,
+  gear,
+  it,
+  LED,
+  MASK,
+  measure,
+  setUp,
+} from 'dali-rig';
 import { DALI_2, expectIn } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import {
@@ -23,7 +36,7 @@ async function expectCompare(search: number, expected: boolean, when: string): P
 async function givenWithdrawn(): Promise<number> {
   const address = await givenSelected();
   await bus.send(frames.special('withdraw'));
-  expect(await answersCompare(), 'set-up: answers COMPARE once withdrawn').to.equal(false);
+  await setUp(async () => expect(await answersCompare(), 'answers COMPARE once withdrawn').to.equal(false));
   return address;
 }
 

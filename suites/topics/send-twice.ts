@@ -13,6 +13,7 @@ import {
   LOCK_LOCATION,
   measure,
   UNLOCKED,
+  setUp,
 } from 'dali-rig';
 import { DALI_2 } from '../support/editions.ts';
 import { givenLock } from '../support/memory.ts';
@@ -57,7 +58,7 @@ async function pairAround(
   step: (first: Exchange) => Promise<unknown>,
 ): Promise<{ obeyed: boolean; shortestMs: number; longestMs: number }> {
   await bus.send(frames.special('setDtr', MARK));
-  expect(await gear.query('dtr'), 'set-up: DTR').to.equal(MARK);
+  await setUp(async () => expect(await gear.query('dtr'), 'DTR').to.equal(MARK));
   const first = await once(harmless());
   await step(first);
   const second = await once(harmless());

@@ -10,6 +10,7 @@ import {
   measure,
   type Setting,
   titleOf,
+  setUp,
 } from 'dali-rig';
 import { expectIn, isDali2, LATER } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
@@ -169,7 +170,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
 
     it('leaves the DTR as it was after clamping it', { id: 'dtr-after-clamp' }, async () => {
       await gear.store('fadeRate', 40);
-      await expectSetting('fadeRate', 15, 'set-up: ');
+      await setUp(() => expectSetting('fadeRate', 15));
       expectIn([1], 'the DTR is unchanged', (await gear.query('dtr')) === 40, true);
     });
   });

@@ -11,6 +11,7 @@ import {
   measure,
   titleOf,
   type ValueQuery,
+  setUp,
 } from 'dali-rig';
 import { SOURCE } from '../support/sources.ts';
 import { isInitialised } from '../support/special.ts';
@@ -43,7 +44,7 @@ const ask = async (name: ValueQuery): Promise<number | null> =>
 
 /** Returns a check that fails once the gear has been reset. It lasts until the next level command. */
 async function watchPowerFailureFlag(): Promise<() => Promise<void>> {
-  expect(await gear.query('powerFailure'), 'set-up: power failure').to.equal(false);
+  await setUp(async () => expect(await gear.query('powerFailure'), 'power failure').to.equal(false));
   return async () => {
     expect(await gear.query('powerFailure'), 'the gear was reset: power failure').to.equal(false);
   };
@@ -52,7 +53,7 @@ async function watchPowerFailureFlag(): Promise<() => Promise<void>> {
 /** Level commands clear the power failure flag, but a reset also ends the initialisation state. */
 async function watchInitialisation(): Promise<() => Promise<void>> {
   await bus.send(frames.special('initialise', encodeAddress(bench.address)));
-  expect(await isInitialised(), 'set-up: is in the initialisation state').to.equal(true);
+  await setUp(async () => expect(await isInitialised(), 'is in the initialisation state').to.equal(true));
   return async () => {
     expect(await isInitialised(), 'the gear was reset: is in the initialisation state').to.equal(true);
   };

@@ -1,4 +1,4 @@
-import { bench, bus, describe, expect, frames, gear, it, MASK, measure, VERSIONS } from 'dali-rig';
+import { bench, bus, describe, expect, frames, gear, it, MASK, measure, VERSIONS, setUp } from 'dali-rig';
 import { DALI_2, isDali2, LATER } from '../support/editions.ts';
 import { awaitFade } from '../support/fading.ts';
 import { SOURCE } from '../support/sources.ts';
@@ -21,10 +21,12 @@ async function expectLimitError(expected: boolean, when: string): Promise<void> 
   expect(await gear.query('limitError'), `limit error ${when}`).to.equal(expected);
 }
 
-async function givenLimitError(): Promise<void> {
-  await given({ maxLevel: level(0.8) });
-  await gear.setLevel(254);
-  await expectLimitError(true, 'in the set-up');
+function givenLimitError(): Promise<void> {
+  return setUp(async () => {
+    await given({ maxLevel: level(0.8) });
+    await gear.setLevel(254);
+    await expectLimitError(true, 'in the set-up');
+  });
 }
 
 /** Fluorescent, HID, halogen, incandescent, LED, OLED, and other, unknown and none. */

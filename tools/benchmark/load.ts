@@ -1,6 +1,5 @@
 /** One measurement of the twin under load, in a process of its own so that its memory can be read: `load.js SLAVES ROUNDS`. */
 import { Gear } from '../../drivers/dali/gear.ts';
-import { connect } from '../../rig/bench/connect.ts';
 import { Recorder } from '../../rig/recording/recorder.ts';
 import { manualImage, twinBench } from '../twin-job.ts';
 
@@ -17,8 +16,8 @@ const { bench } = await twinBench({
   master: { image: manualImage('master') },
   slaves: Array.from({ length: slaves }, (_, address) => ({ image, address })),
 });
-const recorder = new Recorder(bench);
-const gear = new Gear(await connect(bench), 0);
+const recorder = new Recorder(bench, () => undefined);
+const gear = new Gear(await bench.connect(), 0);
 
 async function traffic(count: number): Promise<void> {
   for (let round = 0; round < count; round++) {
@@ -37,6 +36,6 @@ const startedAt = performance.now();
 await traffic(rounds);
 const seconds = (performance.now() - startedAt) / 1000;
 const peakMegabytes = process.resourceUsage().maxRSS / 1000;
-recorder.record.log.length = 0;
+recorder.close();
 const load: Load = { seconds, peakMegabytes, megabytesBesideRecord: heapMegabytes() };
 console.log(JSON.stringify(load));

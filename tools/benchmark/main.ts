@@ -6,9 +6,8 @@ import { packageFile } from '../../common/package.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { readImage } from '../../drivers/images/read-image.ts';
 import { VECTORS } from '../../drivers/kx8/memory-map.ts';
-import { verdictOf } from '../../reports/summary.ts';
 import type { RunRecord } from '../../reports/record.ts';
-import { connect } from '../../rig/bench/connect.ts';
+import { verdictOf } from '../../reports/summary.ts';
 import { DEMO_SLAVES } from '../../rig/bench/twin-parts.ts';
 import { KnownDeviations } from '../../rig/recording/known.ts';
 import type { Filters } from '../../rig/runner/selection.ts';
@@ -141,7 +140,7 @@ const SECTIONS: Record<string, () => unknown> = {
 
   async link() {
     const { bench } = await twinBench({ adapter: { latencyMs: 1 } });
-    const bus = await connect(bench);
+    const bus = await bench.connect();
     for (const [what, frame, atMost] of [
       ['An answered query', frames.query(0, 'actualLevel'), 40],
       ['A plain frame', frames.level(0, 200), 28],

@@ -7,7 +7,7 @@ import { disagreeingAttempts } from '../../reports/details.ts';
 import type { Definition } from '../../rig/runner/definitions.ts';
 import { loadSuites } from '../../rig/runner/load-suites.ts';
 import { whyUnmet } from '../../rig/runner/needs.ts';
-import { DURATIONS_PATH } from '../../rig/runner/selection.ts';
+import { DURATIONS_PATH } from '../../rig/runner/shards.ts';
 import { type Fault, inject } from '../../sim/faults.ts';
 import type { Twin } from '../../sim/twin.ts';
 import { killedAfter } from '../killable.ts';
@@ -186,7 +186,7 @@ export async function runTrial({ seed, link }: Task): Promise<Trial> {
     leftChanged: !admitsLoss && storedSettings(twin) !== before,
     isKilled,
     putBack: record.notes.some((note) => note.includes('was cut off')),
-    keptSettings: storedSettings(twin) === before || !bench.parts.store.gear.isEmpty,
+    keptSettings: storedSettings(twin) === before || !bench.journal.isEmpty,
     why: undecided
       ? `${undecided.id}: ${undecided.message} ${undecided.evidence ?? ''}`
       : (record.problems.at(0)?.message ?? ''),

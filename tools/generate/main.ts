@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { rounded } from '../../common/format.ts';
 import { packageFile } from '../../common/package.ts';
 import { loadSuites } from '../../rig/runner/load-suites.ts';
-import { DURATIONS_PATH } from '../../rig/runner/selection.ts';
+import { DURATIONS_PATH } from '../../rig/runner/shards.ts';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { runSuites, twinBench } from '../twin-job.ts';
 import { generatedPages } from './pages.ts';

@@ -9,9 +9,9 @@ import { type InterfaceName, INTERFACES } from '../../../drivers/interfaces/open
 import { type FoundPort, listPorts } from '../../../drivers/lines/list-ports.ts';
 import { commandLine } from '../../../reports/details.ts';
 import { benchSchema } from '../../bench/schema.ts';
-import { hasPerson } from '../operator.ts';
 import { type ArgumentsOf, flag, jsonOption, pathArgument, textOption } from '../options.ts';
 import { command, type Session } from '../session.ts';
+import { hasPerson } from '../terminal-host.ts';
 
 const options = {
   serial: textOption('serial', 'The port on the master’s "Serial" connector'),

@@ -2,49 +2,14 @@ import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Argv } from 'yargs';
 import { writeWhole } from '../../../common/files.ts';
-import { ConsoleView } from '../../../reports/console.ts';
 import { describeDifference, diff } from '../../../reports/diff.ts';
 import { merge } from '../../../reports/merge.ts';
 import { readRecord } from '../../../reports/read-record.ts';
-import type { RunRecord } from '../../../reports/record.ts';
-import { problemsOf, tally, verdictOf } from '../../../reports/summary.ts';
-import { REPORT_FILES, writeReports } from '../../../reports/write-reports.ts';
+import { writeReports } from '../../../reports/write-reports.ts';
+import { withFailureFields } from '../../recording/older-records.ts';
 import { DEFAULT_OUT, jsonOption, outOption, pathArgument, pathArguments, pathOption } from '../options.ts';
 import { command, type Session } from '../session.ts';
-import type { Terminal } from '../terminal.ts';
-
-/** Writes a run's reports, sums it up, and returns its exit status. */
-export function concludeRun(terminal: Terminal, record: RunRecord, outDir: string): number {
-  writeReports(record, outDir);
-  const { name: verdict, exitStatus } = verdictOf(record);
-  const files = Object.fromEntries(
-    Object.entries(REPORT_FILES).map(([kind, file]) => [kind, join(outDir, file)]),
-  );
-  const { benchSeconds, benches, units, notes, events = [] } = record;
-  const cases = record.cases.map(({ unit, id, outcome, message, known }) => ({
-    unit,
-    id,
-    outcome,
-    message,
-    known: known?.state,
-  }));
-  terminal.print(
-    `${new ConsoleView(terminal.useColor).summaryOf(record)}\nReports: ${Object.values(files).join(', ')}`,
-  );
-  terminal.result({
-    verdict,
-    counts: tally(record.cases),
-    benchSeconds,
-    benches,
-    units,
-    problems: problemsOf(record),
-    notes,
-    events,
-    files,
-    cases,
-  });
-  return exitStatus;
-}
+import { sumUp } from '../sum-up.ts';
 
 const recordArgument = {
   ...pathArgument,
@@ -65,7 +30,9 @@ function mergeRecords(
   { terminal }: Session,
   { records, out = DEFAULT_OUT }: { records: string[]; out?: string },
 ): number {
-  return concludeRun(terminal, merge(records.map((path) => ({ path, record: readRecord(path) }))), out);
+  const record = merge(records.map((path) => ({ path, record: withFailureFields(readRecord(path)) })));
+  writeReports(record, out);
+  return sumUp(terminal, record, out);
 }
 
 export const diffCommand = command(
@@ -104,7 +71,7 @@ async function printRecord(
   { terminal, progress }: Session,
   args: { record: string; out?: string; browser?: string },
 ): Promise<undefined> {
-  const record = readRecord(args.record);
+  const record = withFailureFields(readRecord(args.record));
   const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
   const out = args.out ?? (isFolder(args.record) ? args.record : dirname(args.record));
   const file = isFolder(out) ? join(out, 'report.pdf') : out;

@@ -1,0 +1,79 @@
+import { isKind } from '../../common/errors.ts';
+import type { Bus } from '../dali/bus.ts';
+import { COMMANDS } from '../dali/commands.ts';
+import { VERSIONS } from '../dali/editions.ts';
+import { changesAddress, frames, opcodeIn, storesCausedBy, targetOf } from '../dali/frames.ts';
+import type { Exchange } from '../dali/link.ts';
+import type { Clock } from '../seam.ts';
+import { sleepUntil } from '../time.ts';
+
+/** DALI-2 gear has saved a change by then, with 2 % for the gear's clock. */
+export const SAVED_WITHIN_MS = 30_600;
+
+interface Watched {
+  version: number;
+  storedAt?: number;
+  mayHaveMoved?: boolean;
+}
+
+/** DALI-2 gear may keep a change in RAM for 30 s. This knows when that is over, and hurries gear that can be hurried. */
+export class LateSaves {
+  private readonly watched = new Map<number, Watched>();
+  /** Gear is given its address before anything is known of it. */
+  private lastMoveAt: number | undefined;
+
+  /** `bus` is undefined while no frame can be sent. */
+  constructor(
+    private readonly clock: Clock,
+    private readonly bus: () => Bus | undefined,
+  ) {}
+
+  /** `isUnsaved` is for gear that an earlier command may have changed just now. */
+  watch(address: number, version: number, { isUnsaved = false } = {}): void {
+    const known = this.watched.get(address) ?? {
+      storedAt: this.lastMoveAt,
+      mayHaveMoved: this.lastMoveAt !== undefined,
+    };
+    this.watched.set(address, { ...known, version, ...(isUnsaved && { storedAt: this.clock.now() }) });
+  }
+
+  note({ frame, deviceType, copies, heardAt }: Exchange): void {
+    const target = targetOf(frame);
+    const asked =
+      typeof target === 'number' && copies === 2 && opcodeIn(frame) === COMMANDS.savePersistentVariables
+        ? this.watched.get(target)
+        : undefined;
+    if (asked && asked.version < VERSIONS.savesUnasked && !asked.mayHaveMoved) asked.storedAt = undefined;
+    if (storesCausedBy(frame, deviceType) === 0) return;
+    const moves = changesAddress(frame);
+    if (moves) this.lastMoveAt = heardAt;
+    for (const [address, gear] of this.watched) {
+      if (typeof target === 'number' && target !== address && !moves && !gear.mayHaveMoved) continue;
+      gear.storedAt = heardAt;
+      gear.mayHaveMoved ||= moves;
+    }
+  }
+
+  /** Resolves when the power may go. It takes no time unless something was stored. */
+  async settle(): Promise<void> {
+    for (const [address, gear] of this.watched) {
+      const savedAt = (gear.storedAt ?? -Infinity) + SAVED_WITHIN_MS;
+      const canBeAsked = gear.version < VERSIONS.savesUnasked;
+      if (savedAt > this.clock.now() && !(canBeAsked && (await this.ask(address))))
+        await sleepUntil(this.clock, savedAt);
+      this.watched.set(address, { version: gear.version });
+    }
+  }
+
+  /** False where it is not sure that the gear heard, as when it has another address now. */
+  private async ask(address: number): Promise<boolean> {
+    const bus = this.bus();
+    try {
+      await bus?.insist(frames.command(address, 'savePersistentVariables'));
+      return (await bus?.query(frames.query(address, 'ballast'))) === 0xff;
+    } catch (error) {
+      if (isKind(error, 'BenchFault')) return false;
+      throw error;
+    }
+  }
+}

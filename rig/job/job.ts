@@ -1,0 +1,247 @@
+import { BenchFault } from '../../common/errors.ts';
+import { type Edition, EDITION_NAMES } from '../../drivers/dali/editions.ts';
+import type { Progress } from '../../drivers/seam.ts';
+import type { Case, LeftOut } from '../../reports/record.ts';
+import type { PlannedCase, RunEvent } from '../../reports/run-events.ts';
+import { keyOf } from '../../reports/summary.ts';
+import type { Bench } from '../bench/bench.ts';
+import { isKx8, type Slave } from '../bench/parts.ts';
+import { Blame } from '../blame/blame.ts';
+import { failureOf } from '../blame/wording.ts';
+import { putBackAfterCutOffRun, putGearBack } from '../gear/put-back.ts';
+import type { KnownDeviations } from '../recording/known.ts';
+import { Recorder } from '../recording/recorder.ts';
+import { resultWithoutRunning } from '../runner/applicability.ts';
+import { attempt } from '../runner/attempt.ts';
+import type { BenchAccess } from '../runner/bench-access.ts';
+import { GearUnderTest } from '../runner/gear-under-test.ts';
+import type { Selection } from '../runner/selection.ts';
+import { expectedSeconds, type Shard, takeShard } from '../runner/shards.ts';
+import { Inspection, type InspectionOptions } from './inspection.ts';
+import { type Entry, type PlanOptions, planTests } from './plan.ts';
+import { imageFor, Preparation, type PreparationOptions } from './preparation.ts';
+import { Survey } from './survey.ts';
+
+export interface JobOptions extends Selection, Omit<PlanOptions, 'runsSlow'>, InspectionOptions {
+  /** Unit names, or "all". */
+  units: string[];
+  /** Gear to test that the bench file need not name. */
+  addresses?: number[];
+  /** Flash, trim and address first. */
+  prepare?: Omit<PreparationOptions, 'progress'>;
+  known: KnownDeviations;
+  /** Overrides what the gear reports. */
+  edition?: Edition;
+  slow?: boolean;
+  bail?: boolean;
+  /** This worker's part of the plan, under --jobs. */
+  share?: Shard;
+  /** What the workers that this one replaces got done: how often each case was run, and in how much bench time. */
+  earlier?: { runs: Record<string, number | undefined>; benchMs: number };
+  /** For the record, from before the job. */
+  notes?: string[];
+  progress: Progress;
+  tell: (event: RunEvent) => void;
+  onTestStart?: (entry: Entry) => void;
+}
+
+/** The work of a run on one bench. Once it is planned it does not throw: whatever goes wrong is told as an event. */
+export class Job {
+  /** This worker's tests, in their order. */
+  entries: Entry[];
+  /** That of the latest attempt at a test. */
+  access: BenchAccess | undefined;
+
+  private readonly recorder: Recorder;
+  private readonly blame: Blame;
+  private readonly progress: Progress;
+  private readonly preparation: Preparation | undefined;
+  private readonly inspection: Inspection;
+  private readonly survey: Survey;
+  private readonly wholePlan: Entry[];
+  private readonly runsSlow: boolean;
+  private readonly lost = new Set<Slave>();
+  private current: GearUnderTest | undefined;
+  private hasStopped = false;
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly options: JobOptions,
+  ) {
+    const { prepare, share, addresses = [] } = options;
+    const recorder = (this.recorder = new Recorder(bench, options.tell, options.earlier?.benchMs));
+    const progress = (this.progress = { ...options.progress, note: recorder.note });
+    const blame = (this.blame = new Blame(bench, recorder, options.known, progress));
+    const named = options.units.flatMap((name) => (name === 'all' ? bench.parts.units : bench.unit(name)));
+    const units = [
+      ...new Set([...named, ...[...new Set(addresses)].map((address) => bench.slaveAt(address))]),
+    ];
+    const runsSlow = (this.runsSlow = options.slow ?? bench.parts.description.virtualTime);
+    const { entries, shard, unplaced } = planTests(bench, units, { ...options, runsSlow });
+    this.wholePlan = entries;
+    this.entries = share ? takeShard(entries, share, runsSlow).entries : entries;
+    this.preparation =
+      prepare && new Preparation(bench, recorder, blame, [...new Set(named)], { ...prepare, progress });
+    const images = units.map(
+      (unit) => [unit, isKx8(unit) ? (imageFor(unit, prepare) ?? unit.image) : undefined] as const,
+    );
+    this.inspection = new Inspection(bench, new Map(images), options);
+    this.survey = new Survey(bench, recorder, blame, progress, options.edition);
+
+    const cases = [...(this.preparation?.steps ?? []), ...entries].map(({ planned }) => planned);
+    recorder.tell({ type: 'plan', bench: bench.parts.description, cases, shard });
+    if (options.leftOut) this.leaveOut(options.leftOut);
+    this.leaveOut({ unit: 'master', reason: 'for slaves', ids: unplaced.map(({ id }) => id) });
+    for (const note of options.notes ?? []) recorder.note(note);
+  }
+
+  async run(): Promise<void> {
+    const { repeat = 1, bail, earlier } = this.options;
+    await this.start();
+    this.leaveOutLaterRules();
+    const seconds = this.entries.map(({ definition }) => expectedSeconds(definition, this.runsSlow));
+    const total = repeat * seconds.reduce((sum, each) => sum + each, 0);
+    for (let [round, done] = [0, 0]; round < repeat && !this.hasStopped; round++) {
+      for (const [index, entry] of this.entries.entries()) {
+        const ofRounds = repeat > 1 ? `, round ${round + 1} of ${repeat}` : '';
+        if (!this.hasStopped)
+          this.progress.update(`testing ${entry.unit.name}${ofRounds}`, done / (total || 1));
+        done += seconds[index];
+        if (round < (earlier?.runs[keyOf(entry.planned)] ?? 0)) continue;
+        await this.runTest(entry);
+        this.hasStopped ||= bail === true && this.recorder.hasFailure;
+      }
+    }
+    await this.putBack();
+  }
+
+  /** Puts back what an earlier run left, prepares the units, and saves what all gear holds. */
+  async start(): Promise<void> {
+    const { bench, recorder, preparation, entries } = this;
+    // A twin in virtual time starts afresh with each worker.
+    const wasDone = (planned: PlannedCase): boolean =>
+      !bench.parts.description.virtualTime && this.options.earlier?.runs[keyOf(planned)] !== undefined;
+    await this.orStop(async () => {
+      await putBackAfterCutOffRun(bench, this.progress);
+      this.hasStopped = preparation !== undefined && !(await preparation.run(wasDone));
+      if (this.hasStopped || entries.length === 0) return;
+      for (const { name, address } of entries.map(({ unit }) => unit)) recorder.unit(name, address);
+      // Whatever is tested is recorded with the image that it is known to hold.
+      for (const name of new Set(entries.map(({ planned }) => planned.unit))) {
+        const { image } = bench.parts.store.notesOn(name);
+        recorder.unit(name).image ??= image && { ...image, ...(!bench.parts.probe && { remembered: true }) };
+      }
+      await this.survey.run([...new Set(entries.map(({ unit }) => unit))]);
+    });
+  }
+
+  /** Undefined if the job has stopped. */
+  async runTest(entry: Entry): Promise<Case | undefined> {
+    const { bench, recorder, blame, progress } = this;
+    const { definition, unit, planned } = entry;
+    if (this.hasStopped) return undefined;
+    if (this.lost.has(unit))
+      return recorder.finish(planned, {
+        outcome: 'not-run',
+        message: `${unit.name} stopped answering in an earlier test.`,
+      });
+    let finished: Case | undefined;
+    await this.orStop(async () => {
+      progress.signal.throwIfAborted();
+      const gear = await this.takeOver(unit);
+      const unrun = resultWithoutRunning(definition, bench, gear, this.runsSlow);
+      if (unrun) return void (finished = recorder.finish(planned, unrun));
+      this.options.onTestStart?.(entry);
+      const onAccess = (access: BenchAccess): unknown => (this.access = access);
+      const { result, stop } = await blame.judge({
+        unit,
+        id: definition.id,
+        about: definition.about,
+        runs: 'test',
+        run: (log) => attempt(definition, { bench, recorder, gear, log, signal: progress.signal, onAccess }),
+      });
+      if (result.outcome !== 'passed' || result.otherAttempts?.length) gear.mayHaveChanged();
+      if (result.outcome !== 'passed' && gear.isLost) this.lost.add(unit);
+      finished = recorder.finish(planned, result);
+      if (stop) throw stop;
+      progress.signal.throwIfAborted();
+    });
+    return finished;
+  }
+
+  async putBack(): Promise<void> {
+    const { bench, blame, current } = this;
+    const journal = bench.journal;
+    if (journal.verified.size === 0 && journal.entries.lent.length === 0) return;
+    this.progress.update('putting the gear back');
+    if (current && !current.isLost)
+      await this.orStop(() => blame.housekeeping(current.unit, () => current.tidy()));
+    const unreached = new Set([...journal.verified].filter((address) => journal.savedAt(address)));
+    await this.orStop(async () => {
+      await putGearBack(bench, {
+        attempt: (address, job) => blame.housekeeping(bench.slaveAt(address), job),
+        note: this.recorder.note,
+        onRestored: (address, refused) => {
+          unreached.delete(address);
+          if (refused.length > 0)
+            blame.failOutsideTests(bench.slaveAt(address).name, {
+              ...failureOf(`Gear ${address} did not take back its ${refused.join(', ')}.`),
+              evidence: 'It was stored and read back again and again.',
+            });
+        },
+      });
+      if (unreached.size > 0)
+        throw new BenchFault(
+          `Gear ${[...unreached].join(', ')} is no longer at its address, and has not been put back.`,
+        );
+    });
+  }
+
+  /** Call it once the bench is closed, since a program may fail as its power goes. */
+  async close(): Promise<void> {
+    await this.orStop(() => (this.blame.takeEvents(), this.inspection.finish(this.recorder)));
+    this.recorder.close();
+  }
+
+  private async orStop(work: () => unknown): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      this.hasStopped = true;
+      this.recorder.problem(error);
+    }
+  }
+
+  private leaveOut(leftOut: LeftOut, entries: Entry[] = []): void {
+    if (leftOut.ids.length > 0)
+      this.recorder.tell({ type: 'left-out', leftOut, keys: entries.map(({ planned }) => keyOf(planned)) });
+    this.entries = this.entries.filter((entry) => !entries.includes(entry));
+  }
+
+  /** Older gear's report is not padded with a case for each later rule, unless that was asked for by id or nothing else was. */
+  private leaveOutLaterRules(): void {
+    for (const [address, { edition }] of this.survey.profiles) {
+      const own = this.wholePlan.filter(({ unit }) => unit.address === address);
+      const later = own.filter(
+        ({ definition: { id, builtIn, editions = [0] } }) =>
+          builtIn && Math.min(...editions) > edition && !this.options.ids?.includes(id),
+      );
+      const reason = `of editions after ${EDITION_NAMES[edition]}, which the gear is judged by`;
+      if (later.length < own.length)
+        this.leaveOut({ unit: own[0].unit.name, reason, ids: later.map(({ planned }) => planned.id) }, later);
+    }
+  }
+
+  private async takeOver(unit: Slave): Promise<GearUnderTest> {
+    const { blame, current: previous, survey } = this;
+    if (previous?.unit === unit) return previous;
+    // This also takes the last one out of any group that a test on the next might use.
+    if (previous && !previous.isLost) await blame.housekeeping(previous.unit, () => previous.prepare());
+    const profile = survey.profiles.get(unit.address);
+    if (!profile) throw new Error(`${unit.name} was not surveyed`);
+    const others = survey.present.filter((address) => address !== unit.address);
+    const gear = new GearUnderTest(this.bench, unit, profile, others);
+    await blame.housekeeping(unit, () => gear.takeOver());
+    return (this.current = gear);
+  }
+}
