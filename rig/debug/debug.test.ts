@@ -23,6 +23,18 @@ const benchOf = async (image, options?) =>
 const stepUp = async (image) => (await runSuites(await benchOf(image), { ids: ['step-up'] })).cases[0];
 const withoutSymbols = (image) => file('bare.s19', readFileSync(image));
 
+/** Builds a small program with SDCC, from its files by name, and gives the image's path. */
+function built(context, sources, { format = 's19', flags = ['--debug'] } = {}) {
+  const cwd = scratch();
+  const sdcc = (...args) =>
+    execFileSync(tool(context, 'sdcc'), ['-mhc08', `--out-fmt-${format}`, ...flags, ...args], { cwd });
+  const names = Object.keys(sources);
+  for (const name of names) sdcc('-c', file(name, sources[name].join('\n'), cwd));
+  const places = '--code-loc 0xe000 --data-loc 0x40 --xram-loc 0x80 --stack-loc 0xff'.split(' ');
+  sdcc(...places, '-o', `image.${format}`, ...names.map((name) => name.replace(/c$/, 'rel')));
+  return join(cwd, `image.${format}`);
+}
+
 describe('a failure on the twin', () => {
   it('names the function and the line of an illegal opcode in JUnit, with its callers', async function () {
     const image = onStepUp(this, '__asm__(".db 0x32");');
@@ -115,6 +127,74 @@ describe('symbols', () => {
     const { stderr, record } = await cli(['run', '--image', image, '--id', 'step-up']);
     expect(stderr).to.include('Its symbols are not used');
     expect(record().cases.at(-1).trace.place).to.have.all.keys('address');
+  });
+
+  const ENDINGS = {
+    'main.c': [
+      'volatile unsigned char mode;',
+      'void blink(void);',
+      'void halt(void) __naked { __asm__("1$: bra 1$"); }',
+      'void unused(void) __interrupt(2) __naked { __asm__("1$: nop\\n bra 1$"); }',
+      'void greet(void) { __asm__("jsr _blink\\n .db 0xc6"); }',
+      'void choose(void) {',
+      '  switch (mode) {',
+      ...[3, 1, 4, 9, 5, 8, 2, 6].map((next, index) => `    case ${index}: mode = ${next}; break;`),
+      '  }',
+      '  blink();',
+      '}',
+      'void main(void) { for (;;) choose(); }',
+      'void doze(void) __naked {',
+      '  __asm__("1$: wait\\n bra 1$");',
+      '}',
+    ],
+    'blink.c': [
+      'extern volatile unsigned char mode;',
+      'void blink(void) {',
+      '  mode ^= 1;',
+      '}',
+      'void reboot(void) __naked { __asm__(".db 0x32"); }',
+    ],
+  };
+
+  for (const flags of [['--debug'], ['--debug', '--peep-return']]) {
+    it(`are used however the functions end, and whatever data is in them, with ${flags.join(' ')}`, function () {
+      const image = built(this, ENDINGS, { flags });
+      for (const name of ['image.cdb', 'image.map']) {
+        const symbols = symbolsFor(named(image), beside(image, name));
+        const [blink, reboot] = ['blink', 'reboot'].map(
+          (wanted) => symbols.functions.find(({ name }) => name === wanted).address,
+        );
+        // What follows a function with no return of the compiler's is not its own.
+        expect(symbols.placeOf(blink)).to.include({ function: 'blink', file: 'blink.c', line: 3 });
+        expect([0, 1].map((offset) => symbols.placeOf(reboot + offset).function === 'reboot')).to.deep.equal([
+          true,
+          false,
+        ]);
+      }
+    });
+  }
+
+  for (const [what, from, to] of [
+    ['one function has grown', 'mode ^= 1;', 'mode ^= 1; mode = 0;'],
+    ['a loop with no return has changed', 'wait\\n bra 1$', 'bra 1$\\n wait'],
+  ]) {
+    it(`are another build's when only ${what}`, function () {
+      const edit = (lines) => lines.map((line) => line.replace(from, () => to));
+      const [old, edited] = [(lines) => lines, edit].map((change) =>
+        built(this, { 'main.c': change(ENDINGS['main.c']), 'blink.c': change(ENDINGS['blink.c']) }),
+      );
+      for (const name of ['image.cdb', 'image.map'])
+        expect(() => symbolsFor(named(edited), beside(old, name))).to.throw(/from another build/);
+    });
+  }
+
+  it("of the bundled slave are another build's when lines have moved, but no function", function () {
+    const image = editedSlave(this, [
+      'PTA &= ~LED;\n  unmask_interrupts();',
+      'unmask_interrupts();\n  PTA &= ~LED;',
+    ]);
+    const stale = bundledImagePath('slave').replace(/s19$/, 'cdb');
+    expect(() => symbolsFor(named(image), stale)).to.throw(/from another build.*no instruction begins/);
   });
 
   it('come with an ELF image, whose bytes and lines are those that SDCC and readelf give', async function () {
