@@ -13,7 +13,7 @@ export interface ElfSymbol {
 export interface Elf {
   segments: Segment[];
   symbols: ElfSymbol[];
-  section(name: string): Buffer | undefined;
+  section(name: string): { address: number; data: Buffer } | undefined;
 }
 
 const [EXECUTABLE_FILE, HC08] = [2, 71];
@@ -69,7 +69,10 @@ function read(bytes: Buffer): Elf {
       : slice(bytes, header.readUInt32BE(16), header.readUInt32BE(20));
   const sectionNames = contents(headers[bytes.readUInt16BE(50)]);
   const sections = new Map(
-    headers.map((header) => [textAt(sectionNames, header.readUInt32BE(0)), contents(header)]),
+    headers.map((header) => [
+      textAt(sectionNames, header.readUInt32BE(0)),
+      { address: header.readUInt32BE(12), data: contents(header) },
+    ]),
   );
   const tableHeader = headers.find((header) => header.readUInt32BE(4) === SYMBOL_TABLE);
   const [table, names] = [

@@ -1,3 +1,4 @@
+import { Cursor } from './cursor.ts';
 import type { SourceLine } from './symbols.ts';
 
 /** Runs the line programs of a big-endian .debug_line section, in DWARF versions 2 and 3. */
@@ -6,36 +7,6 @@ const [COPY, ADVANCE_PC, ADVANCE_LINE, SET_FILE, CONST_ADD_PC, FIXED_ADVANCE_PC]
 const [EXTENDED, END_SEQUENCE, SET_ADDRESS] = [0, 1, 2];
 /** More than an address space can hold. */
 const MOST_LINES = 200_000;
-
-class Cursor {
-  at = 0;
-
-  constructor(private readonly bytes: Buffer) {}
-
-  get isAtEnd(): boolean {
-    return this.at >= this.bytes.length;
-  }
-
-  number(length: number): number {
-    return this.bytes.readUIntBE((this.at += length) - length, length);
-  }
-
-  /** LEB128. */
-  varying(isSigned = false): number {
-    for (let value = 0, scale = 1; ;) {
-      const byte = this.number(1);
-      value += (byte & 0x7f) * scale;
-      scale *= 0x80;
-      if (byte < 0x80) return isSigned && byte & 0x40 ? value - scale : value;
-    }
-  }
-
-  text(): string {
-    const start = this.at;
-    while (this.number(1) !== 0);
-    return this.bytes.toString('latin1', start, this.at - 1);
-  }
-}
 
 function readFiles(unit: Cursor): string[] {
   const [folders, files] = [[''], ['']];

@@ -94,15 +94,20 @@ export function globalsAmong(labels: Label[]): FunctionSymbol[] {
     .map(([label, address]) => ({ name: label.slice(1), address }));
 }
 
+/** Each of SDCC's areas in RAM as one variable, for those that have no name and size of their own. */
+export function ramAreas(extentOf: (area: string) => [address?: number, length?: number]): Variable[] {
+  return RAM_AREAS.flatMap((area) => {
+    const [address, length] = extentOf(area);
+    return address !== undefined && length ? { name: `the variables of ${area}`, address, length } : [];
+  });
+}
+
 export function parseMap(text: string): SdccTable {
   const labels = [...text.matchAll(/^(?:\w:)?[ \t]{1,20}([\da-f]{4,8})[ \t]+(\S+)/gim)].map(
     ([, address, label]): Label => [label, parseInt(address, 16)],
   );
   const addresses = new Map(labels);
-  const variables = RAM_AREAS.flatMap((area) => {
-    const [address, length] = [addresses.get(`s_${area}`), addresses.get(`l_${area}`)];
-    return address !== undefined && length ? { name: `the variables of ${area}`, address, length } : [];
-  });
+  const variables = ramAreas((area) => [addresses.get(`s_${area}`), addresses.get(`l_${area}`)]);
   const table = tableOf(labels, variables);
   // The library's functions are global only, also with --debug.
   return { ...table, functions: [...globalsAmong(labels), ...table.functions] };

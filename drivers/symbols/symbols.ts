@@ -1,4 +1,5 @@
 import type { Variable } from '../debug-probe.ts';
+import type { Image } from '../images/image.ts';
 
 /** What a linker says of an image. */
 
@@ -35,18 +36,26 @@ function byAddress<Entry extends { address: number }>(entries: Entry[]): Entry[]
   );
 }
 
+/** A global label in a function's assembler does not end the function. */
+function withoutInnerLabels(sorted: FunctionSymbol[]): FunctionSymbol[] {
+  let reach = 0;
+  return sorted.filter(({ address, end }) => {
+    reach = end ?? reach;
+    return end !== undefined || address >= reach;
+  });
+}
+
 export class Symbols implements SymbolTable {
   readonly functions: FunctionSymbol[];
   readonly lines: SourceLine[];
   readonly variables: Variable[];
 
-  /** `hasCode` tells where the image has data. */
   constructor(
     readonly path: string,
     { functions, lines, variables }: SymbolTable,
-    private readonly hasCode: (address: number) => boolean,
+    private readonly image: Image,
   ) {
-    this.functions = byAddress(functions);
+    this.functions = withoutInnerLabels(byAddress(functions));
     this.lines = byAddress(lines).filter(({ address }) => this.functionAt(address)?.end !== undefined);
     this.variables = variables;
   }
@@ -67,6 +76,12 @@ export class Symbols implements SymbolTable {
 
   private functionAt(address: number): FunctionSymbol | undefined {
     const nearest = this.functions.findLast((each) => each.address <= address);
-    return nearest && address < (nearest.end ?? Infinity) && this.hasCode(address) ? nearest : undefined;
+    const segment = this.image.find(
+      (each) => address >= each.address && address < each.address + each.data.length,
+    );
+    if (!nearest || !segment) return undefined;
+    // A name with no end may be a variable's, and says nothing of code beyond a gap in the image.
+    const isInside = nearest.end === undefined ? nearest.address >= segment.address : address < nearest.end;
+    return isInside ? nearest : undefined;
   }
 }

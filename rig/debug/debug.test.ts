@@ -2,8 +2,10 @@ import { expect } from 'chai';
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { parseElf } from '../../drivers/images/elf.ts';
 import { hashOf } from '../../drivers/images/image.ts';
 import { readImage } from '../../drivers/images/read-image.ts';
+import { parseDwarfInfo } from '../../drivers/symbols/dwarf-info.ts';
 import { symbolsFor } from '../../drivers/symbols/read-symbols.ts';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { benchFile, cli, file } from '../../testing/cli.ts';
@@ -26,12 +28,12 @@ const withoutSymbols = (image) => file('bare.s19', readFileSync(image));
 /** Builds a small program with SDCC, from its files by name, and gives the image's path. */
 function built(context, sources, { format = 's19', flags = ['--debug'] } = {}) {
   const cwd = scratch();
-  const sdcc = (...args) =>
-    execFileSync(tool(context, 'sdcc'), ['-mhc08', `--out-fmt-${format}`, ...flags, ...args], { cwd });
-  const names = Object.keys(sources);
-  for (const name of names) sdcc('-c', file(name, sources[name].join('\n'), cwd));
   const places = '--code-loc 0xe000 --data-loc 0x40 --xram-loc 0x80 --stack-loc 0xff'.split(' ');
-  sdcc(...places, '-o', `image.${format}`, ...names.map((name) => name.replace(/c$/, 'rel')));
+  const options = ['-mhc08', `--out-fmt-${format}`, ...places, ...flags];
+  const sdcc = (...args) => execFileSync(tool(context, 'sdcc'), [...options, ...args], { cwd });
+  const names = Object.keys(sources);
+  for (const name of names) sdcc('-c', basename(file(name, sources[name].join('\n'), cwd)));
+  sdcc('-o', `image.${format}`, ...names.map((name) => name.replace(/c$/, 'rel')));
   return join(cwd, `image.${format}`);
 }
 
@@ -196,6 +198,78 @@ describe('symbols', () => {
     const stale = bundledImagePath('slave').replace(/s19$/, 'cdb');
     expect(() => symbolsFor(named(image), stale)).to.throw(/from another build.*no instruction begins/);
   });
+
+  const COUNTING = {
+    'main.c': [
+      'typedef struct { char tag; long sum; } Tally;',
+      'volatile unsigned char limits[3] = {7, 8, 9};',
+      'static Tally tallies[2];',
+      'void note(char, char *);',
+      'static void await(void) {',
+      '  while (limits[1]);',
+      '}',
+      'void main(void) {',
+      '  note(1, &tallies[1].tag); __asm__("_again:: nop");',
+      '  await();',
+      '  limits[0] = 0;',
+      '}',
+    ],
+    'note.c': ['void note(char tag, char *to) {', '  static int count;', '  *to = tag + count++;', '}'],
+  };
+
+  it("give the same lines, callers and stack from SDCC's ELF file as from its S-records", async function () {
+    const [elf, s19] = await Promise.all(
+      ['elf', 's19'].map((format) =>
+        cli(['run', '--image', built(this, COUNTING, { format }), '--id', 'step-up']),
+      ),
+    );
+    const seen = ({ record }) => ({
+      trace: record().cases.find(({ trace }) => trace).trace,
+      usage: record().units[0].usage,
+    });
+    expect(elf.stdout).to.match(/in await \(main.c:6\),\s+called in main \(main.c:10\),\s+called at \$E0/);
+    expect(seen(elf)).to.deep.equal(seen(s19));
+    expect(elf.stderr).to.not.include('not used');
+  });
+
+  it("have the same lines and variables in SDCC's ELF file as in its .cdb file", function () {
+    const [elf, cdb] = ['elf', 's19'].map((format) => symbolsFor(named(built(this, COUNTING, { format }))));
+    expect(elf.lines).to.deep.equal(cdb.lines);
+    const namesIn = ({ variables }) =>
+      cdb.variables.map(
+        ({ address, length }) =>
+          variables.find((each) => each.address <= address && address + length <= each.address + each.length)
+            .name,
+      );
+    expect(namesIn(cdb)).to.have.members(['limits', 'tallies', 'count', 'tag', 'to']);
+    // SDCC's DWARF leaves out a parameter that is passed in memory.
+    expect(namesIn(elf)).to.have.members(['limits', 'tallies', 'count', 'tag', 'the variables of XSEG']);
+    expect(elf.variables).to.deep.include(cdb.variables.find(({ name }) => name === 'tallies'));
+  });
+
+  it('survive damage to any byte of the DWARF data', function () {
+    const path = built(this, COUNTING, { format: 'elf' });
+    const elf = parseElf(readFileSync(path), path);
+    const sections = ['.debug_info', '.debug_abbrev'].map((name) => elf.section(name).data);
+    for (const section of sections)
+      for (const [at, byte] of section.entries())
+        for (const value of [0x00, 0x7f, 0xff, byte]) {
+          section[at] = value;
+          expect(parseDwarfInfo(...sections)).to.have.all.keys('functions', 'variables');
+        }
+  });
+
+  for (const format of ['elf', 's19']) {
+    it(`never name code after a variable, in an ${format} image built without --debug`, function () {
+      const symbols = symbolsFor(named(built(this, COUNTING, { format, flags: [] })));
+      const main = symbols.functions.find(({ name }) => name === 'main').address;
+      expect([0xe000, main + 2, 0xfffe].map((address) => symbols.placeOf(address).function)).to.deep.equal([
+        undefined,
+        'main+0x2',
+        undefined,
+      ]);
+    });
+  }
 
   it('come with an ELF image, whose bytes and lines are those that SDCC and readelf give', async function () {
     const source = 'unsigned char count;\nvoid main(void) {\n  for (;;)\n    count++;\n}\n';
