@@ -1,5 +1,7 @@
 import { expect } from 'chai';
 import { bestTrim } from '../../sim/kx8/peripherals/clock-generator.ts';
+import { cli } from '../../testing/cli.ts';
+import { editedSlave, imageFile } from '../../testing/faulty-firmware.ts';
 import { reference, rejection } from '../../testing/outside.ts';
 import { trimTrial } from '../../tools/benchmark/trials.ts';
 import { quiet, runSuites, twinBench } from '../../tools/twin-job.ts';
@@ -152,6 +154,35 @@ describe('trimming', () => {
       expect(error.message).to.match(message);
     });
   }
+
+  // Each program first switches the watchdog off. The routine at $1000 waits for a byte.
+  for (const [what, code, whereabouts] of [
+    ['its own loop', [0x20, 0xfe], 'loops at $E003 with interrupts masked'],
+    ['a routine of the ROM', [0xcd, 0x10, 0x00, 0x20, 0xfb], 'is in reset or in its ROM'],
+  ]) {
+    it(`says where a program is that sends no stream, when it stays in ${what}`, async () => {
+      const image = imageFile([
+        { address: 0xe000, data: Uint8Array.of(0x6e, 0x01, 0x1f, ...code) },
+        { address: 0xfffe, data: Uint8Array.of(0xe0, 0x00) },
+      ]);
+      const { status, record } = await cli(['run', '--image', image, '--id', 'step-up']);
+      expect(status).to.equal(1);
+      expect(record().cases.find(({ id }) => id === 'trim').message)
+        .to.include('sends no 55 stream')
+        .and.include(`slave0 ${whereabouts}.`);
+    });
+  }
+
+  it('says where a program is that keeps storing a trim unasked', async function () {
+    const image = editedSlave(this, [
+      'ICGTR = 0x40;',
+      'rom_data = 0x80; flash_program(TRIM_ADDRESS, 1); for (;;);',
+    ]);
+    const { record } = await cli(['run', '--image', image, '--id', 'step-up']);
+    expect(record().cases.find(({ id }) => id === 'trim').message).to.match(
+      /stored a trim unasked.*slave0 \w+ at \$E/,
+    );
+  });
 
   it('fails a part that cannot reach the window, and stores nothing', async () => {
     const { trim, stored } = await trimmed(untrimmed(0.3));

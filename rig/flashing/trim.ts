@@ -116,11 +116,17 @@ class Trimming {
     if (isBlank(reset)) throw new InputError(`${unit.name} is blank. Flash it first.`);
     if (!knownUntrimmed) bench.parts.store.note(unit.name, { untrimmed: isBlank(trim) });
     if (!isBlank(trim)) return trim[0];
+    await this.resumeProgram();
     throw new Anomaly(
       'silence',
       `${unit.name} is untrimmed, but sends no 55 stream after power-on: it has not started, or has no trim loop.`,
       `Check the serial cable to ${this.line.name}. Without a trim loop, store a value with "trim --value".`,
     );
+  }
+
+  /** Before a failure, to which the twin adds where the program is. A look through the monitor has left the unit in its ROM. */
+  async resumeProgram(): Promise<void> {
+    if (this.bench.debugger) await this.streamsAfterRestart();
   }
 
   storingMethod(): 'bus' | 'monitor' {
@@ -289,12 +295,11 @@ export async function trimUnit(bench: Bench, unit: Unit, options: TrimOptions): 
     const trim = await trimming.existingTrim();
     if (wasUntrimmed) {
       const accident = `${unit.name} stored a trim unasked, as any low on the bus makes it do.`;
-      if (accidents > 0)
-        throw new Anomaly(
-          'no-effect',
-          accident,
-          'Find what pulls the bus low at power-on, and trim it again.',
-        );
+      if (accidents > 0) {
+        await trimming.resumeProgram();
+        const advice = 'Find what pulls the bus low at power-on, and trim it again.';
+        throw new Anomaly('no-effect', accident, advice);
+      }
       options.progress.note(`${accident} That is undone first.`);
       await forgetTrim(bench, unit, options);
       continue;
