@@ -1,0 +1,1 @@
+lpc1114: /dev/ttyUSB0

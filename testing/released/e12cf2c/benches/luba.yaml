@@ -1,0 +1,1 @@
+luba: COM3

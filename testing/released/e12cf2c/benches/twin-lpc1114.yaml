@@ -1,0 +1,1 @@
+twin: { interface: lpc1114 }
