@@ -78,6 +78,19 @@ describe('plain Mocha', () => {
     });
   });
 
+  it('runs each test on every slave with DALI_RIG_UNIT=all, and ends one that hangs', () => {
+    const suite = `${IMPORTS}it('is not at 1', () => { expect(bench.address).to.not.equal(1); });
+      it('hangs', { timeoutSeconds: 0.1 }, () => new Promise(() => {}));
+      it('passes', () => {});`;
+    const DALI_RIG_BENCH = benchFile({ twin: { slaves: [{ address: 0 }, { address: 1 }] } });
+    const { passed, failures } = mocha(dirname(file('a.ts', suite)), ['a.ts'], {
+      DALI_RIG_BENCH,
+      DALI_RIG_UNIT: 'all',
+    });
+    expect(passed).to.deep.equal(['passes']);
+    expect(failures.map(({ err }) => err.stack).join()).to.match(/Unit: slave1[^]*The test hung/);
+  });
+
   for (const [env, message] of [
     [{ DALI_RIG_BENCH: 'none.yaml' }, /Cannot read the bench file/],
     [{ DALI_RIG_UNIT: 'slave9' }, /has no unit "slave9"/],

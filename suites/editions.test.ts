@@ -163,7 +163,6 @@ describe('the later editions', () => {
           await gear.memory(1).write(2, 0x55);
           await gear.memory(1).write(3, 77);
           journal.update({ saved: [{ ...saved, nameplate }] });
-          journal.verified.clear();
           const progress = quiet();
           await putBackAfterCutOffRun(bench, progress);
           expect([await gear.memory(1).read(3), progress.notes[0]]).to.satisfy(

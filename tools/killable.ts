@@ -1,14 +1,51 @@
 import { interfaceOn } from '../drivers/interfaces/open-interface.ts';
 import type { Cancel, Clock, SerialLine } from '../drivers/seam.ts';
+import { sleep } from '../drivers/time.ts';
 import { Bench } from '../rig/bench/bench.ts';
 import type { BenchParts } from '../rig/bench/parts.ts';
 import { UnitStore } from '../rig/bench/unit-store.ts';
+import type { Message, Worker } from '../rig/supervisor/messages.ts';
+import { serveSupervisor } from '../rig/worker/serve-supervisor.ts';
 import type { Twin } from '../sim/twin.ts';
 
 /**
- * Runs a command on a twin and stops it dead after `afterMs` of bench time, as SIGKILL would: from then on it is never
- * woken, and hears nothing. Returns the bench that the next command would open, which shares only the state folder.
+ * A bench on a twin that outlasts it, as hardware does. Once killed it is never woken, and hears nothing, as after SIGKILL.
+ * Such benches share only the twin and the state folder.
  */
+export function mortalBench(
+  twin: Twin,
+  parts: BenchParts,
+  stateDir: string,
+): { open: () => Promise<Bench>; kill: () => void } {
+  let isDead = false;
+  const whileAlive =
+    <Args extends unknown[]>(callback: (...args: Args) => void) =>
+    (...args: Args): void => {
+      if (!isDead) callback(...args);
+    };
+  const { hostPort: serial } = twin;
+  const line = Object.assign(Object.create(serial) as SerialLine, {
+    write: (bytes: Uint8Array) => (isDead ? new Promise(() => undefined) : serial.write(bytes)),
+    listen: (listener: (bytes: Uint8Array) => void): Cancel => serial.listen(whileAlive(listener)),
+  });
+  const clock: Clock = {
+    now: () => twin.clock.now(),
+    after: (ms, callback) => twin.clock.after(ms, whileAlive(callback)),
+  };
+  const open = (): Promise<Bench> =>
+    Bench.start({
+      ...parts,
+      store: new UnitStore(stateDir, stateDir),
+      clock,
+      ...(twin.interface ? interfaceOn(twin.interface, line, clock) : { serial: line }),
+    });
+  return { open, kill: () => (isDead = true) };
+}
+
+/** No process starts sooner. */
+const RESTART_MS = 300;
+
+/** Runs a command and kills it after `afterMs` of bench time. Returns the bench that the next command would open. */
 export async function killedAfter(
   twin: Twin,
   parts: BenchParts,
@@ -16,35 +53,54 @@ export async function killedAfter(
   afterMs: number,
   command: (bench: Bench) => Promise<unknown>,
 ): Promise<Bench> {
-  let isDead = false;
-  const whileAlive =
-    <Args extends unknown[]>(callback: (...args: Args) => void) =>
-    (...args: Args): void => {
-      if (!isDead) callback(...args);
-    };
-  const { clock, hostPort: serial } = twin;
-  const mortalLine = Object.assign(Object.create(serial) as SerialLine, {
-    write: (bytes: Uint8Array) => (isDead ? new Promise(() => undefined) : serial.write(bytes)),
-    listen: (listener: (bytes: Uint8Array) => void): Cancel => serial.listen(whileAlive(listener)),
-  });
-  const open = (line: SerialLine, ownClock: Clock): Promise<Bench> =>
-    Bench.start({
-      ...parts,
-      store: new UnitStore(stateDir, stateDir),
-      clock: ownClock,
-      ...(twin.interface ? interfaceOn(twin.interface, line, ownClock) : { serial: line }),
-    });
-  const bench = await open(mortalLine, {
-    now: () => clock.now(),
-    after: (ms, callback) => clock.after(ms, whileAlive(callback)),
-  });
+  const { open, kill } = mortalBench(twin, parts, stateDir);
+  const bench = await open();
   await new Promise<unknown>((resolve, reject) => {
     void command(bench)
       .then(resolve, reject)
-      .finally(clock.after(afterMs, () => resolve(undefined)));
+      .finally(twin.clock.after(afterMs, () => resolve(undefined)));
   });
-  isDead = true;
-  // No command starts sooner.
-  await new Promise<void>((resolve) => clock.after(300, resolve));
-  return open(serial, clock);
+  kill();
+  await sleep(twin.clock, RESTART_MS);
+  return mortalBench(twin, parts, stateDir).open();
+}
+
+/**
+ * A worker's own code in this process, on such a bench. It is killed after `afterMs` of bench time, and `onKill` is called
+ * at that moment.
+ */
+export function mortalWorker(
+  twin: Twin,
+  parts: BenchParts,
+  stateDir: string,
+  afterMs = Infinity,
+  onKill?: () => void,
+): Worker {
+  const description = { ...parts.description, virtualTime: false };
+  const bench = mortalBench(twin, { ...parts, description, close: () => Promise.resolve() }, stateDir);
+  let tell: (message: Message) => void = () => undefined;
+  let end: (how: number | string) => void = () => undefined;
+  let cancelKill: Cancel | undefined;
+  const kill = (): void => {
+    tell = obey = () => undefined;
+    bench.kill();
+    onKill?.();
+    twin.clock.after(RESTART_MS, () => end('SIGKILL'));
+  };
+  const send = (message: Message): void => {
+    tell(JSON.parse(JSON.stringify(message)) as Message);
+    if (message.type !== 'done') return;
+    cancelKill?.();
+    end(0);
+  };
+  let obey = serveSupervisor(send, async (_, { lock }) => {
+    await lock(['the twin']);
+    if (afterMs < Infinity) cancelKill = twin.clock.after(afterMs, kill);
+    return { bench: await bench.open() };
+  });
+  return {
+    order: (order) => obey(order),
+    kill,
+    listen: (onMessage) => new Promise((resolve) => ([tell, end] = [onMessage, resolve])),
+  };
 }

@@ -69,7 +69,9 @@ for (const release of readdirSync(packageFile('testing/released'))) {
         const { status, record } = await cli(['report', 'merge', path(name)]);
         const { cases, units, events = [] } = stored;
         expect(status).to.equal(cases.some(({ outcome }) => outcome === 'failed') ? 1 : 0);
-        expect(record()).to.deep.include({ cases, units, events });
+        // A merge gives failures the keys that were added since.
+        expect(record()).to.containSubset({ cases, units, events });
+        expect(record().cases).to.have.length(cases.length);
 
         const passed = cases.findLast(({ outcome }) => outcome === 'passed');
         Object.assign(passed, { outcome: 'failed', symptom: 'new', known: undefined });

@@ -20,6 +20,8 @@ const settings = z.object(
   ),
 ) as z.ZodType<GearSettings>;
 
+const loan = z.object({ address, before: address.nullable() });
+
 const savedGear = z.object({
   address,
   level: byte.optional(),
@@ -33,10 +35,11 @@ const savedGear = z.object({
   /** The values and group numbers that it has been sent to store since. Left out while it has been sent none. */
   stored: z.array(byte).optional(),
   mayHaveMoved: z.boolean().optional(),
-  /** Other gear had no short address then. */
+  /** The addresses that answered when it was saved, and whether other gear had none. */
+  present: z.array(address).optional(),
   besideUnaddressed: z.boolean().optional(),
-  /** Other gear has been found at its address. */
-  replacedBy: z.object({ nameplate: z.string(), settings }).optional(),
+  /** Other gear has been found at its address. `loan` is its own entry from `lent`. */
+  replacedBy: z.object({ nameplate: z.string(), settings, loan: loan.optional() }).optional(),
   /** DALI-2 gear may save late. It gives this version number. */
   savesLate: z.object({ version: byte }).optional(),
 });
@@ -45,13 +48,14 @@ const entriesSchema = z.object({
   /** How each gear was before it was changed. */
   saved: z.array(savedGear).default([]),
   /** Gear that has `address` only for the run. */
-  lent: z.array(z.object({ address, before: address.nullable() })).default([]),
+  lent: z.array(loan).default([]),
   /** The one gear whose address a test may have changed, and a group that still reaches it. */
   underTest: z.object({ address, tether: group.optional() }).optional(),
   /** A group that was empty, and that gear is in only while it is given addresses. */
   borrowedGroup: group.optional(),
 });
 
+export type Loan = z.output<typeof loan>;
 export type SavedGear = z.output<typeof savedGear>;
 export type JournalEntries = z.output<typeof entriesSchema>;
 

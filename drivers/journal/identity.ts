@@ -3,7 +3,7 @@ import { Gear } from '../dali/gear.ts';
 import { type Profile, profileOf } from '../dali/profile.ts';
 import { differences, type GearSettings, ifAnswered, namesIn, readSettings } from '../dali/settings.ts';
 import { VARIABLES } from '../dali/variables.ts';
-import type { SavedGear } from './gear-journal.ts';
+import type { Loan, SavedGear } from './gear-journal.ts';
 import type { JournalledBus } from './journalled-bus.ts';
 
 /** An address is not an identity. This tells whether gear is the one that a journal entry came from. */
@@ -73,12 +73,18 @@ export async function isSavedGear(
 }
 
 /** Keeps an entry from the gear that has its address now. */
-export async function markAsReplaced(bench: JournalledBus, { address, settings }: SavedGear): Promise<void> {
+export async function markAsReplaced(
+  bench: JournalledBus,
+  { address, settings }: SavedGear,
+  loan?: Loan,
+): Promise<void> {
   const replacedBy = {
     nameplate: nameplateOf(await profileOf(bench.bus(), address)),
     settings: await readSettings(new Gear(bench.bus(), address), namesIn(settings)),
+    loan,
   };
   bench.journal.change(address, { replacedBy });
+  bench.journal.update({ lent: bench.journal.entries.lent.filter((each) => each !== loan) });
 }
 
 /** Settles whether the entry for an address is that of the gear there, and returns it if so. */
@@ -86,13 +92,18 @@ export async function claimEntry(bench: JournalledBus, address: number): Promise
   const journal = bench.journal;
   const current = journal.savedAt(address);
   if (current && journal.verified.has(address) && !current.mayHaveMoved) return current;
-  if (current && !(await isSavedGear(bench, current))) await markAsReplaced(bench, current);
+  if (current && !(await isSavedGear(bench, current)))
+    await markAsReplaced(
+      bench,
+      current,
+      journal.entries.lent.find((loan) => loan.address === address),
+    );
   for (const earlier of journal.entries.saved.filter((gear) => gear.address === address && gear.replacedBy)) {
     if (journal.savedAt(address) || !(await isSavedGear(bench, earlier))) continue;
     const saved = journal.entries.saved.map((gear) =>
       gear === earlier ? { ...gear, replacedBy: undefined } : gear,
     );
-    journal.update({ saved });
+    journal.update({ saved, lent: journal.entries.lent.concat(earlier.replacedBy?.loan ?? []) });
   }
   if (journal.savedAt(address)) journal.verified.add(address);
   journal.change(address, { mayHaveMoved: undefined });

@@ -45,7 +45,7 @@ export async function recoverAddress(bench: JournalledBus, address: number): Pro
 
   const present = await scanAddresses(bus, 1);
   if (present.includes(address)) return true;
-  const strays = present.filter((each) => !journal.savedAt(each));
+  const strays = present.filter((each) => !saved.present?.includes(each) && !journal.savedAt(each));
   if (wasSeen && saved.mayHaveMoved && strays.length === 1) return move(strays[0]);
   for (const stray of strays) if (await isSavedGear(bench, saved, stray)) return move(stray);
   // Gear with no address, or with a neighbour's, can be examined only once it has its own.

@@ -13,7 +13,7 @@ import {
   pick,
   readSettings,
 } from '../dali/settings.ts';
-import { VARIABLES } from '../dali/variables.ts';
+import { type StoredName, VARIABLES } from '../dali/variables.ts';
 import type { SavedGear } from './gear-journal.ts';
 import { claimEntry, nameplateOf } from './identity.ts';
 import type { JournalledBus } from './journalled-bus.ts';
@@ -70,10 +70,20 @@ export async function restoreBanks(
   return refused;
 }
 
+/** Gear may hold such a value from its factory, or by a defect, and is right to refuse it. */
+async function isOutOfRange(gear: Gear, name: StoredName, settings: GearSettings): Promise<boolean> {
+  const [lowest, highest] = VARIABLES[name].range;
+  const isLimit = name === 'minLevel' || name === 'maxLevel';
+  const floor = isLimit ? ((await ifAnswered(gear.query('physicalMinLevel'))) ?? lowest) : lowest;
+  const isCrossed = isLimit && (settings.minLevel ?? 0) > (settings.maxLevel ?? 254);
+  return isCrossed || [settings[name] ?? []].flat().some((value) => value < floor || value > highest);
+}
+
 /** Puts a gear back as it was, and takes out of the journal what it then reads back. Returns what it would not take. */
 export async function restoreGear(
   bench: JournalledBus,
   { address, settings, level }: SavedGear,
+  note: (message: string) => void,
 ): Promise<string[]> {
   const [bus, journal] = [bench.bus(), bench.journal];
   const gear = new Gear(bus, address);
@@ -106,9 +116,17 @@ export async function restoreGear(
     if (isImmediate && (await bus.sample(frames.query(address, 'actualLevel'))).answer !== level)
       await gear.setLevel(level);
   }
-  const refused = [...wrong(), ...refusedBytes];
+  const kept: StoredName[] = [];
+  for (const name of wrong()) {
+    if (!(await isOutOfRange(gear, name, settings))) kept.push(name);
+    else
+      note(
+        `Before the run, gear ${address} had a ${name} of ${String(settings[name])}, which is out of range and cannot be put back.`,
+      );
+  }
+  const refused = [...kept, ...refusedBytes];
   const left = {
-    settings: pick(settings, wrong()),
+    settings: pick(settings, kept),
     level: undefined,
     ...(refusedBytes.length === 0 && { banks: undefined }),
   };

@@ -34,16 +34,20 @@ function describeKept(
 }
 
 /** Undefined if the gear that was saved at this address is not there. */
-async function restoreAt(bench: Bench, address: number): Promise<string[] | undefined> {
+async function restoreAt(
+  bench: Bench,
+  address: number,
+  note: PutBackOptions['note'],
+): Promise<string[] | undefined> {
   const journal = bench.journal;
   const isThere = (await answersAt(bench.bus(), address)) || (await recoverAddress(bench, address));
   const saved = isThere ? await claimEntry(bench, address) : undefined;
   if (isThere && journal.entries.underTest?.address === address) journal.update({ underTest: undefined });
   if (!saved) return undefined;
-  const refused = await restoreGear(bench, saved);
+  const refused = await restoreGear(bench, saved, note);
   // A refusal fails the gear, so it must be as sure as a test's failure.
   const left = journal.savedAt(address);
-  return left ? restoreGear(bench, left) : refused;
+  return left ? restoreGear(bench, left, note) : refused;
 }
 
 /** Undoes all that the journal lists. Whatever has not been read back stays in it, and is told of with its old values. */
@@ -58,11 +62,13 @@ export async function putGearBack(
   );
   const bus = bench.bus();
   const putBackAt = async (address: number): Promise<void> => {
-    const isSaved = (): boolean => journal.entries.saved.some((gear) => gear.address === address);
-    const refused = await attempt(address, () => restoreAt(bench, address));
+    const refused = await attempt(address, () => restoreAt(bench, address, note));
     if (refused) onRestored?.(address, refused);
-    const [loan, gear] = [lent.find((each) => each.address === address), new Gear(bus, address)];
-    if (!loan || isSaved()) return;
+    const [loan, gear] = [
+      journal.entries.lent.find((each) => each.address === address),
+      new Gear(bus, address),
+    ];
+    if (!loan || journal.savedAt(address)) return;
     const isGone = async (): Promise<boolean> => !(await gear.query('ballast'));
     const giveBack = (): Promise<void> => gear.storeShortAddress(loan.before);
     if (
@@ -100,6 +106,7 @@ export async function putGearBack(
 /** For a command that changes gear to call first. It goes on whatever comes of it, since it may be the one that mends the gear. */
 export async function putBackAfterCutOffRun(bench: Bench, { update, note }: Progress): Promise<void> {
   const journal = bench.journal;
+  journal.verified.clear();
   if (journal.isEmpty || bench.untrimmed.length > 0) return;
   update('putting back what an earlier run left changed');
   const restored: number[] = [];

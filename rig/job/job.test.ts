@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { verdictOf } from '../../reports/summary.ts';
+import { bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { benchFile, cli, file } from '../../testing/cli.ts';
-import { reference } from '../../testing/outside.ts';
+import { reference, rejection } from '../../testing/outside.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
 import { KnownDeviations } from '../recording/known.ts';
 
@@ -263,6 +264,68 @@ describe('the runner', () => {
     const [plain, strict] = await Promise.all([runOwn(source), runOwn(source, '--strict')]);
     expect([plain.status, strict.status]).to.deep.equal([0, 2]);
     expect(plain.stdout).to.match(/Passed.*1 rule.*unchecked[^]*needs a full moon/);
+  });
+
+  it('counts a skipped test under the topic Preparation like any other', async () => {
+    const source =
+      "describe('Preparation', () => it('a', () => bench.skip('no fixture'))); it('b', () => {});";
+    expect((await runOwn(source, '--strict')).status).to.equal(2);
+  });
+
+  it('gives a lone shard in which nothing was judged no verdict', async () => {
+    const source = "it('a', () => bench.skip('not today'));";
+    const [lone, one] = await Promise.all([
+      runOwn(source, '--shard', '1/1'),
+      runOwn(source, '--shard', '1/2'),
+    ]);
+    expect([lone.status, one.status]).to.deep.equal([2, 0]);
+  });
+
+  it('accounts for every test that was asked for by id, and notes a tag that skips nothing', async () => {
+    const flags = [
+      '--unit',
+      'master',
+      '--id',
+      'level-zero,master-sends-once,initialise-15-minutes',
+      '--skip-tag',
+      'somke,slow',
+    ];
+    const { record, stdout, read } = await cli(['test', ...flags]);
+    expect(record().leftOut.flatMap(({ ids }) => ids)).to.have.members([
+      'level-zero',
+      'initialise-15-minutes',
+    ]);
+    expect(record().notes).to.have.length(1);
+    expect(stdout).to.include('Did you mean "smoke"?');
+    for (const text of [
+      stdout,
+      ...['junit.xml', 'report.html', 'summary.md'].map((name) => read(`rig-out/${name}`)),
+    ])
+      expect(text).to.include('level-zero');
+  });
+
+  it('refuses to run where the bench has an image and no way to flash it', async () => {
+    const { bench } = await twinBench(TWO_SLAVES);
+    delete bench.parts.monitor;
+    const { name, message } = await rejection(runSuites(bench, { ids: ['level-zero'], prepare: {} }));
+    expect([name, /"monitor:".*"dali-rig test"/.test(message)]).to.deep.equal(['InputError', true]);
+  });
+
+  it('gives a command that runs a test again with the same images on the same units', async () => {
+    const [master, slave] = ['master', 'slave-edition1'].map(bundledImagePath);
+    const flags = ['--unit', 'master,slave1', '--master-image', master, '--image', slave];
+    const first = await cli([
+      'run',
+      ...flags,
+      '--bench',
+      benchFile({ twin: TWO_SLAVES }),
+      '--id',
+      'master-sends-once',
+    ]);
+    const { rerun } = first.record().cases.at(-1);
+    const again = await cli(rerun);
+    expect(rerun).to.include.members(flags);
+    expect([again.status, again.record().cases]).to.deep.equal([0, first.record().cases]);
   });
 
   it('runs each test again with --repeat, and keeps the run that failed', async () => {

@@ -64,7 +64,10 @@ export class Survey {
       new Gear(bench.bus(), 'broadcast').query('missingShortAddress'),
     );
     for (const address of this.present)
-      bench.journal.change(address, { besideUnaddressed: besideUnaddressed || undefined });
+      bench.journal.change(address, {
+        present: this.present,
+        besideUnaddressed: besideUnaddressed || undefined,
+      });
     if (besideUnaddressed)
       this.recorder.note(
         "Some gear has no short address, so its level cannot be put back after the tests' broadcasts.",

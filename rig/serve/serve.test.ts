@@ -12,6 +12,7 @@ import { missing, reference, rejection, scratch } from '../../testing/outside.ts
 import { exampleGear } from '../../testing/programs.ts';
 import { quiet, runSuites, twinBench } from '../../tools/twin-job.ts';
 import { Bench } from '../bench/bench.ts';
+import { lock } from '../bench/lock.ts';
 import { imageAt, NOBODY } from '../bench/parts.ts';
 import { openPhysical } from '../bench/physical-parts.ts';
 import { flashUnit } from '../flashing/flash.ts';

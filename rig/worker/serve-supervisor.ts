@@ -46,7 +46,7 @@ export function serveSupervisor(
     const heart = setInterval(
       () => state.isLoadingSuites || state.job?.access?.hasBeenIdle() || send({ type: 'heartbeat' }),
       HEARTBEAT_MS,
-    );
+    ).unref();
     const host: Host = {
       progress: { signal: controller.signal, update, note },
       operator: assignment.hasOperator ? operator : NOBODY,

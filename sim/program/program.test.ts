@@ -6,7 +6,9 @@ import { packageFile } from '../../common/package.ts';
 import { pictureOf } from '../../rig/panel/board-view.ts';
 import { benchFile, cli, file, start, until } from '../../testing/cli.ts';
 import { isAlive, needsProc, needsSignals, scratch, skip, tool } from '../../testing/outside.ts';
+import { outcomesOf, suiteFile } from '../../testing/own-suite.ts';
 import { exampleGear, wrapped } from '../../testing/programs.ts';
+import { hostSourcesOf } from '../../tools/firmware/host.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
 
 const benchOf = (program, more = {}) => benchFile({ twin: { slaves: [{ program, address: 0, ...more }] } });
@@ -132,6 +134,56 @@ describe('a program slave', () => {
       'step-up',
     ]);
     expect([status, /gear\.c:\d+.*index \d+ out of bounds/.test(stdout)]).to.deep.equal([1, true]);
+  });
+
+  it('fails the test in which UBSan reports and goes on, with the report', async function () {
+    const folder = scratch();
+    const adapter = readFileSync(packageFile('adapter', 'dali_rig.c'), 'utf8').replace(
+      'run_until(time_us);',
+      'run_until(time_us); if (frame == 0x0103) { volatile int most = 0x7fffffff; most += (int)number; }',
+    );
+    const source = [...hostSourcesOf('edition0'), ['dali_rig.c', adapter]];
+    const paths = [...new Map(source)].map(([name, text]) => file(name, text, folder));
+    const flags = [
+      '-fsanitize=undefined',
+      '-I',
+      folder,
+      '-I',
+      packageFile('adapter'),
+      '-o',
+      join(folder, 'gear'),
+    ];
+    execFileSync(tool(this, 'gcc'), [...flags, ...paths.filter((path) => path.endsWith('.c')), '-lm']);
+    const { status, record } = await cli([
+      'test',
+      '--bench',
+      benchOf([join(folder, 'gear')]),
+      '--id',
+      'step-up,step-down',
+    ]);
+    const [first, second] = record().cases;
+    expect([status, first.outcome, second.outcome]).to.deep.equal([1, 'failed', 'passed']);
+    expect(first.message).to.match(/dali_rig\.c:\d+.*signed integer overflow/);
+  });
+
+  it('fails if it exits with a failure at the last power-off, and its log stays text', async function () {
+    const program = wrapped(
+      exampleGear(this),
+      "process.exitCode = 23; globalThis.said ??= !console.error('leaked\\n::error::7 bytes');",
+    );
+    const { status, record, stdout } = await cli(['test', '--bench', benchOf(program), '--id', 'step-up']);
+    expect([status, record().cases.map(({ outcome }) => outcome)]).to.deep.equal([1, ['passed', 'failed']]);
+    expect(stdout)
+      .to.match(/status 23 at power-off[^]*error::7 bytes/)
+      .and.not.match(/^\s*::/m);
+  });
+
+  it('times out a test that polls its light for ever, and the run goes on', async function () {
+    const suite = suiteFile(
+      "it('polls', { timeoutSeconds: 1 }, async () => { for (;;) await bench.light(); }); it('last', () => {});",
+    );
+    const { record } = await cli(['test', suite, '--bench', benchOf([exampleGear(this)])]);
+    expect(outcomesOf(record())).to.deep.equal({ polls: 'error', last: 'passed' });
   });
 
   for (const [what, program, complaint] of [

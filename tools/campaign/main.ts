@@ -4,6 +4,7 @@ import { columns } from '../../common/format.ts';
 import { INTERFACES } from '../../drivers/interfaces/open-interface.ts';
 import { inParallel, serveTasks } from '../pool.ts';
 import { manualImage, NO_REFERENCE } from '../twin-job.ts';
+import { type KillTrial, runKillTrial } from './kill-trial.ts';
 import { runTrial, type Task, type Trial } from './trial.ts';
 
 const LINKS = ['master', ...INTERFACES] as const;
@@ -54,21 +55,54 @@ function sumUp(link: string, runs: number, trials: Trial[]): boolean {
   return Object.values(wrong).some((count) => count > 0) || trials.length === 0;
 }
 
-if (!serveTasks(runTrial)) {
+/** Prints the counts, and returns whether anything was wrong. */
+async function killWorkers(seeds: number[]): Promise<boolean> {
+  const trials: KillTrial[] = [];
+  const tasks = seeds.map((seed) => ({ seed }));
+  await inParallel<KillTrial>(import.meta.url, tasks, (trial, index) => {
+    if (!trial) return console.log(`HANG seed ${seeds[index]}: kills`);
+    trials.push(trial);
+    for (const [name, isSo] of Object.entries(trial.wrong))
+      if (isSo) console.log(`${name.toUpperCase()} ${trial.description}`);
+  });
+  const count = (pick: (trial: KillTrial) => number | boolean): number =>
+    trials.reduce((sum, trial) => sum + Number(pick(trial)), 0);
+  const names = Object.keys(trials.at(0)?.wrong ?? {}) as (keyof KillTrial['wrong'])[];
+  const wrong: [string, number][] = [
+    ...names.map((name): [string, number] => [name, count((trial) => trial.wrong[name])]),
+    ['hangs', seeds.length - trials.length],
+  ];
+  const rows = [
+    ['runs whose worker was killed', seeds.length],
+    ['  kills', count(({ kills }) => kills)],
+    ['  runs killed with the bus shorted', count(({ hadShort }) => hadShort)],
+    ['  runs killed with settings changed', count(({ hadChangedSettings }) => hadChangedSettings)],
+    ...wrong,
+  ];
+  console.log(`${columns(rows.map((row) => row.map(String)))}\n`);
+  return wrong.some(([, times]) => times > 0);
+}
+
+if (!serveTasks((task: Task | { seed: number }) => ('link' in task ? runTrial(task) : runKillTrial(task)))) {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
     options: {
-      runs: { type: 'string', default: '1000' },
+      runs: { type: 'string' },
       first: { type: 'string', default: '1' },
       verbose: { type: 'boolean', default: false },
     },
   });
   if (!manualImage('slave'))
     console.log(`No defective slave is tried, so no false pass can show: that ${NO_REFERENCE}.`);
-  const seeds = Array.from({ length: Number(values.runs) }, (_, index) => Number(values.first) + index);
-  for (const name of positionals.length > 0 ? positionals : LINKS) {
+  for (const name of positionals.length > 0 ? positionals : [...LINKS, 'kills']) {
+    const length = Number(values.runs ?? (name === 'kills' ? 200 : 1000));
+    const seeds = Array.from({ length }, (_, index) => Number(values.first) + index);
+    if (name === 'kills') {
+      if (await killWorkers(seeds)) process.exitCode = 1;
+      continue;
+    }
     const link = LINKS.find((each) => each === name);
-    if (!link) throw new Error(`There is no link "${name}". Use ${LINKS.join(', ')}.`);
+    if (!link) throw new Error(`There is no part "${name}". Use ${LINKS.join(', ')} or kills.`);
     const tasks = seeds.map((seed) => ({ seed, link }));
     if (sumUp(link, seeds.length, await runAll(tasks, values.verbose))) process.exitCode = 1;
   }

@@ -4,6 +4,7 @@ import { packageFile } from '../../common/package.ts';
 import { Random } from '../../common/random.ts';
 import type { InterfaceName } from '../../drivers/interfaces/open-interface.ts';
 import { disagreeingAttempts } from '../../reports/details.ts';
+import type { Bench } from '../../rig/bench/bench.ts';
 import type { Definition } from '../../rig/runner/definitions.ts';
 import { loadSuites } from '../../rig/runner/load-suites.ts';
 import { whyUnmet } from '../../rig/runner/needs.ts';
@@ -58,21 +59,21 @@ const [SURVEY_SECONDS, PUT_BACK_SECONDS] = [8, 4];
 const [SHARE_KILLED, SHARE_WITH_LATE_ANSWER] = [0.25, 0.25];
 
 const durations = JSON.parse(readFileSync(DURATIONS_PATH, 'utf8')) as Record<string, number | undefined>;
-const defects = (
+export const defects = (
   parse(readFileSync(packageFile('suites', 'known', 'drm004.yaml'), 'utf8')) as {
     deviations: { id: string }[];
   }
 ).deviations.map(({ id }) => id);
 
 /** The parameter page of each slave, less the random address, which no command can put back. */
-function storedSettings({ board }: Twin): string {
+export function storedSettings({ board }: Twin): string {
   return board.slaves
     .map(({ chip: { memory } }) => [...memory.subarray(0xfd80, 0xfd87), ...memory.subarray(0xfd8a, 0xfd9c)])
     .join(' ');
 }
 
 /** Settings that a RESET would lose. */
-function personalise({ board }: Twin, random: Random): void {
+export function personalise({ board }: Twin, random: Random): void {
   for (const { chip } of board.slaves) {
     chip.memory.set([random.integer(2, 40), random.integer(200, 250), random.integer(1, 15)], 0xfd82);
     chip.memory.set(
@@ -80,6 +81,15 @@ function personalise({ board }: Twin, random: Random): void {
       0xfd8a,
     );
   }
+}
+
+/** The quick tests of edition 0 that this bench can run. */
+export async function idsFor(bench: Bench): Promise<string[]> {
+  const canRun = ({ needs = [], tags, editions = [0] }: Definition): boolean =>
+    editions.includes(0) &&
+    !tags.includes('slow') &&
+    !needs.some((need) => whyUnmet(need, bench, bench.slaves[0], true));
+  return (await loadSuites([])).filter(canRun).map(({ id }) => id);
 }
 
 export async function runTrial({ seed, link }: Task): Promise<Trial> {
@@ -105,11 +115,7 @@ export async function runTrial({ seed, link }: Task): Promise<Trial> {
     { asHardware: true },
   );
   const { twin } = opened;
-  const canRun = ({ needs = [], tags, editions = [0] }: Definition): boolean =>
-    editions.includes(0) &&
-    !tags.includes('slow') &&
-    !needs.some((need) => whyUnmet(need, opened.bench, opened.bench.slaves[0], true));
-  const candidates = random.shuffled((await loadSuites([])).filter(canRun).map(({ id }) => id));
+  const candidates = random.shuffled(await idsFor(opened.bench));
   const ids = [
     ...new Set([
       ...(slave
