@@ -31,6 +31,14 @@ export type RunEvent =
   | { type: 'problem'; problem: Problem }
   | { type: 'note'; note: string };
 
+/** Those of a job that are not for the record. */
+export type JobEvent =
+  | RunEvent
+  | { type: 'test-start'; planned: PlannedCase; timeoutSeconds?: number }
+  /** The test's first failed check, in case its worker is lost before the test ends. */
+  | { type: 'check-failed'; message: string }
+  | { type: 'coverage'; lcov: string };
+
 const TYPES: RunEvent['type'][] = [
   'plan',
   'left-out',

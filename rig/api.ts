@@ -5,7 +5,6 @@ import { durationOf, encode, halvesOf, waveformOf } from '../drivers/waveforms/m
 import type { Plot } from '../reports/record.ts';
 import type { BitLevel } from './runner/bit-level.ts';
 import type { Limits } from './runner/checks.ts';
-import { noteIfPending } from './runner/late-definitions.ts';
 import { OPTIONS, type TestOptions, type WithOptions } from './runner/options.ts';
 import { currentScope, inCurrentScope } from './runner/scope.ts';
 import type { TestBench } from './runner/test-bench.ts';
@@ -102,16 +101,10 @@ export type WithVariants<Inside> = Define<Inside> & Record<'skip' | 'only', Defi
 function withOptions<Inside extends Body>(name: 'describe' | 'it'): WithVariants<Inside> {
   const define =
     (variant?: 'skip' | 'only') =>
-    (title: string, optionsOrBody: TestOptions | Inside, given?: Inside): Defined => {
+    (title: string, optionsOrBody: TestOptions | Inside, body?: Inside): Defined => {
       const definer = variant ? fromMocha(name)[variant] : fromMocha(name);
-      const [options, body] =
-        typeof optionsOrBody === 'function' ? [{}, optionsOrBody] : [optionsOrBody, given];
-      function watched(this: unknown): void {
-        noteIfPending(body?.call(this));
-      }
-      return Object.assign(definer(title, name === 'describe' && body ? watched : body), {
-        [OPTIONS]: options,
-      });
+      if (typeof optionsOrBody === 'function') return definer(title, optionsOrBody);
+      return Object.assign(definer(title, body), { [OPTIONS]: optionsOrBody });
     };
   return Object.assign(define(), { skip: define('skip'), only: define('only') });
 }

@@ -8,7 +8,7 @@ import type { Case } from '../reports/record.ts';
 import { byGravity } from '../reports/summary.ts';
 import { traceLines } from '../reports/trace.ts';
 import { type Definition, definitionOf, HOOK_KINDS, hooksIn } from './runner/definitions.ts';
-import { closeDefinitions } from './runner/late-definitions.ts';
+import { closeDefinitions, intercept } from './runner/late-definitions.ts';
 import { registerLoader } from './runner/suite-loader.ts';
 import { JobUnderMocha } from './worker/under-mocha.ts';
 
@@ -18,19 +18,12 @@ let job: JobUnderMocha | undefined;
 
 /** Mocha gives a hook outside any `describe` to all files, and the rig only to its own. A test that is taken out again tells which that is. */
 const filesOfHooks = new Map<unknown, string | undefined>();
-for (const name of ['before', 'beforeEach', 'afterEach', 'after']) {
-  let define: (...args: unknown[]) => unknown;
-  const noting = (...args: unknown[]): unknown => {
+for (const name of ['before', 'beforeEach', 'afterEach', 'after'])
+  intercept(name, (define, args) => {
     const probe = (globalThis as unknown as Mocha.MochaGlobals).it('');
     filesOfHooks.set(args.at(-1), probe.parent?.tests.pop()?.file);
     return define(...args);
-  };
-  Object.defineProperty(globalThis, name, {
-    configurable: true,
-    get: () => noting,
-    set: (own: typeof define) => (define = own),
   });
-}
 
 /** Mocha prints a stack, and editors follow its first place. */
 function errorOf(finished: Case): Error {

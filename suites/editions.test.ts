@@ -162,7 +162,7 @@ describe('the later editions', () => {
         ]) {
           await gear.memory(1).write(2, 0x55);
           await gear.memory(1).write(3, 77);
-          journal.update({ saved: [{ ...saved, nameplate }] });
+          journal.update({ saved: [{ ...saved, nameplate, run: 'an earlier one' }] });
           const progress = quiet();
           await putBackAfterCutOffRun(bench, progress);
           expect([await gear.memory(1).read(3), progress.notes[0]]).to.satisfy(
@@ -272,7 +272,7 @@ describe('the later editions', () => {
   it('show in "scan" and in "send"', async function () {
     const bench = benchFile({ twin: { slaves: [{ program: [dali2(this)], address: 0 }, { address: 1 }] } });
     expect((await cli(['scan', '--bench', bench])).stdout).to.match(
-      /^0 +DALI-2 +6 +2000000000046 +4004 +1\.2 +1\.0$/m,
+      /^0 +DALI-2 +6 +2000000000046 +4004 +1\.2 +1\.0 +extendedFadeTime=0 .*currentProtector=1$/m,
     );
     const sent = await cli([
       'send',

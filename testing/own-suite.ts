@@ -1,7 +1,7 @@
 import { benchFile, cli, file } from './cli.ts';
 
 export const IMPORTS =
-  "import { bench, bus, describe, expect, frames, gear, it, measure, setUp } from 'dali-rig';\n";
+  "import { bench, bus, describe, expect, frames, gear, it, measure, setUp, waveforms, wire } from 'dali-rig';\n";
 export const ONE_SLAVE = { twin: { slaves: [{ address: 0 }] } };
 
 export const suiteFile = (source) => file('own.mjs', IMPORTS + source);

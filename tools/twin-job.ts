@@ -1,9 +1,10 @@
+import { randomUUID } from 'node:crypto';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Progress } from '../drivers/seam.ts';
 import type { Case, RunRecord } from '../reports/record.ts';
-import { recordOf, type RunEvent } from '../reports/run-events.ts';
+import { isRunEvent, recordOf, type RunEvent } from '../reports/run-events.ts';
 import { Bench } from '../rig/bench/bench.ts';
 import type { TwinSection } from '../rig/bench/schema.ts';
 import { openTwin, type TwinOptions } from '../rig/bench/twin-parts.ts';
@@ -58,13 +59,14 @@ export async function runSuites(
   options: Partial<JobOptions> & Filters & { suites?: string[]; onCase?: (finished: Case) => void } = {},
 ): Promise<RunRecord> {
   const [startedAt, events] = [new Date(), [] as RunEvent[]];
+  bench.journal.run = randomUUID();
   const job = new Job(bench, {
     ...select(await loadSuites(options.suites ?? []), options),
     units: ['slave0'],
     known: KnownDeviations.read(undefined),
     progress: quiet(),
     tell: (event) => {
-      events.push(event);
+      if (isRunEvent(event)) events.push(event);
       if (event.type === 'result') options.onCase?.(event.result);
     },
     ...options,

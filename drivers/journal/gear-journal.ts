@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -34,6 +35,10 @@ const savedGear = z.object({
   randomAddressLow: byte.optional(),
   /** The values and group numbers that it has been sent to store since. Left out while it has been sent none. */
   stored: z.array(byte).optional(),
+  /** The titles of the commands that stored them. */
+  storedBy: z.array(z.string()).optional(),
+  /** The last run that saw it. */
+  run: z.string().optional(),
   mayHaveMoved: z.boolean().optional(),
   /** The addresses that answered when it was saved, and whether other gear had none. */
   present: z.array(address).optional(),
@@ -63,8 +68,8 @@ export type JournalEntries = z.output<typeof entriesSchema>;
 export class GearJournal {
   /** Undefined where it lasts only as long as the process. */
   readonly path: string | undefined;
-  /** The addresses at which this process has seen the gear that is saved. */
-  readonly verified = new Set<number>();
+  /** The run that is under way. Its workers share the name. */
+  run: string = randomUUID();
   private cached: JournalEntries | undefined;
 
   constructor(folder: string | undefined) {
@@ -82,6 +87,13 @@ export class GearJournal {
   /** Of the gear that should be at this address. */
   savedAt(address: number): SavedGear | undefined {
     return this.entries.saved.find((gear) => gear.address === address && !gear.replacedBy);
+  }
+
+  /** The gear that this run has seen at its address. The bench has been locked since, so nobody has swapped it. */
+  get seen(): number[] {
+    return this.entries.saved.flatMap(({ run, address, replacedBy }) =>
+      run === this.run && !replacedBy ? address : [],
+    );
   }
 
   /** Undefined takes it out. */

@@ -5,7 +5,7 @@ import { verdictOf } from '../../reports/summary.ts';
 import { putBackAfterCutOffRun } from '../../rig/gear/put-back.ts';
 import { loadSuites } from '../../rig/runner/load-suites.ts';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
-import { slaveThat } from '../../testing/faulty-firmware.ts';
+import { imageFile, slaveThat } from '../../testing/faulty-firmware.ts';
 import { rejection, scratch } from '../../testing/outside.ts';
 import { outcomesOf, suiteFile } from '../../testing/own-suite.ts';
 import { exampleGear } from '../../testing/programs.ts';
@@ -54,6 +54,7 @@ describe('gear that is swapped after a killed run', () => {
 
   for (const [what, slave, bytes] of [
     ['settings of its own', { address: 0 }, { [MAX_LEVEL]: 180 }],
+    ['a fade rate of its own', { address: 0 }, { [MAX_LEVEL + 1]: 3 }],
     ['another random address', { address: 0 }, { [RANDOM_LOW]: 8 }],
     ['another edition', { address: 0, image: bundledImagePath('slave-dali2') }, {}],
     ['no address', { address: 0 }, { [ADDRESS]: 0xff }],
@@ -96,6 +97,19 @@ describe('a slave that hangs beside a spare with no address', () => {
       expect(spare()).to.deep.equal(before);
     });
   }
+});
+
+describe('a slave that never answers', () => {
+  it('does not get the results of a spare that the bench lists', async () => {
+    const image = imageFile([
+      { address: 0xe000, data: Uint8Array.of(0xc7, 0xff, 0xff, 0x20, 0xfb) },
+      { address: 0xfffe, data: Uint8Array.of(0xe0, 0x00) },
+    ]);
+    const { bench, twin } = await twinBench({ interface: 'luba', slaves: [{ address: 0, image }, {}] });
+    const { problems, cases } = await runSuites(bench, { ids: ['level-zero'] });
+    expect([cases[0].outcome, memoryOf(twin, 1)[ADDRESS]]).to.deep.equal(['not-run', 0xff]);
+    expect(problems[0].message).to.include('may be slave1');
+  });
 });
 
 describe('a setting that the gear will not take back', () => {
@@ -168,7 +182,13 @@ describe("a test's broadcasts", () => {
   });
 
   for (const [what, other, body] of [
-    ['gear that has no address', {}, "await bench.gearAt('broadcast').send('reset').catch(() => {});"],
+    [
+      'gear that has no address',
+      {},
+      "await bench.gearAt('broadcast').send('reset').catch(() => {}); expect(1).to.equal(2);",
+    ],
+    ['the same, as a waveform', {}, 'for (const copy of [1, 2]) await wire.send(waveforms.frame(0xff20));'],
+    ['the address of such gear', {}, 'for (const frame of [0xa5ff, 0xb70b]) await bus.send(frame);'],
     ["a neighbour's address", { address: 1 }, "await bench.gearAt('broadcast').storeShortAddress(9);"],
   ]) {
     it(`are held back, and the test skipped, where they would change ${what}`, async () => {

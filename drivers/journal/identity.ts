@@ -1,8 +1,18 @@
+import type { Bus } from '../dali/bus.ts';
 import { MASK } from '../dali/commands.ts';
+import { frames } from '../dali/frames.ts';
 import { Gear } from '../dali/gear.ts';
+import { titleOf } from '../dali/names.ts';
 import { type Profile, profileOf } from '../dali/profile.ts';
-import { differences, type GearSettings, ifAnswered, namesIn, readSettings } from '../dali/settings.ts';
-import { VARIABLES } from '../dali/variables.ts';
+import {
+  differences,
+  type GearSettings,
+  ifAnswered,
+  namesIn,
+  readSettings,
+  resetValues,
+} from '../dali/settings.ts';
+import { type StoredName, VARIABLES } from '../dali/variables.ts';
 import type { Loan, SavedGear } from './gear-journal.ts';
 import type { JournalledBus } from './journalled-bus.ts';
 
@@ -20,30 +30,34 @@ export function nameplateOf({ shown, deviceTypes, identity }: Profile): string {
     : `edition ${shown}, types ${deviceTypes.join(' ')}, GTIN ${identity.gtin ?? '-'}, serial ${identity.serialNumber ?? '-'}`;
 }
 
-const levelsIn = (settings: GearSettings): number[] =>
-  namesIn(settings).flatMap((name) => (VARIABLES[name].isLevel && settings[name]) || []);
+/** One byte tells 255 gear in 256 apart, in a third of the time. */
+export async function readRandomByte(bus: Bus, address: number): Promise<number | undefined> {
+  const frame = frames.query(address, 'randomAddressLow');
+  return (await bus.gives(frame, MASK)) ? MASK : ((await bus.query(frame)) ?? undefined);
+}
 
-/** By value and not by variable, since a store may be clamped, and faulty gear may put it in the wrong place. */
+/** A level goes by its value alone, since a store may be clamped to another, and faulty gear may put it in the wrong place. */
 async function holdsOnlyWhatItWasSent(
   gear: Gear,
-  { settings, stored }: SavedGear,
+  { settings, stored, storedBy = [] }: SavedGear,
   found: GearSettings,
 ): Promise<boolean> {
-  if (!stored) return differences(found, settings).length === 0;
-  const levels = [
-    ...levelsIn(settings),
-    ...stored,
-    254,
-    MASK,
-    await ifAnswered(gear.query('physicalMinLevel')),
+  const changed = differences(found, settings);
+  if (!stored) return changed.length === 0;
+  const physicalMinLevel = (await ifAnswered(gear.query('physicalMinLevel'))) ?? MASK;
+  const [names, valuesIn] = [
+    namesIn(settings),
+    (all: GearSettings, name: StoredName): number[] => [all[name] ?? []].flat(),
   ];
-  const groups = [...(settings.groups ?? found.groups ?? []), ...stored];
-  const known = namesIn(settings).filter((name) => settings[name] !== undefined);
-  return (
-    levelsIn(Object.fromEntries(known.map((name) => [name, found[name]]))).every((level) =>
-      levels.includes(level),
-    ) && (found.groups ?? []).every((group) => groups.includes(group))
-  );
+  const reset = resetValues(names, physicalMinLevel);
+  return changed.every((name) => {
+    const { isLevel, list, store = '', switches = [] } = VARIABLES[name];
+    const kin = isLevel ? names.filter((each) => VARIABLES[each].isLevel) : [name];
+    const allowed = kin.flatMap((each) => [...valuesIn(settings, each), ...valuesIn(reset, each)]);
+    if (isLevel || list) allowed.push(...stored);
+    else if ([store, ...switches].some((command) => storedBy.includes(titleOf(command)))) return true;
+    return valuesIn(found, name).every((value) => allowed.includes(value));
+  });
 }
 
 /** False if anything that the gear at `address` shows rules it out. */
@@ -59,8 +73,7 @@ export async function isSavedGear(
   if (nameplate === undefined) return true;
   if (nameplate !== nameplateOf(await profileOf(bench.bus(), address))) return false;
   // RESET makes it FF.
-  const random =
-    randomAddressLow === undefined ? undefined : await ifAnswered(gear.query('randomAddressLow'));
+  const random = randomAddressLow === undefined ? undefined : await readRandomByte(bench.bus(), address);
   if (random !== randomAddressLow && !(stored && random === MASK)) return false;
   const found = await readSettings(gear, namesIn(saved.settings));
   if (
@@ -91,7 +104,7 @@ export async function markAsReplaced(
 export async function claimEntry(bench: JournalledBus, address: number): Promise<SavedGear | undefined> {
   const journal = bench.journal;
   const current = journal.savedAt(address);
-  if (current && journal.verified.has(address) && !current.mayHaveMoved) return current;
+  if (current && journal.seen.includes(address) && !current.mayHaveMoved) return current;
   if (current && !(await isSavedGear(bench, current)))
     await markAsReplaced(
       bench,
@@ -105,7 +118,6 @@ export async function claimEntry(bench: JournalledBus, address: number): Promise
     );
     journal.update({ saved, lent: journal.entries.lent.concat(earlier.replacedBy?.loan ?? []) });
   }
-  if (journal.savedAt(address)) journal.verified.add(address);
-  journal.change(address, { mayHaveMoved: undefined });
+  journal.change(address, { mayHaveMoved: undefined, run: journal.run });
   return journal.savedAt(address);
 }

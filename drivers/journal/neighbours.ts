@@ -1,25 +1,31 @@
-import { COMMANDS } from '../dali/commands.ts';
+import { COMMANDS, MASK } from '../dali/commands.ts';
 import { changesAddress, type Frame, opcodeIn, storesCausedBy, targetOf } from '../dali/frames.ts';
 import { Gear } from '../dali/gear.ts';
 import { ifAnswered } from '../dali/settings.ts';
 import { EDITION_0_NAMEPLATE } from './identity.ts';
 import type { JournalledBus } from './journalled-bus.ts';
-import { mayReach } from './note-stores.ts';
 import { saveBank } from './saved-gear.ts';
+import { mayReach } from './store-noter.ts';
 
 /** What a test's frame would do to gear other than its own, beyond the settings that the survey has saved. */
 
 const LAST_BANK_LOCATION = 2;
 
 /** Why a frame must not be sent, if it would change what cannot be put back. */
-export function whyHarmful(bench: JournalledBus, own: number, frame: Frame): string | undefined {
-  const [target, journal] = [targetOf(frame), bench.journal];
-  if (typeof target !== 'string' || storesCausedBy(frame) === 0) return undefined;
-  if (journal.savedAt(own)?.besideUnaddressed)
-    return 'would change gear that has no short address, whose settings cannot be saved; run "dali-rig address"';
-  return target === 'broadcast' &&
-    changesAddress(frame) &&
-    journal.entries.saved.some(({ address }) => address !== own)
+export function whyHarmful(
+  { journal, stores }: JournalledBus,
+  own: number,
+  frame: Frame,
+): string | undefined {
+  const target = targetOf(frame);
+  if (typeof target === 'number' || storesCausedBy(frame) === 0) return undefined;
+  const mayReachUnaddressed =
+    target === undefined
+      ? changesAddress(frame) && stores.initialised.some((data) => data === 0 || data === MASK)
+      : typeof target === 'string' || target.group !== journal.entries.underTest?.tether;
+  if (mayReachUnaddressed && journal.savedAt(own)?.besideUnaddressed)
+    return 'may change gear that has no short address, whose settings cannot be saved; run "dali-rig address"';
+  return target === 'broadcast' && changesAddress(frame) && journal.seen.length > 1
     ? 'would give all gear one short address; run it with no other gear on the bus'
     : undefined;
 }

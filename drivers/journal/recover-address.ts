@@ -29,7 +29,7 @@ export async function addressOnlyStray(
 export async function recoverAddress(bench: JournalledBus, address: number): Promise<boolean> {
   const journal = bench.journal;
   const [saved, { underTest }] = [journal.savedAt(address), journal.entries];
-  const wasSeen = journal.verified.has(address);
+  const wasSeen = journal.seen.includes(address);
   const isUnderTest = underTest?.address === address;
   // Between two commands it may have been taken away. Earlier releases did not note whether it could have moved.
   if (!saved || !(saved.mayHaveMoved || (isUnderTest && (wasSeen || !saved.nameplate)))) return false;

@@ -15,7 +15,7 @@ import {
 } from '../dali/settings.ts';
 import { type StoredName, VARIABLES } from '../dali/variables.ts';
 import type { SavedGear } from './gear-journal.ts';
-import { claimEntry, nameplateOf } from './identity.ts';
+import { claimEntry, nameplateOf, readRandomByte } from './identity.ts';
 import type { JournalledBus } from './journalled-bus.ts';
 
 /** Journals what a gear holds, and returns that. What an earlier run could not put back is the true original, and stays. */
@@ -34,11 +34,12 @@ export async function saveGear(
     level,
     ...earlier,
     settings: { ...settings, ...earlier?.settings },
+    run: journal.run,
     nameplate: nameplateOf(profile),
+    randomAddressLow: await readRandomByte(bench.bus(), address),
     savesLate: savesLate(profile) ? { version: profile.version ?? 0xff } : undefined,
   };
   journal.update({ saved: [...journal.entries.saved.filter((each) => each !== earlier), entry] });
-  journal.verified.add(address);
   return settings;
 }
 

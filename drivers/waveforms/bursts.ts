@@ -20,3 +20,9 @@ export function* burstsIn(edges: Edges): Generator<Burst, void> {
     from = to;
   }
 }
+
+export function forwardFramesIn(waveform: number[]): number[] {
+  let time = 0;
+  const edges = [0, ...waveform.map((us) => (time += us / 1000))];
+  return [...burstsIn(edges)].flatMap(({ bits, value }) => (bits === 16 ? value : []));
+}

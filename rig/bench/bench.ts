@@ -5,7 +5,7 @@ import { bringInStep, findAnyGear } from '../../drivers/dali/framing.ts';
 import type { DaliLink } from '../../drivers/dali/link.ts';
 import type { GearJournal } from '../../drivers/journal/gear-journal.ts';
 import { LateSaves } from '../../drivers/journal/late-saves.ts';
-import { storeNoter } from '../../drivers/journal/note-stores.ts';
+import { StoreNoter } from '../../drivers/journal/store-noter.ts';
 import { Monitor } from '../../drivers/kx8/monitor.ts';
 import { Inbox } from '../../drivers/lines/inbox.ts';
 import type { Clock } from '../../drivers/seam.ts';
@@ -37,6 +37,7 @@ export class Bench {
   readonly debugger: Debugger | undefined;
   readonly activity: Activity = new EventEmitter();
   readonly journal: GearJournal;
+  readonly stores: StoreNoter;
   readonly lateSaves: LateSaves;
 
   private readonly links: Links;
@@ -45,6 +46,7 @@ export class Bench {
   private constructor(readonly parts: BenchParts) {
     this.clock = parts.clock;
     this.journal = parts.store.gear;
+    this.stores = new StoreNoter(this.journal);
     this.poweredAt = this.clock.now();
     this.switches = new Switchboard(parts);
     this.slaves = parts.units.filter((unit) => unit.role === 'slave');
@@ -54,7 +56,7 @@ export class Bench {
     );
     this.links = new Links(parts, this.activity);
     this.activity
-      .on('sending', storeNoter(this.journal))
+      .on('sending', (frame, deviceType) => this.stores.note(frame, deviceType))
       .on('exchange', (exchange) => this.lateSaves.note(exchange));
   }
 

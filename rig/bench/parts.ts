@@ -62,6 +62,8 @@ export interface Slave extends AnyUnit {
   role: 'slave';
   /** The short address that it should have. */
   address: number;
+  /** The bench file lists no slaves, so this one may not be there. */
+  isAssumed?: boolean;
   /** Overrides what the gear reports. */
   edition?: Edition;
   /** It restarts when the bus is shorted. */

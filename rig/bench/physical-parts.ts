@@ -166,6 +166,7 @@ export async function openPhysical(
       assembly.unit(`slave${index}`, slave, {
         role: 'slave',
         address: slave.address ?? index,
+        isAssumed: !contents.slaves,
         ...traitsOf(slave),
       } as const),
     ),

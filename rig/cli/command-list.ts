@@ -1,112 +1,46 @@
+import { extname } from 'node:path';
 import type { Argv } from 'yargs';
 import type { Command } from './session.ts';
 
-/** Each command is loaded only when it is named, so that --help stays quick. */
-type Entry = [usage: string, summary: string, load: () => Promise<Command>];
+/** The module in ./commands exports it under its name, as `runCommand`. It is loaded only when it is named, so that --help stays quick. */
+type Entry = [usage: string, summary: string, module: string];
 
 const COMMANDS: Entry[] = [
-  [
-    'run [suites..]',
-    'Flash, trim, address, test and report',
-    async () => (await import('./commands/testing.ts')).runCommand,
-  ],
-  [
-    'test [suites..]',
-    'Run the conformance suites on the gear as it is',
-    async () => (await import('./commands/testing.ts')).testCommand,
-  ],
-  [
-    'flash <image>',
-    'Program a unit through monitor mode, keeping its trim and settings',
-    async () => (await import('./commands/flashing.ts')).flashCommand,
-  ],
-  [
-    'trim',
-    'Trim a unit’s clock with break signals, and store the value',
-    async () => (await import('./commands/flashing.ts')).trimCommand,
-  ],
-  [
-    'dump [file]',
-    'Read a unit’s flash into an S19 file',
-    async () => (await import('./commands/flashing.ts')).dumpCommand,
-  ],
-  [
-    'erase',
-    'Back a unit up, and erase it',
-    async () => (await import('./commands/flashing.ts')).eraseCommand,
-  ],
-  [
-    'image <image>',
-    'Check an image, and show its memory map, vectors and key',
-    async () => (await import('./commands/image.ts')).imageCommand,
-  ],
-  [
-    'send <frames..>',
-    'Send frames, and show the answers',
-    async () => (await import('./commands/bus.ts')).sendCommand,
-  ],
-  [
-    'scan',
-    'List the gear on the bus, with its settings',
-    async () => (await import('./commands/bus.ts')).scanCommand,
-  ],
-  [
-    'address',
-    'Give short addresses to gear that has none, or shares one',
-    async () => (await import('./commands/bus.ts')).addressCommand,
-  ],
-  [
-    'decode <capture>',
-    'List the frames in a logic analyser’s file, and their timing faults',
-    async () => (await import('./commands/decode.ts')).decodeCommand,
-  ],
-  [
-    'panel',
-    'Serve a web page that works the lamps',
-    async () => (await import('./commands/serving.ts')).panelCommand,
-  ],
-  [
-    'init [file]',
-    'Write a bench file from the serial ports of this machine',
-    async () => (await import('./commands/init.ts')).initCommand,
-  ],
-  [
-    'doctor',
-    'Check each part of a bench, and say what to fix',
-    async () => (await import('./commands/doctor.ts')).doctorCommand,
-  ],
+  ['run [suites..]', 'Flash, trim, address, test and report', 'testing'],
+  ['test [suites..]', 'Run the conformance suites on the gear as it is', 'testing'],
+  ['flash <image>', 'Program a unit through monitor mode, keeping its trim and settings', 'flashing'],
+  ['trim', 'Trim a unit’s clock with break signals, and store the value', 'flashing'],
+  ['dump [file]', 'Read a unit’s flash into an S19 file', 'flashing'],
+  ['erase', 'Back a unit up, and erase it', 'flashing'],
+  ['image <image>', 'Check an image, and show its memory map, vectors and key', 'image'],
+  ['send <frames..>', 'Send frames, and show the answers', 'bus'],
+  ['scan', 'List the gear on the bus, with its settings', 'bus'],
+  ['address', 'Give short addresses to gear that has none, or shares one', 'bus'],
+  ['decode <capture>', 'List the frames in a logic analyser’s file, and their timing faults', 'decode'],
+  ['panel', 'Serve a web page that works the lamps', 'serving'],
+  ['init [file]', 'Write a bench file from the serial ports of this machine', 'init'],
+  ['doctor', 'Check each part of a bench, and say what to fix', 'doctor'],
 ];
 
-const SIM: Entry[] = [
-  [
-    'serve',
-    'Serve a twin in real time, as if it were hardware',
-    async () => (await import('./commands/serving.ts')).serveCommand,
-  ],
-];
+const SIM: Entry[] = [['serve', 'Serve a twin in real time, as if it were hardware', 'serving']];
 
 const REPORT: Entry[] = [
-  [
-    'merge <records..>',
-    'Make one run of several, and write its reports',
-    async () => (await import('./commands/reports.ts')).mergeCommand,
-  ],
+  ['merge <records..>', 'Make one run of several, and write its reports', 'reports'],
   [
     'diff <before> <after>',
     'Show what changed between two runs. Exits with 1 if a test got worse',
-    async () => (await import('./commands/reports.ts')).diffCommand,
+    'reports',
   ],
-  [
-    'pdf [record]',
-    'Print a conformance report',
-    async () => (await import('./commands/reports.ts')).pdfCommand,
-  ],
+  ['pdf [record]', 'Print a conformance report', 'reports'],
 ];
 
 export async function addCommands(parser: Argv, words: string[]): Promise<void> {
   const loaded = new Map<string, Command>();
-  for (const [usage, , load] of [...COMMANDS, ...SIM, ...REPORT])
-    if (words.includes(usage.split(' ')[0])) loaded.set(usage, await load());
+  for (const [usage, , module] of [...COMMANDS, ...SIM, ...REPORT]) {
+    const [name, path] = [usage.split(' ')[0], `./commands/${module}${extname(import.meta.url)}`];
+    if (words.includes(name))
+      loaded.set(usage, ((await import(path)) as Record<string, Command>)[`${name}Command`]);
+  }
   const add = (to: Argv, entries: Entry[]): Argv => {
     for (const [usage, summary] of entries)
       to.command(usage, summary, loaded.get(usage)?.addOptions, loaded.get(usage)?.run);

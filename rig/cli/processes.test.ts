@@ -2,8 +2,9 @@ import { expect } from 'chai';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { parseEndpoint } from '../../drivers/lines/tcp.ts';
-import { cli, file, start, until } from '../../testing/cli.ts';
+import { benchFile, cli, file, start, until } from '../../testing/cli.ts';
 import { needsSignals } from '../../testing/outside.ts';
+import { ONE_SLAVE, suiteFile } from '../../testing/own-suite.ts';
 import { readBenchFile } from '../bench/bench-file.ts';
 
 /* These run in real time, so they assert only what no stall can change. */
@@ -34,6 +35,28 @@ describe('a command in a process of its own', () => {
         expect(reply.toString('hex')).to.equal('0201fe00');
       },
     ));
+
+  it('releases the short that a worker was killed with, on a bench in another process', async function () {
+    needsSignals(this);
+    await whileServing(
+      ['sim', 'serve', '--bench', benchFile(ONE_SLAVE)],
+      /daliserver +(\S+)[^]*Ready/,
+      async ([, daliserver], cwd) => {
+        const relay = (script) => [process.execPath, '-e', script];
+        const busShort = {
+          on: relay("fs.writeFileSync('relay', 'on'); process.kill(process.ppid, 'SIGKILL')"),
+          off: relay("fs.appendFileSync('relay', ' off')"),
+        };
+        const bench = file('b.yaml', { daliserver, slaves: [{ address: 0 }], busShort }, cwd);
+        const { status, read } = await cli(
+          ['test', suiteFile("it('a', () => bench.shortBus(600));"), '--bench', bench],
+          { cwd },
+        );
+        expect([status, read('relay')]).to.deep.equal([3, 'on off']);
+        expect(read('rig-out/junit.xml')).to.include('killed by SIGKILL');
+      },
+    );
+  });
 
   it('serves the panel until it is stopped', () =>
     whileServing(['panel'], /http:\/\/127\.0\.0\.1:\d+\//, async ([url]) =>

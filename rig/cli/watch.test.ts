@@ -76,7 +76,8 @@ describe('--watch', () => {
   });
 
   it('is refused where there is nothing to watch', async () => {
-    const { status, stderr } = await cli(['test', '--watch']);
+    const { status, stderr, read } = await cli(['test', '--watch']);
+    expect(read('rig-out/junit.xml')).to.include('nothing to watch');
     expect([status, /nothing to watch/.test(stderr)]).to.deep.equal([2, true]);
   });
 });

@@ -4,8 +4,8 @@ import { Interrupted } from '../../common/errors.ts';
 import type { RunRecord } from '../../reports/record.ts';
 import { standingOf } from '../../reports/summary.ts';
 import { IS_SCRIPT } from '../runner/suite-files.ts';
-import type { RunArguments, Worker } from '../supervisor/messages.ts';
-import { inputsOf } from './run-inputs.ts';
+import type { Worker } from '../supervisor/messages.ts';
+import type { inputsOf } from './run-inputs.ts';
 import { reportError, type Session } from './session.ts';
 
 /** A linker writes the image and its symbols one after the other. */
@@ -17,12 +17,11 @@ const isUnder = (folder: string, path: string): boolean => !relative(folder, pat
 /** Runs the command, and again after each change, with the tests that failed first. */
 export async function watchAndRun(
   session: Session,
-  args: RunArguments,
+  inputs: ReturnType<typeof inputsOf>,
   startWorker: () => Worker,
   runOnce: (session: Session, first: string[], startWorker: () => Worker) => Promise<RunRecord>,
 ): Promise<number> {
   const { terminal, progress } = session;
-  const inputs = inputsOf(args);
   const [files, folders] = [inputs.files, inputs.scriptFolders].map((paths) =>
     paths.map((path) => resolve(path)),
   );

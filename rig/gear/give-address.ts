@@ -2,44 +2,46 @@ import { BenchFault } from '../../common/errors.ts';
 import { Anomaly } from '../../drivers/anomaly.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
 import { findEdition } from '../../drivers/dali/find-edition.ts';
+import { type Frame, frames } from '../../drivers/dali/frames.ts';
+import { isAnswered } from '../../drivers/dali/framing.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { answersAt, scanAddresses } from '../../drivers/dali/scan.ts';
 import { markAsReplaced } from '../../drivers/journal/identity.ts';
 import { addressOnlyStray } from '../../drivers/journal/recover-address.ts';
 import type { Bench } from '../bench/bench.ts';
-import type { Unit } from '../bench/parts.ts';
+import type { Slave, Unit } from '../bench/parts.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
 
 interface AddressOptions {
   /** It is known to have no address, so any gear that answers there is another. */
   isBlank?: boolean;
+  /** Other gear had no address while this one had its own. */
+  isBesideSpare?: boolean;
+  note: (message: string) => void;
   /** Called with the address that it has, just before that is changed. */
   beforeChange?: (before: number | null) => void;
 }
 
-export interface Addressed {
-  changed: boolean;
-  /** The address that it had. */
-  before: number | null;
-}
+const isKnownBlank = ({ parts: { probe } }: Bench, { name }: Unit): boolean =>
+  probe !== undefined && !probe.whereabouts(name);
 
 /**
  * Sees that a slave answers at the address that the bench gives it. Through its own serial port there is no doubt which
- * gear that is. Over the bus, it is taken to be the one gear with no address.
+ * gear that is. Over the bus, it is taken to be the one gear with no address. Returns whether it had to be given it.
  */
 export async function giveAddress(
   bench: Bench,
   unit: Unit,
   address: number,
-  { isBlank, beforeChange }: AddressOptions = {},
-): Promise<Addressed> {
+  { isBlank, isBesideSpare, beforeChange, note }: AddressOptions,
+): Promise<boolean> {
   const present = await scanAddresses(await bench.connect(), 1);
   const taken = (): BenchFault =>
     new BenchFault(
       `Short address ${address} is meant for ${unit.name}, and other gear has it. Correct the bench file, or run "dali-rig scan".`,
     );
-  const journal = bench.journal;
-  let before: number | null = null;
+  const { journal } = bench;
+  let isInferred = false;
   if (
     bench.parts.serial &&
     bench.switches.isAutomatic('serialCable', unit) &&
@@ -50,10 +52,9 @@ export async function giveAddress(
       unit,
       present.filter((each) => each !== address),
     );
-    if (await new Gear(bus, address).query('ballast')) return { changed: false, before: address };
+    if (await new Gear(bus, address).query('ballast')) return false;
     if (present.includes(address)) throw taken();
-    before = (await scanAddresses(bus, 1)).at(0) ?? null;
-    beforeChange?.(before);
+    beforeChange?.((await scanAddresses(bus, 1)).at(0) ?? null);
     await bus.confirm(
       'STORE SHORT ADDRESS',
       () => new Gear(bus, 'broadcast').storeShortAddress(address),
@@ -64,12 +65,18 @@ export async function giveAddress(
     if (shown === 2) bench.lateSaves.watch(address, version);
   } else if (present.includes(address)) {
     if (isBlank) throw taken();
-    return { changed: false, before: address };
+    return false;
   } else {
-    if (!isBlank && journal.savedAt(address)?.besideUnaddressed)
+    const rival = bench.slaves.find(
+      (other) =>
+        other !== unit && !other.isAssumed && !present.includes(other.address) && !isKnownBlank(bench, other),
+    );
+    const hadSpare = isBesideSpare || (!isBlank && journal.savedAt(address)?.besideUnaddressed);
+    if ((rival || hadSpare) && (await new Gear(bench.bus(), 'broadcast').query('missingShortAddress')))
       throw new BenchFault(
-        `${unit.name} does not answer at short address ${address}, and the gear that has no address was there beside it, so is not ${unit.name}. Cycle its power. If it has been replaced, run "dali-rig address".`,
+        `${unit.name} does not answer at short address ${address}, and the gear that has no address ${hadSpare ? `was there beside it, so is not ${unit.name}` : `may be ${rival?.name}`}. Check ${unit.name}'s power and firmware, or run "dali-rig address".`,
       );
+    isInferred = true;
     beforeChange?.(null);
     await addressOnlyStray(bench, present, address);
   }
@@ -77,11 +84,21 @@ export async function giveAddress(
     // The gear that an earlier run saved at this address would have been found there, or brought back.
     const earlier = journal.savedAt(address);
     if (earlier) await markAsReplaced(bench, earlier);
-    return { changed: true, before };
+    if (isInferred) note(`The only gear with no short address was taken to be ${unit.name}.`);
+    return true;
   }
   throw new Anomaly(
     'no-effect',
     `${unit.name} does not answer at short address ${address}.`,
     'Check its power and its bus wires, or run "dali-rig scan".',
+  );
+}
+
+/** To ask before a flash that may wipe its address. Gear that is blank or dead answers nothing, which is no fault here. */
+export async function isBesideSpare(bench: Bench, { address }: Slave): Promise<boolean> {
+  if (!bench.parts.link) return false;
+  const isYes = (frame: Frame): Promise<boolean> => isAnswered(bench.bus(), frame);
+  return (
+    (await isYes(frames.query(address, 'ballast'))) && isYes(frames.query('broadcast', 'missingShortAddress'))
   );
 }

@@ -106,7 +106,6 @@ export async function putGearBack(
 /** For a command that changes gear to call first. It goes on whatever comes of it, since it may be the one that mends the gear. */
 export async function putBackAfterCutOffRun(bench: Bench, { update, note }: Progress): Promise<void> {
   const journal = bench.journal;
-  journal.verified.clear();
   if (journal.isEmpty || bench.untrimmed.length > 0) return;
   update('putting back what an earlier run left changed');
   const restored: number[] = [];

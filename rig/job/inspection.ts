@@ -7,8 +7,7 @@ import type { Recorder } from '../recording/recorder.ts';
 export interface InspectionOptions {
   /** The symbol file of the tested image. */
   symbols?: string;
-  /** Asks for coverage, and takes the text of lcov.info. */
-  onCoverage?(lcov: string): void;
+  coverage?: boolean;
 }
 
 /** A run's use of the twin's debug probe: the symbols beforehand, and afterwards what each tested program used and reached. */
@@ -27,12 +26,12 @@ export class Inspection {
     for (const [unit, image] of images) {
       const isMeant = slaves.length === 0 || slaves.includes(unit);
       const symbols = image && bench.debugger?.learn(image, isMeant ? options.symbols : undefined);
-      if (!isMeant || (options.symbols ?? options.onCoverage) === undefined) continue;
+      if (!isMeant || (options.symbols === undefined && !options.coverage)) continue;
       if (!image || !probe)
         throw new InputError(
           `--symbols and --coverage work only for a KX8 on the twin, which ${unit.name} is not.`,
         );
-      if (!options.onCoverage) continue;
+      if (!options.coverage) continue;
       const wasRun = probe.watchCoverage(unit.name);
       if (!wasRun || !symbols?.lines.length)
         throw new InputError(
@@ -57,6 +56,6 @@ export class Inspection {
       recorder.note(
         `lcov.info names ${unfound.join(', ')} as the compiler did, since no such file was found. Run dali-rig in your source tree.`,
       );
-    this.options.onCoverage?.(text);
+    if (this.options.coverage) recorder.tell({ type: 'coverage', lcov: text });
   }
 }

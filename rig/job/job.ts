@@ -2,7 +2,7 @@ import { BenchFault } from '../../common/errors.ts';
 import { type Edition, EDITION_NAMES } from '../../drivers/dali/editions.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Case, LeftOut } from '../../reports/record.ts';
-import type { PlannedCase, RunEvent } from '../../reports/run-events.ts';
+import type { JobEvent, PlannedCase } from '../../reports/run-events.ts';
 import { keyOf } from '../../reports/summary.ts';
 import type { Bench } from '../bench/bench.ts';
 import { isKx8, type Slave } from '../bench/parts.ts';
@@ -41,8 +41,7 @@ export interface JobOptions extends Selection, Omit<PlanOptions, 'runsSlow'>, In
   /** For the record, from before the job. */
   notes?: string[];
   progress: Progress;
-  tell: (event: RunEvent) => void;
-  onTestStart?: (entry: Entry) => void;
+  tell: (event: JobEvent) => void;
 }
 
 /** The work of a run on one bench. Once it is planned it does not throw: whatever goes wrong is told as an event. */
@@ -136,9 +135,8 @@ export class Job {
   }
 
   /** Undefined if the job has stopped. */
-  async runTest(entry: Entry): Promise<Case | undefined> {
+  async runTest({ definition, unit, planned }: Entry): Promise<Case | undefined> {
     const { bench, recorder, blame, progress } = this;
-    const { definition, unit, planned } = entry;
     if (this.hasStopped) return undefined;
     if (this.lost.has(unit))
       return recorder.finish(planned, {
@@ -151,7 +149,7 @@ export class Job {
       const gear = await this.takeOver(unit);
       const unrun = resultWithoutRunning(definition, bench, gear, this.runsSlow);
       if (unrun) return void (finished = recorder.finish(planned, unrun));
-      this.options.onTestStart?.(entry);
+      recorder.tell({ type: 'test-start', planned, timeoutSeconds: definition.timeoutSeconds });
       const onAccess = (access: BenchAccess): unknown => (this.access = access);
       const { result, stop } = await blame.judge({
         unit,
@@ -172,11 +170,11 @@ export class Job {
   async putBack(): Promise<void> {
     const { bench, blame, current } = this;
     const journal = bench.journal;
-    if (journal.verified.size === 0 && journal.entries.lent.length === 0) return;
+    if (journal.seen.length === 0 && journal.entries.lent.length === 0) return;
     this.progress.update('putting the gear back');
     if (current && !current.isLost)
       await this.orStop(() => blame.housekeeping(current.unit, () => current.tidy()));
-    const unreached = new Set([...journal.verified].filter((address) => journal.savedAt(address)));
+    const unreached = new Set(journal.seen);
     await this.orStop(async () => {
       await putGearBack(bench, {
         attempt: (address, job) => blame.housekeeping(bench.slaveAt(address), job),

@@ -13,7 +13,7 @@ import type { Work } from '../blame/trial.ts';
 import { flashByCommand } from '../flashing/flash-command.ts';
 import { checkFits, type FlashOptions, type FlashResult, flashUnit } from '../flashing/flash.ts';
 import { type TrimOptions, type TrimResult, trimUnit } from '../flashing/trim.ts';
-import { giveAddress } from '../gear/give-address.ts';
+import { giveAddress, isBesideSpare } from '../gear/give-address.ts';
 import type { Recorder } from '../recording/recorder.ts';
 
 export interface PreparationOptions extends FlashOptions, TrimOptions {
@@ -77,6 +77,7 @@ function trimEvidence({ trim, frequencyHz, uncertaintyHz, steps }: TrimResult): 
 /** The part of `run` before the tests. Every unit is flashed, then every one trimmed, and only then is the bus used. */
 export class Preparation {
   readonly steps: Step[] = [];
+  private readonly besideSpare = new Set<Unit>();
   private readonly flashed = new Map<Unit, FlashResult>();
 
   constructor(
@@ -178,6 +179,7 @@ export class Preparation {
   }
 
   private async flashByCommand(unit: Unit, command: Command, { path }: NamedImage): Promise<Partial<Case>> {
+    if (unit.role === 'slave' && (await isBesideSpare(this.bench, unit))) this.besideSpare.add(unit);
     const { image, output, fault } = await flashByCommand(
       this.bench,
       unit,
@@ -209,7 +211,9 @@ export class Preparation {
   private async address(unit: Unit, address: number): Promise<Partial<Case>> {
     this.options.progress.update(`${unit.name}: checking its address`);
     const flashed = this.flashed.get(unit);
-    const { changed } = await giveAddress(this.bench, unit, address, {
+    const changed = await giveAddress(this.bench, unit, address, {
+      note: this.recorder.note,
+      isBesideSpare: this.besideSpare.has(unit),
       isBlank: flashed !== undefined && !flashed.hasSettings,
     });
     return { message: changed ? `It was given short address ${address}.` : undefined };

@@ -148,7 +148,9 @@ export class Survey {
         lent: lent.some((loan) => loan.address === address) ? lent : [...lent, { address, before }],
       });
     };
-    await this.blame.housekeeping(unit, () => giveAddress(bench, unit, address, { beforeChange }));
+    await this.blame.housekeeping(unit, () =>
+      giveAddress(bench, unit, address, { beforeChange, note: this.recorder.note }),
+    );
     this.present.push(address);
     await this.save(unit, true);
     // Its entry under the old address may hold what an earlier run could not put back.

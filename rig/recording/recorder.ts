@@ -4,7 +4,7 @@ import type { Exchange } from '../../drivers/dali/link.ts';
 import type { Played } from '../../drivers/seam.ts';
 import { type Action, describeAction } from '../../reports/actions.ts';
 import type { Case, LogEntry, RecordedEvent, UnitRecord } from '../../reports/record.ts';
-import { caseOf, type PlannedCase, type RunEvent } from '../../reports/run-events.ts';
+import { caseOf, type JobEvent, type PlannedCase } from '../../reports/run-events.ts';
 import { standingOf } from '../../reports/summary.ts';
 import type { Bench } from '../bench/bench.ts';
 import type { ExplainedEvent } from '../debug/debugger.ts';
@@ -24,7 +24,7 @@ export class Recorder {
   /** `earlierMs` is the bench time of the workers that this one replaces. */
   constructor(
     private readonly bench: Bench,
-    readonly tell: (event: RunEvent) => void,
+    readonly tell: (event: JobEvent) => void,
     earlierMs = 0,
   ) {
     this.toldUntil = bench.parts.description.virtualTime ? 0 : bench.clock.now();

@@ -12,7 +12,7 @@ import type { Observation } from '../blame/trial.ts';
 import { isFailure, type Result, resultOf, shortened } from '../recording/outcome.ts';
 import type { Recorder } from '../recording/recorder.ts';
 import { BenchAccess, Skip } from './bench-access.ts';
-import { BitLevel } from './bit-level.ts';
+import { BitLevel, type Send } from './bit-level.ts';
 import { Checks } from './checks.ts';
 import type { Definition } from './definitions.ts';
 import { expect } from './expect.ts';
@@ -63,19 +63,25 @@ async function runSuiteCode(
   const limitMs = (definition.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000;
   const access = new BenchAccess(bench.clock, limitMs, checks.record);
   const { address } = gear.unit;
-  const sparingNeighbours = async <T>(use: () => Promise<T>, frame = 0): Promise<T> => {
-    const harm = bench.route === 'bus' && whyHarmful(bench, address, frame);
-    if (harm) throw checks.record(new Skip(harm));
-    for (const other of unsavedMemories(bench, address, frame))
-      await access.useUntimed(() => saveMemory(bench, other));
-    return access.use(use);
+  const send: Send = async (frames, use, expectedMs) => {
+    for (const frame of frames) {
+      const harm = bench.route === 'bus' && whyHarmful(bench, address, frame);
+      if (harm) access.end(new Skip(harm));
+      for (const other of unsavedMemories(bench, address, frame))
+        await access.useUntimed(() => saveMemory(bench, other));
+    }
+    return access.use(use, expectedMs);
   };
-  const bus = bench.bus({ underTest: address, around: sparingNeighbours, onFault: checks.record });
+  const bus = bench.bus({
+    underTest: address,
+    around: (use, frame = 0) => send([frame], use),
+    onFault: checks.record,
+  });
   const scope = {
     bus,
     gear: new Gear(bus, address),
     bench: new TestBench(bench, gear, access, checks, bus),
-    wire: new BitLevel(bench, access, checks),
+    wire: new BitLevel(bench, access, checks, send),
     checks,
   };
   const interrupt = (): void => access.end(signal.reason);
@@ -105,7 +111,7 @@ export async function attempt(definition: Definition, surroundings: Surroundings
     throw error instanceof Anomaly ? Object.assign(error, { inSetUp: true }) : error;
   });
   recorder.file(log.splice(0));
-  const checks = new Checks(log, recorder.note);
+  const checks = new Checks(log, recorder);
   try {
     await checks.setUp(() => checkSettings(definition, new Gear(bench.bus(), gear.unit.address)));
   } catch (error) {

@@ -1,4 +1,5 @@
 import type { Burst, Played } from '../../drivers/seam.ts';
+import { forwardFramesIn } from '../../drivers/waveforms/bursts.ts';
 import { durationOf, type Waveform, withoutSkew } from '../../drivers/waveforms/manchester.ts';
 import type { Bench } from '../bench/bench.ts';
 import { type BenchAccess, Skip } from './bench-access.ts';
@@ -11,17 +12,22 @@ export interface Heard extends Pick<Burst, 'bits' | 'value' | 'waveform'> {
   settlingUs: number;
 }
 
+/** Uses the bench to send these frames, once the neighbours are safe from them. */
+export type Send = <T>(frames: number[], use: () => Promise<T>, expectedMs?: number) => Promise<T>;
+
 /** The bus below its frames, as a test sees it. Times are microseconds. */
 export class BitLevel {
   readonly #bench: Bench;
   readonly #access: BenchAccess;
   readonly #checks: Checks;
+  readonly #send: Send;
 
   /** @internal */
-  constructor(bench: Bench, access: BenchAccess, checks: Checks) {
+  constructor(bench: Bench, access: BenchAccess, checks: Checks, send: Send) {
     this.#bench = bench;
     this.#access = access;
     this.#checks = checks;
+    this.#send = send;
   }
 
   /** The most by which a period at the gear differs from the one that `send` was given. */
@@ -48,9 +54,12 @@ export class BitLevel {
     if (waveform.some((us) => us < sender.shortestUs))
       throw new Skip(`needs a period under the ${sender.shortestUs} µs that the bench can send`);
     this.show(waveform, title);
-    return this.#access.use(
+    const frames = forwardFramesIn(waveform);
+    return this.#send(
+      frames,
       async () => {
         await bench.link().ready();
+        for (const frame of frames) bench.activity.emit('sending', frame, undefined);
         const played = await sender.send(waveform);
         bench.activity.emit('action', 'waveform', title, played);
         return played;

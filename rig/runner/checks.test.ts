@@ -17,6 +17,8 @@ describe("a test's outcome", () => {
       it('measure', () => quietly(() => measure('ripple', 50, { max: 1 })));
       it('expect', () => quietly(() => expect(1).to.equal(2)));
       it('negated', () => quietly(() => expect([1]).to.not.deep.equal([1])));
+      it('no answer', () => quietly(() => expect(null).to.be.within(1, 254)));
+      it('includes', () => quietly(() => expect({ a: 1 }).to.not.include({ a: 1 })));
       it('fail', () => quietly(() => expect.fail('no')));
       it('then skips', () => { quietly(() => expect(1).to.be.above(2)); bench.skip('never mind'); });
       it('then times out', { timeoutSeconds: 1 }, async () => { quietly(() => expect(1).to.equal(2)); await bench.wait(2000); });
@@ -24,7 +26,7 @@ describe("a test's outcome", () => {
       it("Chai's own tries", () => { expect({ a: 1, b: 2 }).to.not.include({ a: 1, b: 3 }); expect(() => JSON.parse('')).to.throw(); });
       it('probes for a query', () => gear.query('dtr1').catch(() => {}));`);
     expect(Object.values(outcomesOf(record))).to.deep.equal([
-      ...Array(6).fill('failed'),
+      ...Array(8).fill('failed'),
       'error',
       'passed',
       'passed',
@@ -95,7 +97,7 @@ describe('a suite', () => {
 
   it('never loses a test that is defined after an await', async () => {
     const source =
-      "describe('d', async () => { it('a', () => {}); await new Promise((go) => setTimeout(go, 500)); it('late', () => {}); });";
+      "globalThis.describe('d', async () => { it('a', () => {}); await new Promise((go) => setTimeout(go, 500)); it('late', () => {}); });";
     const { stdout, stderr } = await runOwnSuite(source, '--list');
     // On a host that is slow enough, it is in time.
     expect(stdout + stderr).to.match(/"late" is defined too late|^late /m);

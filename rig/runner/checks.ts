@@ -2,6 +2,8 @@ import { BenchFault, DeviceFailure, isKind } from '../../common/errors.ts';
 import { rounded } from '../../common/format.ts';
 import { describeLimits, describeValue } from '../../reports/measurements.ts';
 import type { LogEntry, Measurement, Plot, ShownWaveform } from '../../reports/record.ts';
+import { isFailure, shortened } from '../recording/outcome.ts';
+import type { Recorder } from '../recording/recorder.ts';
 import { checkKeys } from './option-keys.ts';
 
 export type Limits = Partial<Omit<Measurement, 'name' | 'value'>>;
@@ -46,10 +48,12 @@ export class Checks {
 
   constructor(
     private readonly log: LogEntry[],
-    private readonly note: (message: string) => void,
+    private readonly recorder: Recorder,
   ) {}
 
   readonly record = <T>(error: T): T => {
+    if (!this.first && isFailure(error))
+      this.recorder.tell({ type: 'check-failed', message: shortened(error.message) });
     this.first ??= { error, log: [...this.log] };
     if (isKind(error, 'BenchFault')) this.fault ??= error;
     return error;
@@ -82,9 +86,11 @@ export class Checks {
       ![value, uncertainty].every(Number.isFinite)
     )
       throw new RangeError(`${what} and its limits must be numbers, and its value is ${value}`);
-    [...checkKeys(what, limits, LIMIT_KEYS), ...checkKeys(what, advisory, BOUNDS)].forEach(this.note);
+    [...checkKeys(what, limits, LIMIT_KEYS), ...checkKeys(what, advisory, BOUNDS)].forEach(
+      this.recorder.note,
+    );
     for (const bound of BOUNDS.filter((each) => each in limits && limits[each] === undefined))
-      this.note(`${what} has a ${bound} that is undefined, and so is not checked against one.`);
+      this.recorder.note(`${what} has a ${bound} that is undefined, and so is not checked against one.`);
   }
 
   private judge(name: string, value: number, limits: Limits): void {

@@ -1,41 +1,42 @@
-import { Assertion, expect, util } from 'chai';
+import * as chai from 'chai';
 import type { FailedCheck } from '../../reports/failure-sentence.ts';
 import { SET_UP_WORDS } from '../recording/outcome.ts';
 import { scopes } from './scope.ts';
 
-/** Chai's `expect`, with each failure recorded as data before it is thrown. */
-
 const EQUALITIES = ['expected #{this} to equal #{exp}', 'expected #{this} to deeply equal #{exp}'];
 
 type Assert = (this: object, holds: unknown, template: string, ...rest: unknown[]) => void;
-const prototype = Assertion.prototype as unknown as { assert: Assert };
-const [{ assert }, fail] = [prototype, expect.fail.bind(expect) as (...details: unknown[]) => never];
+const prototype = chai.Assertion.prototype as unknown as { assert: Assert };
+const { assert } = prototype;
 
+/** Puts on a failure, as data, what only Chai's message had. */
 prototype.assert = function (holds, template, ...rest) {
   try {
     assert.call(this, holds, template, ...rest);
   } catch (error) {
-    const [check, flag] = [error as FailedCheck, (name: string): unknown => util.flag(this, name)];
-    let label = (flag('message') as string | undefined) ?? '';
+    const [check, label = ''] = [error as FailedCheck, chai.util.flag(this, 'message') as string | undefined];
     // Suites marked a set-up in this way before there was `setUp`.
-    if (check.message.startsWith(SET_UP_WORDS)) {
-      Object.assign(check, { inSetUp: true, message: check.message.slice(SET_UP_WORDS.length) });
-      label = label.slice(SET_UP_WORDS.length);
-    }
-    const isEquality = EQUALITIES.includes(template);
-    if (isEquality && !flag('negate')) check.label = label;
-    // `not.include` tries assertions of its own, and catches those that fail.
-    const isChaisOwn = !isEquality && flag('negate') && flag('lockSsfi');
-    throw isChaisOwn ? error : (scopes.getStore()?.checks.record(error) ?? error);
+    const start = check.message.startsWith(SET_UP_WORDS) ? SET_UP_WORDS.length : 0;
+    if (start > 0) Object.assign(check, { inSetUp: true, message: check.message.slice(start) });
+    if (EQUALITIES.includes(template) && !chai.util.flag(this, 'negate'))
+      check.label = String(label).slice(start);
+    throw error;
   }
 };
 
-expect.fail = (...details: unknown[]): never => {
+/** Records whatever a step of a chain throws at the suite, and so nothing that Chai catches itself. */
+function recorded(step: () => unknown, owner?: unknown): unknown {
   try {
-    return fail(...details);
+    const value = step();
+    if (typeof value !== 'function' && !(value instanceof chai.Assertion)) return value;
+    return new Proxy(value, {
+      get: (target, key) => recorded(() => Reflect.get(target, key), target),
+      apply: (target, _, args) => recorded(() => Reflect.apply(target as () => unknown, owner, args)),
+    });
   } catch (error) {
     throw scopes.getStore()?.checks.record(error) ?? error;
   }
-};
+}
 
-export { expect };
+/** Chai's `expect`. A failure stands even if the test catches it. */
+export const expect = recorded(() => chai.expect) as typeof chai.expect;

@@ -17,6 +17,7 @@ import {
   resetValues,
 } from '../../drivers/dali/settings.ts';
 import { type StoredName, VARIABLES } from '../../drivers/dali/variables.ts';
+import { readRandomByte } from '../../drivers/journal/identity.ts';
 import { recoverAddress } from '../../drivers/journal/recover-address.ts';
 import { restoreBanks, saveBank } from '../../drivers/journal/saved-gear.ts';
 import { sleep } from '../../drivers/time.ts';
@@ -172,7 +173,7 @@ export class GearUnderTest {
   private async noteRandomAddress(): Promise<void> {
     const [journal, { address }] = [this.bench.journal, this.unit];
     if (journal.savedAt(address)?.randomAddressLow === undefined)
-      journal.change(address, { randomAddressLow: await ifAnswered(this.gear.query('randomAddressLow')) });
+      journal.change(address, { randomAddressLow: await readRandomByte(this.bus, address) });
   }
 
   /** Gear that a power cycle brings back had hung. */

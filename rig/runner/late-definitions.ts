@@ -1,12 +1,38 @@
 /** Mocha does not wait for a `describe`, so a test that is defined after an `await` would vanish unseen. */
 
+type Define = (...args: unknown[]) => unknown;
+
 const pending: Promise<unknown>[] = [];
 
-export function noteIfPending(returned: unknown): void {
-  if (!(returned instanceof Promise)) return;
-  // It is awaited later, and must not count as unhandled meanwhile.
-  returned.catch(() => undefined);
-  pending.push(returned);
+/** Mocha sets its globals afresh for each file. This puts `wrap` round one of them, and round its `.only` and `.skip`. */
+export function intercept(name: string, wrap: (define: Define, args: unknown[]) => unknown): void {
+  let own = Reflect.get(globalThis, name) as Define | undefined;
+  const wrapped = (define: Define): Define =>
+    new Proxy(define, {
+      apply: (_, __, args: unknown[]) => wrap(define, args),
+      get: (_, key): unknown =>
+        key === 'only' || key === 'skip'
+          ? wrapped(Reflect.get(define, key) as Define)
+          : Reflect.get(define, key),
+    });
+  Object.defineProperty(globalThis, name, {
+    configurable: true,
+    get: () => own && wrapped(own),
+    set: (define: Define) => (own = define),
+  });
+}
+
+export function watchDescribes(): void {
+  for (const name of ['describe', 'context'])
+    intercept(name, (define, [title, body]) => {
+      function watched(this: unknown): void {
+        const done = Promise.resolve((body as Define).call(this));
+        // It is awaited later, and must not count as unhandled meanwhile.
+        done.catch(() => undefined);
+        pending.push(done);
+      }
+      return define(title, typeof body === 'function' ? watched : body);
+    });
 }
 
 function refuse(title: unknown): never {

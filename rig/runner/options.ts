@@ -23,17 +23,9 @@ export interface TestOptions {
   about?: 'master';
 }
 
-export const OPTION_KEYS = Object.keys({
-  id: 0,
-  source: 0,
-  editions: 0,
-  deviceType: 0,
-  needs: 0,
-  tags: 0,
-  settings: 0,
-  timeoutSeconds: 0,
-  about: 0,
-} satisfies Required<Record<keyof TestOptions, 0>>);
+export const OPTION_KEYS = 'id source editions deviceType needs tags settings timeoutSeconds about'.split(
+  ' ',
+);
 
 /** A registered symbol, because a user's suite may load its own copy of the package. */
 export const OPTIONS: unique symbol = Symbol.for('dali-rig.options');

@@ -1,6 +1,7 @@
 import Module, { createRequire } from 'node:module';
 import { dirname, extname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { watchDescribes } from './late-definitions.ts';
 
 /**
  * How a user's script is loaded, under dali-rig and under plain Mocha alike. tsx compiles and resolves it. In front of tsx,
@@ -58,6 +59,7 @@ let isRegistered = false;
 export async function registerLoader(): Promise<void> {
   if (isRegistered) return;
   isRegistered = true;
+  watchDescribes();
   (await import('tsx/esm/api')).register();
   (await import('tsx/cjs/api')).register();
   await hookImport(pathToFileURL(join(dirname(THIS_FILE), '..', `api${OWN_EXTENSION}`)).href);

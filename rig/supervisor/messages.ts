@@ -1,8 +1,9 @@
 import type { Problem } from '../../reports/record.ts';
-import type { PlannedCase, RunEvent } from '../../reports/run-events.ts';
+import type { JobEvent } from '../../reports/run-events.ts';
 import type { MonitorArguments } from '../cli/monitor-settings.ts';
 import type { ArgumentsOf, BenchArguments, keepOptions, testOptions, trimOptions } from '../cli/options.ts';
 import type { JobOptions } from '../job/job.ts';
+import type { Definition } from '../runner/definitions.ts';
 
 /** What a supervisor and a worker say to each other. */
 
@@ -20,6 +21,8 @@ export interface Assignment extends Pick<JobOptions, 'share' | 'earlier' | 'firs
   /** `tidy` rests the switches and puts the gear back, and loads no suite. */
   task: 'run' | 'test' | 'list' | 'tidy';
   args: RunArguments;
+  /** Tells this run's entries in the journal from an earlier run's. */
+  runName: string;
   hasOperator: boolean;
 }
 
@@ -35,27 +38,19 @@ export type Request =
   { type: 'lock'; ports: string[]; waitSeconds: number } | { type: 'instruct' | 'ask'; text: string };
 
 export type Message =
-  | RunEvent
+  | JobEvent
   | Request
   /** The worker is not stuck. */
   | { type: 'heartbeat' }
-  /** `idleSeconds` is how long the test may keep heartbeats away. */
-  | { type: 'test-start'; planned: PlannedCase; idleSeconds: number }
   | { type: 'progress'; activity: string; fraction?: number }
   | { type: 'say'; text: string }
-  | { type: 'coverage'; lcov: string }
-  | { type: 'listing'; tests: ListedTest[] }
+  | { type: 'listing'; tests: Listed[] }
   /** The worker's process got a signal, or met an error that nothing caught. */
   | { type: 'signal' }
   | { type: 'crash'; message: string }
-  | { type: 'done'; isBenchAtRest: boolean };
+  | { type: 'done'; isBenchAtRest?: boolean };
 
-export interface ListedTest {
-  id: string;
-  topic: string;
-  title: string;
-  tags: string[];
-}
+export type Listed = Omit<Definition, 'builtIn' | 'isSkipped' | 'notes' | 'test' | 'hooks'>;
 
 export interface Worker {
   order(order: Order): void;

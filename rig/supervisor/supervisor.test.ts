@@ -37,6 +37,13 @@ describe('the supervisor', () => {
     });
   }
 
+  it('tells what a test had found before its worker was lost', async () => {
+    const { record } = await runOwnSuite(
+      "it('a', () => { try { expect(1, 'level').to.equal(2); } finally { process.exit(); } });",
+    );
+    expect(record().cases[0].message).to.include('Before that: level: expected 1 to equal 2');
+  });
+
   it('charges one test for a crash, and goes on', async () => {
     const { status, record } = await runOwnSuite(`
       it('first', () => {});
@@ -56,6 +63,8 @@ describe('the supervisor', () => {
       expression: "/^(a+)+$/.test('a'.repeat(64) + '!');",
       blocked: 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);',
       idle: 'await new Promise(() => {});',
+      notes:
+        "for (;;) { await new Promise((go) => setTimeout(go, 50)); measure('r', 1, { max: undefined }); }",
       cycles: 'for (;;) await bench.powerCycle();',
       light: 'for (;;) await bench.light();',
     };

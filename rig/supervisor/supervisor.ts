@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto';
+import { withDeadline } from '../../common/deadline.ts';
 import type { Cancel } from '../../drivers/seam.ts';
 import { LiveReports } from '../../reports/live-reports.ts';
 import type { Case, RunRecord } from '../../reports/record.ts';
@@ -6,12 +8,14 @@ import { describeUnchecked, keyOf, standingOf } from '../../reports/summary.ts';
 import { DEFAULT_OUT } from '../cli/options.ts';
 import type { Host } from '../job/use-bench.ts';
 import { errorOf, problemOf } from '../recording/outcome.ts';
-import type { Assignment, ListedTest, Message, Request, Worker } from './messages.ts';
+import type { Assignment, Listed, Message, Request, Worker } from './messages.ts';
 import { watchWorker } from './watch-worker.ts';
 
 /** Workers that are lost one after another, with no test finished. */
 const MOST_IDLE_LOSSES = 2;
 const MOST_TIDY_TRIES = 2;
+const GIVING_UP_MS = 1500;
+const NOT_AT_REST = 'The bench was not put at rest, and a switch may still be on. Run "dali-rig doctor".';
 const BACK_TO_REST =
   'The run lost track of the bench. With the power off, put the serial cable on the master, remove the monitor cable, set the DIP switches to ON, connect every lamp and separate the bus wires. Then switch the power on.';
 
@@ -25,13 +29,14 @@ export interface SupervisorOptions {
 
 /** Owns a run's record and reports. It runs no user's code and no twin: workers do, and it replaces one that is lost. */
 export class Supervisor {
-  listing: ListedTest[] = [];
+  listing: Listed[] = [];
   private readonly reports: LiveReports;
   private readonly working = new Map<Worker, Promise<unknown>>();
   private readonly said = new Set<string>();
   /** Held only for a bench that outlasts its workers. */
   private lock: Promise<Cancel> | undefined;
   private isBenchAtRest = true;
+  private readonly runName = randomUUID();
   private hasInstructed = false;
 
   constructor(
@@ -95,15 +100,11 @@ export class Supervisor {
     }
     for (let tries = 0; tries < MOST_TIDY_TRIES && !this.isBenchAtRest; tries++)
       await this.isWorkerLost({ ...this.assignment, task: 'tidy' }, workers[workers.push([]) - 1], true);
-    if (!this.isBenchAtRest)
-      this.reports.addProblem({
-        cause: 'bench',
-        message: 'The bench could not be put at rest, and a switch may still be on. Run "dali-rig doctor".',
-      });
+    if (!this.isBenchAtRest) this.reports.addProblem({ cause: 'bench', message: NOT_AT_REST });
   }
 
   private async isWorkerLost(
-    work: Omit<Assignment, 'hasOperator'>,
+    work: Omit<Assignment, 'hasOperator' | 'runName'>,
     events: RunEvent[],
     showsProgress: boolean,
   ): Promise<boolean> {
@@ -124,14 +125,18 @@ export class Supervisor {
       } else if (message.type === 'coverage') this.reports.writeCoverage(message.lcov);
       else if (message.type === 'listing') this.listing = message.tests;
       else if (message.type === 'signal' && !signal.aborted) interrupt?.();
-      else if (message.type === 'done') this.isBenchAtRest ||= message.isBenchAtRest;
+      else if (message.type === 'done') this.isBenchAtRest ||= message.isBenchAtRest ?? false;
       else if (message.type === 'lock' || message.type === 'instruct' || message.type === 'ask')
         this.serve(message).then(
           (value) => worker.order({ type: 'reply', value }),
           (error: unknown) => worker.order({ type: 'reply', problem: problemOf(error) }),
         );
     };
-    const assignment = { ...work, hasOperator: host.operator.present && !signal.aborted };
+    const assignment = {
+      ...work,
+      runName: this.runName,
+      hasOperator: host.operator.present && !signal.aborted,
+    };
     const watched = watchWorker(worker, assignment, work.task === 'tidy' ? undefined : signal, onMessage);
     this.working.set(worker, watched);
     const loss = await watched;
@@ -143,8 +148,11 @@ export class Supervisor {
     if (planned && !signal.aborted)
       onMessage({ type: 'result', result: caseOf(planned, { outcome: 'error', ...problem }) });
     else if (!signal.aborted) events.push({ type: 'problem', problem });
+    if (work.args.coverage || work.args.vcd)
+      this.reports.addNote('The coverage and the VCD file hold only what came after the last lost worker.');
     // Only this worker knew where the switches that a person works were left.
-    if (this.hasInstructed && !signal.aborted) await host.operator.instruct(BACK_TO_REST);
+    if (this.hasInstructed && !signal.aborted)
+      await host.operator.instruct(BACK_TO_REST).catch(() => host.say(BACK_TO_REST));
     return true;
   }
 
@@ -160,6 +168,8 @@ export class Supervisor {
   private readonly giveUp = async (): Promise<void> => {
     for (const worker of this.working.keys()) worker.order({ type: 'give-up' });
     this.reports.finish(problemOf(this.options.host.progress.signal.reason));
-    await Promise.all(this.working.values());
+    await withDeadline(Promise.all(this.working.values()), GIVING_UP_MS, '').catch(
+      () => this.lock && this.options.host.say(NOT_AT_REST),
+    );
   };
 }

@@ -30,8 +30,9 @@ export async function watchWorker(
   onMessage: (message: Message) => void,
 ): Promise<Loss | undefined> {
   let test: (Message & { type: 'test-start' }) | undefined;
+  let failure = '';
   let [isDone, isLoading, why]: [boolean, boolean, Problem?] = [false, true];
-  const seconds = (): number => test?.idleSeconds ?? DEFAULT_IDLE_SECONDS;
+  const seconds = (): number => test?.timeoutSeconds ?? DEFAULT_IDLE_SECONDS;
   const patienceMs = (): number =>
     1000 * (signal?.aborted && (test || isLoading) ? STOPPING_SECONDS : seconds() + MARGIN_SECONDS);
   const watchdog = new Watchdog(patienceMs(), () => {
@@ -44,13 +45,15 @@ export async function watchWorker(
   const stop = (): void => (worker.order({ type: 'stop' }), watchdog.feed(patienceMs()));
   signal?.addEventListener('abort', stop);
   const ended = worker.listen((message) => {
-    if (message.type === 'test-start') test = message;
+    if (message.type === 'test-start') [test, failure] = [message, ''];
+    if (message.type === 'check-failed') failure = ` Before that: ${message.message}`;
     if (message.type === 'result' || message.type === 'problem') test = undefined;
     if (message.type === 'crash')
       why ??= { cause: 'crash', message: `The worker crashed: ${message.message}` };
     isLoading &&= message.type !== 'heartbeat' && message.type !== 'plan';
     isDone ||= message.type === 'done';
-    watchdog.feed(patienceMs());
+    // A test that only makes notes is idle too.
+    if (!test || message === test || message.type === 'heartbeat') watchdog.feed(patienceMs());
     onMessage(message);
   });
   worker.order({ type: 'work', assignment });
@@ -64,5 +67,7 @@ export async function watchWorker(
           message: `A suite, or something that it calls, ended the worker's process with status ${how}.`,
         }
       : { cause: 'crash', message: `The worker was killed by ${how}.` };
-  return isDone ? undefined : { ...why, planned: test?.planned };
+  return isDone
+    ? undefined
+    : { ...why, message: why.message + (test ? failure : ''), planned: test?.planned };
 }

@@ -4,7 +4,14 @@ import type { Edition } from '../../drivers/dali/editions.ts';
 import { OUTSIDE_TESTS, PREPARATION } from '../../reports/summary.ts';
 import { imageAt } from '../bench/parts.ts';
 import { monitorSettings } from '../cli/monitor-settings.ts';
-import { DEFAULT_UNIT, wholeNumber } from '../cli/options.ts';
+import {
+  DEFAULT_UNIT,
+  eraseLockedOption,
+  keepOptions,
+  monitorOptions,
+  trimOptions,
+  wholeNumber,
+} from '../cli/options.ts';
 import type { JobOptions } from '../job/job.ts';
 import { KnownDeviations } from '../recording/known.ts';
 import { loadSuites } from '../runner/load-suites.ts';
@@ -67,33 +74,18 @@ async function notesOnTypos(
 /** On a bench the images stay on the parts. A twin starts afresh each time, so its rerun must prepare every unit again. */
 export function rerunArguments({ task, args }: Assignment, isTwin: boolean): string[] {
   const preparesAgain = isTwin && task === 'run';
-  const ofPreparation = [
-    'image',
-    'masterImage',
-    'unit',
-    'key',
-    'previous',
-    'plain',
-    'eraseLocked',
-    'dropTrim',
-    'dropSettings',
-    'meter',
-    'store',
-    'retrim',
-  ] as const;
-  const names = [
-    'bench',
-    'seed',
-    ...(preparesAgain ? ofPreparation : []),
-    'symbols',
-    'known',
-    'edition',
-  ] as const;
+  const ofPreparation = Object.keys({
+    ...monitorOptions,
+    ...eraseLockedOption,
+    ...keepOptions,
+    ...trimOptions,
+  });
+  const own = preparesAgain ? ['image', 'master-image', 'unit', ...ofPreparation] : [];
   return [
     preparesAgain ? 'run' : 'test',
-    ...names.flatMap((name) => {
-      const [flag, value] = [`--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`, args[name]];
-      return value === undefined || value === false ? [] : value === true ? flag : [flag, String(value)];
+    ...['bench', 'seed', ...own, 'symbols', 'known', 'edition'].flatMap((name) => {
+      const value = (args as Record<string, string | boolean | undefined>)[name] ?? false;
+      return value === false ? [] : value === true ? `--${name}` : [`--${name}`, String(value)];
     }),
   ];
 }
@@ -102,7 +94,9 @@ export function rerunArguments({ task, args }: Assignment, isTwin: boolean): str
 export async function jobOptionsOf({
   task,
   args,
-  ...own
+  share,
+  earlier,
+  first,
 }: Assignment): Promise<Omit<JobOptions, 'progress' | 'tell'>> {
   const { slow, bail, repeat, shuffle, symbols, id: ids, tag: tags, skipTag: skipTags, grep } = args;
   const addresses = args.address?.map((text) => wholeNumber('address', text, 0, 63));
@@ -111,7 +105,22 @@ export async function jobOptionsOf({
   const known = KnownDeviations.read(args.known);
   const selection = select(await loadSuites(args.suites ?? []), { ids, tags, skipTags, grep });
   return {
-    ...{ ...own, ...selection, units, addresses, prepare, known, slow, bail, repeat, shuffle, symbols },
+    ...{
+      share,
+      earlier,
+      first,
+      coverage: args.coverage,
+      ...selection,
+      units,
+      addresses,
+      prepare,
+      known,
+      slow,
+      bail,
+      repeat,
+      shuffle,
+      symbols,
+    },
     shard: args.shard === undefined ? undefined : parseShard(args.shard),
     edition: args.edition as Edition | undefined,
     notes: [

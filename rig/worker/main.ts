@@ -13,7 +13,7 @@ const exit = process.exit.bind(process);
 /** It blocks, so what was told is known even if the next line of a suite never returns. */
 function send(message: Message): void {
   const isDebugged = message.type === 'test-start' && inspector.url() !== undefined;
-  const sent = isDebugged ? { ...message, idleSeconds: DEBUGGING_SECONDS } : message;
+  const sent = isDebugged ? { ...message, timeoutSeconds: DEBUGGING_SECONDS } : message;
   writeFileSync(MESSAGES, `${JSON.stringify(sent)}\t\n`);
   // A suite may have left a timer or a socket behind.
   if (message.type === 'done') process.stdout.write('', () => exit());

@@ -3,7 +3,7 @@ import { Watchdog } from '../../common/deadline.ts';
 import { BenchFault, DeviceFailure } from '../../common/errors.ts';
 import { visible, withoutCiCommands } from '../../common/format.ts';
 import type { Case, RunRecord } from '../../reports/record.ts';
-import { recordOf, type RunEvent } from '../../reports/run-events.ts';
+import { isRunEvent, type JobEvent, recordOf, type RunEvent } from '../../reports/run-events.ts';
 import { describeBench, describeOrigin, OUTSIDE_TESTS } from '../../reports/summary.ts';
 import { readBenchFile } from '../bench/bench-file.ts';
 import type { Bench } from '../bench/bench.ts';
@@ -30,7 +30,7 @@ export class JobUnderMocha {
     unit: string,
   ) {
     const [known, notes] = [KnownDeviations.read(undefined), definitions.flatMap((each) => each.notes)];
-    const tell = (event: RunEvent): unknown => this.events.push(event);
+    const tell = (event: JobEvent): unknown => isRunEvent(event) && this.events.push(event);
     this.job = new Job(bench, { definitions, units: [unit], known, notes, progress, tell });
   }
 

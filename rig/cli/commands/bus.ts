@@ -3,12 +3,13 @@ import { columns, counted, duration, hex, rounded } from '../../../common/format
 import { MASK } from '../../../drivers/dali/commands.ts';
 import { EDITION_NAMES } from '../../../drivers/dali/editions.ts';
 import { joinBytes } from '../../../drivers/dali/names.ts';
+import { STORED_NAMES, VARIABLES } from '../../../drivers/dali/variables.ts';
 import { describeAnswer, describeEntry } from '../../../reports/details.ts';
 import type { LogEntry } from '../../../reports/record.ts';
-import { logEntryOf } from '../../recording/log-entry.ts';
-import { parseStep, runScript } from '../../gear/send-script.ts';
 import { addressBus } from '../../gear/address-bus.ts';
 import { type FoundGear, scanBus } from '../../gear/scan-bus.ts';
+import { parseStep, runScript } from '../../gear/send-script.ts';
+import { logEntryOf } from '../../recording/log-entry.ts';
 import { type BenchArguments, benchOptions, DEFAULT_UNIT, flag, unitOption } from '../options.ts';
 import { command, type Session } from '../session.ts';
 import { withBench } from '../with-bench.ts';
@@ -103,12 +104,18 @@ function identitiesOf(gear: FoundGear[]): string[] {
         each.serialNumber,
         each.firmwareVersion,
         each.hardwareVersion,
+        STORED_NAMES.flatMap((name) =>
+          VARIABLES[name].since > 0 && name in each ? `${name}=${String(each[name] ?? '?')}` : [],
+        ).join(' '),
       ].map((cell) => String(cell ?? '?')),
     );
   return rows.length > 0
     ? [
         '',
-        columns([['address', 'edition', 'types', 'GTIN', 'serial number', 'firmware', 'hardware'], ...rows]),
+        columns([
+          ['address', 'edition', 'types', 'GTIN', 'serial number', 'firmware', 'hardware', 'later settings'],
+          ...rows,
+        ]),
       ]
     : [];
 }

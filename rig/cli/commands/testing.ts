@@ -1,8 +1,10 @@
 import type { Argv } from 'yargs';
 import { columns, counted, visible } from '../../../common/format.ts';
 import { ConsoleView } from '../../../reports/console.ts';
+import { LiveReports } from '../../../reports/live-reports.ts';
 import type { Case, RunRecord } from '../../../reports/record.ts';
 import { isPreparation, keyOf } from '../../../reports/summary.ts';
+import { problemOf } from '../../recording/outcome.ts';
 import type { Assignment, RunArguments, Worker } from '../../supervisor/messages.ts';
 import { Supervisor } from '../../supervisor/supervisor.ts';
 import { startWorkerProcess } from '../../supervisor/worker-process.ts';
@@ -70,10 +72,15 @@ async function runOnce(
 async function execute(session: Session, task: 'run' | 'test', args: RunArguments): Promise<number> {
   const startWorker = (): Worker => startWorkerProcess(session.terminal.json);
   if (!args.watch) return (await runOnce(session, { task, args }, startWorker)).status;
-  const { watchAndRun } = await import('../watch.ts');
+  const [{ watchAndRun }, { inputsOf }] = [await import('../watch.ts'), await import('../run-inputs.ts')];
+  // What keeps it from being watched must replace the last run's reports too.
+  const reports = new LiveReports(args.out ?? DEFAULT_OUT, args);
+  const inputs = await Promise.resolve(args)
+    .then(inputsOf)
+    .catch((error: unknown) => (reports.finish(problemOf(error)), Promise.reject(error)));
   return watchAndRun(
     session,
-    args,
+    inputs,
     startWorker,
     async (own, first, start) => (await runOnce(own, { task, args, first }, start)).record,
   );
