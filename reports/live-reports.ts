@@ -6,7 +6,7 @@ import { writeRecord, writeReports } from './write-reports.ts';
 
 const CUT_OFF = { cause: 'crash', message: 'The run was cut off before it ended.' } as const;
 /** On the twin tests end many times a second, and the views take far longer to make than the record. */
-const EVERY_MS = { record: 250, views: 2000 };
+const EVERY_MS = { record: 1000, views: 10_000 };
 
 /**
  * The events and the reports of a run that is under way. Every `run` and `test` begins by making one, which replaces an

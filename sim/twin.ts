@@ -5,6 +5,7 @@ import type { BusAnalyser, FrequencyMeter, LightSensor, Switch, WaveformSender }
 import { Board, type BoardSpec } from './board/board.ts';
 import type { Cable, SerialUnit } from './board/cable.ts';
 import type { SlaveCircuit, Circuit } from './board/circuit.ts';
+import type { Lamp } from './board/lamp.ts';
 import type { Part } from './board/part.ts';
 import { type Fault, inject } from './faults.ts';
 import { Adapter, type AdapterSpec } from './host/adapter.ts';
@@ -17,6 +18,7 @@ import { Lpc1114Model } from './interfaces/lpc1114-model.ts';
 import { LubaModel } from './interfaces/luba-model.ts';
 import type { ProgramSpec } from './program/gear-program.ts';
 import { ProgramSlave } from './program/program-slave.ts';
+import { sparingOn } from './sparing/sparing.ts';
 
 export interface TwinSpec extends Omit<BoardSpec, 'slaves'> {
   slaves: (Part | ProgramSpec)[];
@@ -60,6 +62,8 @@ export class Twin {
   busFallsFirst = false;
 
   private readonly programs: ProgramSlave[];
+  private readonly bundled: Circuit[];
+  private spare: ((spared: Circuit[]) => void) | undefined;
   private switchedOn = true;
   private supplyCut = false;
 
@@ -82,6 +86,8 @@ export class Twin {
         : (circuits.shift() ?? []),
     );
     this.programs = this.slaves.filter((slave) => slave instanceof ProgramSlave);
+    const parts = [spec.master, ...spec.slaves.filter((slave): slave is Part => !('command' in slave))];
+    this.bundled = board.units.filter((_, index) => parts[index].isBundled);
     this.probe = new Probe(board, this.programs);
     this.generator = new Generator(board, this.clock);
     // In real time the host can stall.
@@ -102,6 +108,18 @@ export class Twin {
   async close(): Promise<void> {
     this.clock.stop();
     await Promise.all(this.programs.map(({ program }) => program.close()));
+  }
+
+  /** From now on, bundled chips that are not among these units run only when they have something to do. */
+  needChips(names: string[]): void {
+    const { board, hostPort } = this;
+    // On a link that can fail, the master's hazards are the point.
+    const mayStandIn = hostPort === this.serial && hostPort.isExact;
+    const spared = this.bundled.filter(
+      (unit) => !names.includes(unit.name) && (mayStandIn || unit !== board.master),
+    );
+    if (spared.length > 0) this.spare ??= sparingOn(board);
+    this.spare?.(spared);
   }
 
   /** Puts an interface on the bus, and returns the host's port to it. */
@@ -129,7 +147,7 @@ export class Twin {
 
   lampOut(slave: SlaveCircuit | ProgramSlave): Switch {
     return this.relay(`${slave.name}.lampOut`, (on) =>
-      slave instanceof ProgramSlave ? (slave.lampIsOut = on) : (slave.lamp.removed = on),
+      slave instanceof ProgramSlave ? (slave.lampIsOut = on) : (this.lampOf(slave).removed = on),
     );
   }
 
@@ -137,7 +155,9 @@ export class Twin {
     return {
       read: () => {
         const now = this.clock.now();
-        return slave instanceof ProgramSlave ? slave.light() : Promise.resolve(slave.lamp.brightness(now));
+        return slave instanceof ProgramSlave
+          ? slave.light()
+          : Promise.resolve(this.lampOf(slave).brightness(now));
       },
     };
   }
@@ -146,6 +166,11 @@ export class Twin {
   cutSupply(cut: boolean): void {
     this.supplyCut = cut;
     this.applyPower();
+  }
+
+  private lampOf(slave: SlaveCircuit): Lamp {
+    slave.wake(this.board.now);
+    return slave.lamp;
   }
 
   private adapterOn(port: string, wires: Pick<Cable, 'fromHost' | 'toHost'>): Adapter {

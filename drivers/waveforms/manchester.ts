@@ -16,22 +16,28 @@ export interface HalfBits {
 
 /** The level of each half bit, from the start bit on. True is high. */
 export function halvesOf(value: number, bits: number): boolean[] {
-  const digits = `1${bits === 0 ? '' : value.toString(2).padStart(bits, '0')}`;
-  if (!/^[01]+$/.test(digits) || digits.length !== bits + 1)
+  if (!Number.isInteger(value) || !Number.isInteger(bits) || value < 0 || bits < 0 || value >= 2 ** bits)
     throw new RangeError(`${value} is not a whole number of ${bits} bits`);
-  return [...digits].flatMap((digit) => (digit === '1' ? [false, true] : [true, false]));
+  const halves = [false, true];
+  for (let weight = 2 ** (bits - 1); weight >= 1; weight /= 2) {
+    const isOne = Math.floor(value / weight) % 2 === 1;
+    halves.push(!isOne, isOne);
+  }
+  return halves;
 }
 
 /** Takes any levels, so also those that break the code. */
 export function waveformOf(halves: boolean[], timing: HalfBits = {}): Waveform {
   const { lowUs = TE_US, highUs = TE_US, doubleLowUs = 2 * lowUs, doubleHighUs = 2 * highUs } = timing;
   const levels = halves.slice(halves.indexOf(false), halves.lastIndexOf(false) + 1);
-  const runs: number[] = [];
-  levels.forEach((high, index) => (high === levels[index - 1] ? runs[runs.length - 1]++ : runs.push(1)));
-  return runs.map((run, index) => {
-    const [half, double] = index % 2 === 0 ? [lowUs, doubleLowUs] : [highUs, doubleHighUs];
-    return run === 2 ? double : run * half;
-  });
+  const waveform: Waveform = [];
+  for (let index = 0, run = 1; index < levels.length; index++, run++) {
+    const high = levels[index];
+    if (index + 1 < levels.length && levels[index + 1] === high) continue;
+    waveform.push(run === 2 ? (high ? doubleHighUs : doubleLowUs) : run * (high ? highUs : lowUs));
+    run = 0;
+  }
+  return waveform;
 }
 
 export function encode(value: number, bits = 16, timing?: HalfBits): Waveform {
@@ -56,8 +62,9 @@ export interface Violation {
 export function decode(waveform: Waveform, halfUs = TE_US): Decoded | Violation {
   const halves: number[] = [];
   let [position, value] = [0, 0];
-  for (const [period, us] of waveform.entries()) {
-    const [length, bit] = [Math.round(us / halfUs), position >> 1];
+  for (let period = 0; period < waveform.length; period++) {
+    const length = Math.round(waveform[period] / halfUs);
+    const bit = position >> 1;
     if (length < 1 || length > 2) return { kind: length < 1 ? 'glitch' : 'too long', period, bit };
     if (length === 2 && position % 2 === 0) return { kind: 'no middle edge', period, bit };
     halves.push(length);

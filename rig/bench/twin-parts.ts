@@ -71,6 +71,7 @@ export async function openTwin(
   const partOf = (unit: TwinSlaveSection, role: Role): Part => ({
     ...unit,
     image: unit.image === null ? null : imageOf(unit, role).image,
+    isBundled: unit.image === undefined,
   });
   const master: TwinSlaveSection = section.master ?? {};
   const slaves: readonly TwinSlaveSection[] = section.slaves ?? DEMO_SLAVES;
@@ -134,6 +135,7 @@ export async function openTwin(
     monitor: twin.monitor,
     meter: twin.counter,
     isLinkExact: () => twin.hostPort.isExact,
+    needChips: (names) => twin.needChips(names),
     ...(asHardware ? {} : { probe: twin.probe, analyser: twin.analyser, waveforms: twin.generator }),
     ...(section.interface
       ? interfaceOn(section.interface, twin.hostPort, twin.clock)

@@ -59,6 +59,7 @@ export class Job {
   private readonly survey: Survey;
   private readonly wholePlan: Entry[];
   private readonly runsSlow: boolean;
+  private readonly unitNames: string[];
   private readonly lost = new Set<Slave>();
   private current: GearUnderTest | undefined;
   private hasStopped = false;
@@ -78,6 +79,7 @@ export class Job {
     const runsSlow = (this.runsSlow = options.slow ?? bench.parts.description.virtualTime);
     const { entries, shard, unplaced } = planTests(bench, units, { ...options, runsSlow });
     this.wholePlan = entries;
+    this.unitNames = units.map(({ name }) => name);
     this.entries = share ? takeShard(entries, share, runsSlow).entries : entries;
     this.preparation =
       prepare && new Preparation(bench, recorder, blame, [...new Set(named)], { ...prepare, progress });
@@ -120,6 +122,7 @@ export class Job {
     // A twin in virtual time starts afresh with each worker.
     const wasDone = (planned: PlannedCase): boolean =>
       !bench.parts.description.virtualTime && this.options.earlier?.runs[keyOf(planned)] !== undefined;
+    bench.parts.needChips?.(this.unitNames);
     await this.orStop(async () => {
       await putBackAfterCutOffRun(bench, this.progress);
       this.hasStopped = preparation !== undefined && !(await preparation.run(wasDone));
@@ -146,6 +149,7 @@ export class Job {
     let finished: Case | undefined;
     await this.orStop(async () => {
       progress.signal.throwIfAborted();
+      bench.parts.needChips?.([...this.unitNames, unit.name, planned.unit]);
       const gear = await this.takeOver(unit);
       const unrun = resultWithoutRunning(definition, bench, gear, this.runsSlow);
       if (unrun) return void (finished = recorder.finish(planned, unrun));

@@ -100,6 +100,7 @@ export class Board {
 
   setPower(on: boolean): void {
     if (on === this.powered) return;
+    this.wakeAll();
     this.powered = on;
     if (!on) this.offSince = this.now;
     for (const unit of this.units) {
@@ -119,6 +120,7 @@ export class Board {
   /** A dip in one unit's supply, which resets it. */
   glitch(unit: Circuit): void {
     if (!this.powered) return;
+    unit.wake(this.now);
     unit.chip.powerOff(this.now);
     unit.chip.powerOn(this.now, false);
     this.bus.settle();
@@ -136,7 +138,12 @@ export class Board {
         this.now,
         'a cable was moved with the power on, which the manual forbids',
       );
+    this.wakeAll();
     cable.moveTo(unit, this.now);
+  }
+
+  private wakeAll(): void {
+    for (const unit of this.units) unit.wake(this.now);
   }
 
   private runSlice(limit: number): void {

@@ -10,12 +10,22 @@ import { Wire } from './wire.ts';
 const DALI_OUT = PTB(7);
 const DALI_IN = PTB(6) | IRQ;
 
+/** The times of edges that a sleeping chip has yet to hear, alternately falling and rising. */
+export interface Unheard {
+  bus: number[];
+  serial: number[];
+}
+
 /** What the master and the slaves share: a KX8 with its DALI interface and its two headers. */
 export abstract class Circuit {
   readonly chip: Kx8;
   readonly txd = new Wire();
   readonly monitorOut = new Wire();
+  /** Set while the chip sleeps. Whoever takes edges out of it answers for their having had no effect. */
+  unheard: Unheard | undefined;
+  private hurry: ((until: number) => void) | undefined;
   private low = 0;
+  private hearsHigh = true;
   private isOffBus = false;
 
   constructor(
@@ -40,7 +50,29 @@ export abstract class Circuit {
   /** For monitor mode the DIP switch cuts these pins off from the bus. */
   hearBus(time: number): void {
     const isCutOff = this.isOffBus || this.chip.monitorCable !== 'absent';
-    this.chip.setInput(DALI_IN, this.bus.wire.isHigh || isCutOff, time);
+    const high = this.bus.wire.isHigh || isCutOff;
+    if (high === this.hearsHigh) return;
+    this.hearsHigh = high;
+    if (this.unheard) this.unheard.bus.push(time);
+    else this.chip.setInput(DALI_IN, high, time);
+  }
+
+  /** Stops executing the chip, and keeps what comes to its pins. Both lines must be idle. `hurry` may shorten its catching up. */
+  sleep(hurry?: (until: number) => void): void {
+    this.hurry = hurry;
+    this.unheard = { bus: [], serial: [] };
+    this.chip.nextActivity = Infinity;
+  }
+
+  /** Executes the time that the chip has slept, with the edges that are left. */
+  wake(now: number): void {
+    const { unheard, chip } = this;
+    if (!unheard) return;
+    this.unheard = undefined;
+    this.hurry?.(Math.min(now, unheard.bus.at(0) ?? now, unheard.serial.at(0) ?? now));
+    unheard.bus.forEach((time, index) => chip.setInput(DALI_IN, index % 2 === 1, time));
+    unheard.serial.forEach((time, index) => chip.setInput(RXD, index % 2 === 1, time));
+    chip.runUntil(now);
   }
 
   /** While it is off the bus, it hears an idle one. */
@@ -50,7 +82,8 @@ export abstract class Circuit {
   }
 
   hearSerial(high: boolean, time: number): void {
-    this.chip.setInput(RXD, high, time);
+    if (this.unheard) this.unheard.serial.push(time);
+    else this.chip.setInput(RXD, high, time);
   }
 
   hearMonitor(high: boolean, time: number): void {

@@ -46,9 +46,12 @@ export class DaliBus {
   settle(): void {
     if (this.changes.length === 0) return;
     const changes = this.changes.splice(0).sort((a, b) => a.time - b.time);
-    for (const { who, low, time } of changes) {
-      this.drive.pull(who, low, time);
-      if (low) for (const listener of this.onPull) listener(who, time);
-    }
+    for (const { who, low, time } of changes) this.pullInOrder(who, low, time);
+  }
+
+  /** For a unit that acts between slices. */
+  pullInOrder(who: unknown, low: boolean, time: number): void {
+    this.drive.pull(who, low, time);
+    if (low) for (const listener of this.onPull) listener(who, time);
   }
 }

@@ -8,6 +8,8 @@ import { FLBPR, isFlash } from '../kx8/peripherals/flash.ts';
 export interface Part {
   /** Null for a blank part. */
   image: Image | null;
+  /** The image is ours, and nobody has named it. */
+  isBundled?: boolean;
   /** 0.08 is 8 % fast. Drawn from the seed when left out. */
   clockError?: number;
   /** True unless said otherwise. */

@@ -2,27 +2,32 @@ export type EdgeListener = (high: boolean, time: number) => void;
 
 /** A line that is high unless somebody pulls it low. */
 export class Wire {
-  private readonly pulling = new Set<unknown>();
-  private readonly listeners = new Set<EdgeListener>();
+  private readonly pulling: unknown[] = [];
+  private listeners: EdgeListener[] = [];
 
   get isHigh(): boolean {
-    return this.pulling.size === 0;
+    return this.pulling.length === 0;
   }
 
   isPulledBy(who: unknown): boolean {
-    return this.pulling.has(who);
+    return this.pulling.includes(who);
   }
 
   /** Calls must come in order of time. */
   pull(who: unknown, low: boolean, time: number): void {
-    const wasHigh = this.isHigh;
-    if (low) this.pulling.add(who);
-    else this.pulling.delete(who);
-    if (this.isHigh !== wasHigh) for (const listener of this.listeners) listener(!wasHigh, time);
+    const { pulling, listeners } = this;
+    const place = pulling.indexOf(who);
+    if (low === place >= 0) return;
+    if (low) pulling.push(who);
+    else {
+      pulling[place] = pulling[pulling.length - 1];
+      pulling.pop();
+    }
+    if (pulling.length === Number(low)) for (const listener of listeners) listener(!low, time);
   }
 
   listen(listener: EdgeListener): () => void {
-    this.listeners.add(listener);
-    return () => this.listeners.delete(listener);
+    this.listeners = [...this.listeners, listener];
+    return () => (this.listeners = this.listeners.filter((other) => other !== listener));
   }
 }

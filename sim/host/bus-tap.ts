@@ -15,13 +15,13 @@ const MOST_EDGES = 1000;
 /** A transceiver on the twin's bus, beside the master. It hears every frame, and sends any waveform. */
 export class BusTap {
   lastFallAt = -Infinity;
-  private lastEdgeAt = -Infinity;
+  lastEdgeAt = -Infinity;
   private stops = 0;
 
   /** On `bus.wire`, what it sends is free of the bus's skew. */
   constructor(
     private readonly board: Board,
-    private readonly output: Wire = board.bus.drive,
+    private readonly output: Pick<Wire, 'pull'> = board.bus.drive,
   ) {
     board.bus.wire.listen((high, time) => {
       this.lastEdgeAt = time;
@@ -86,11 +86,12 @@ export class BusTap {
   /** Begins at once, unless it is given a time. Returns the time of the last edge. */
   play(waveform: Waveform, time = this.board.now): number {
     const { stops } = this;
-    for (const [index, us] of [0, ...waveform].entries()) {
-      const at = (time += us / 1000);
-      const low = index % 2 === 0 && index < waveform.length;
-      this.board.events.at(at, () => stops === this.stops && this.output.pull(this, low, at));
-    }
+    const edges = [time];
+    for (const us of waveform) edges.push((time += us / 1000));
+    this.board.events.atEach(edges, (index) => {
+      if (stops === this.stops)
+        this.output.pull(this, index % 2 === 0 && index < waveform.length, edges[index]);
+    });
     return time;
   }
 

@@ -29,12 +29,13 @@ export class UartTransmitter {
     const { events, now } = this.board;
     const bitMs = 1000 / this.baud;
     const levels = 0x401 | (byte << 2);
-    for (let bit = 0; bit < 10; bit++) {
-      const [before, level] = [(levels >> bit) & 1, (levels >> (bit + 1)) & 1];
-      const time = now + bit * bitMs;
-      if (level !== before) events.at(time, () => this.wire.pull(this, level === 0, time));
-    }
-    events.at(now + (9 + this.stopBits) * bitMs, () => this.sendNext());
+    const times: number[] = [];
+    for (let bit = 0; bit < 10; bit++)
+      if (((levels >> bit) ^ (levels >> (bit + 1))) & 1) times.push(now + bit * bitMs);
+    const edges = times.push(now + (9 + this.stopBits) * bitMs) - 1;
+    events.atEach(times, (index) =>
+      index < edges ? this.wire.pull(this, index % 2 === 0, times[index]) : this.sendNext(),
+    );
   }
 }
 

@@ -75,6 +75,8 @@ export class Kx8 implements Chip {
   private readonly space: AddressSpace;
   private readonly inputs: Inputs;
   private readonly idling: Idling;
+  private readonly timebase: Timebase;
+  private readonly sci: Sci;
   private readonly watchdog: Watchdog;
   private readonly system: SystemRegisters;
   private readonly clock: ClockGenerator;
@@ -114,21 +116,12 @@ export class Kx8 implements Chip {
     this.adc = new Adc(this);
     this.irq = new ExternalInterrupt(this);
     this.keyboard = new Keyboard(this);
-    const timebase = new Timebase(this);
+    const timebase = (this.timebase = new Timebase(this));
     this.idling = new Idling(this.cpu, this.space, timebase, this.watchdog);
     const { pins, flash, watchdog, system, clock, adc, irq, keyboard } = this;
-    this.peripherals = [
-      flash,
-      clock,
-      system,
-      adc,
-      timebase,
-      new Timer(this),
-      new Sci(this, system),
-      pins,
-      irq,
-      keyboard,
-    ];
+    const timer = new Timer(this);
+    this.sci = new Sci(this, system);
+    this.peripherals = [flash, clock, system, adc, timebase, timer, this.sci, pins, irq, keyboard];
     this.space.attach({ pins, flash, watchdog, peripherals: this.peripherals });
 
     const scribble = (bytes: number): void => {
@@ -147,6 +140,12 @@ export class Kx8 implements Chip {
 
   get runsProgram(): boolean {
     return this.state !== State.Off && this.state !== State.Held;
+  }
+
+  /** Its program waits, with no bit timing and no serial byte under way. */
+  get isAtRest(): boolean {
+    const isWaiting = this.state === State.Waiting || this.state === State.Idling;
+    return isWaiting && !this.timebase.isOn && this.sci.isIdle;
   }
 
   get whereabouts(): string {

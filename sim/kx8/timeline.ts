@@ -64,6 +64,10 @@ export class Timeline {
     return this.baseTime + (cycle - this.baseCycle) / this.cyclesPerMs;
   }
 
+  msOf(cycles: number): number {
+    return cycles / this.cyclesPerMs;
+  }
+
   /** The first cycle at or after a time. */
   cycleOf(time: number): number {
     return this.baseCycle + Math.ceil((time - this.baseTime) * this.cyclesPerMs);
@@ -73,6 +77,11 @@ export class Timeline {
   startAt(time: number): void {
     this.baseCycle = this.now;
     this.baseTime = time;
+  }
+
+  /** Lets the board's time pass by so many cycles that the chip never sees. */
+  skip(cycles: number): void {
+    this.baseCycle -= cycles;
   }
 
   setBusHz(hz: number): void {

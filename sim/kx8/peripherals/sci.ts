@@ -72,6 +72,10 @@ export class Sci implements Peripheral {
     this.setStatus(SCTE | TC);
   }
 
+  get isIdle(): boolean {
+    return !this.sendAlarm.isSet && !this.sampleAlarm.isSet;
+  }
+
   private get cyclesPerBit(): number {
     return ((this.system.sciRunsFromBusClock ? 64 : 16) * PRESCALERS[this.baud >> 4]) << (this.baud & 7);
   }

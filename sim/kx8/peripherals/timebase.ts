@@ -26,12 +26,16 @@ export class Timebase implements Peripheral {
     this.update(0);
   }
 
+  get isOn(): boolean {
+    return (this.control & TBON) !== 0;
+  }
+
   private get period(): number {
     return BUS_CYCLES_BY_RATE[(this.control & TBR) >> 4];
   }
 
   private write(value: number): void {
-    const wasOn = this.control & TBON;
+    const wasOn = this.isOn;
     this.update((value & (TBR | TBIE | TBON)) | (value & TACK ? 0 : this.control & TBIF));
     if (!(value & TBON)) this.tick.cancel();
     else if (!wasOn) this.tick.after(this.period / 2);

@@ -1,0 +1,123 @@
+import { type Frame, isRepeatedByMaster } from '../../drivers/dali/frames.ts';
+import { START_DEMO } from '../../drivers/dali/pair-link.ts';
+import type { Burst } from '../../drivers/seam.ts';
+import { encode } from '../../drivers/waveforms/manchester.ts';
+import type { Board } from '../board/board.ts';
+import type { MasterCircuit } from '../board/circuit.ts';
+import { BusTap } from '../host/bus-tap.ts';
+import { UartReceiver, UartTransmitter } from '../host/uart.ts';
+import { isWellTimed } from './bystanders.ts';
+
+/** The bundled master's timing, in its own bus cycles. */
+const HALF_BIT = 2048;
+const CYCLES = {
+  fromPairToFrame: 2300,
+  deaf: 40 * HALF_BIT,
+  slot: 59.25 * HALF_BIT,
+  /** From the middle of an answer's last bit. */
+  untilAnswerByte: 10_750,
+};
+/** Between the two bytes of one write. */
+const LONGEST_GAP_MS = 1.2;
+const QUIET_MS = 2;
+/** How often it looks whether the chip has come to rest after a frame, and for how long. */
+const LOOKS = { everyMs: 3, count: 20 };
+
+/**
+ * Does the bundled master's plain work while its chip sleeps: a pair becomes a frame, and a clean answer a byte. Whatever
+ * else comes, on either line, wakes the chip before it would have acted, so each hazard is still the firmware's own.
+ */
+export class MasterStandIn {
+  private isAllowed = false;
+  private readonly master: MasterCircuit;
+  private readonly tap: BusTap;
+  private readonly serial: UartTransmitter;
+  private lastByte = { value: 0, at: -Infinity };
+  /** The last thing on the serial line, if it was a pair. */
+  private lastPair: Frame | undefined;
+  private freeAt = -Infinity;
+  private powerCuts = 0;
+
+  constructor(private readonly board: Board) {
+    const master = (this.master = board.master);
+    this.tap = new BusTap(board, { pull: (_tap, low, time) => board.bus.pullInOrder(master, low, time) });
+    this.serial = new UartTransmitter(board, master.txd);
+    board.serial.fromHost.listen(() => (this.lastPair = undefined));
+    new UartReceiver(board, board.serial.fromHost, (byte, framed) => this.hearByte(byte, framed));
+    board.onPower.add(() => this.abandonFrame());
+  }
+
+  allow(isAllowed: boolean): void {
+    this.isAllowed = isAllowed;
+    if (!isAllowed) this.wake();
+  }
+
+  hear(burst: Burst): void {
+    const { board, master } = this;
+    const { bits, value, waveform } = burst;
+    const edges = master.unheard?.bus;
+    // A chip that sends the pair as it came is in step, and not in its demo. Two equal bytes would not show that.
+    if (!edges && bits === 16 && value === this.lastPair && value % 0x101 !== 0)
+      this.awaitRest(value, LOOKS.count);
+    if (!edges?.length) return;
+    const count = waveform.length + 1;
+    if (bits !== 8 || edges.length !== count || !isWellTimed(waveform)) return this.wake();
+    const lastMiddle = burst.endedAt - (value & 1 ? 0 : waveform[count - 2] / 1000);
+    board.events.at(lastMiddle + this.msOf(CYCLES.untilAnswerByte), () => {
+      if (master.unheard?.bus !== edges || edges.length !== count) return this.wake();
+      edges.length = 0;
+      this.serial.send(value);
+    });
+  }
+
+  private hearByte(value: number, framed: boolean): void {
+    const { board, master, lastByte } = this;
+    const isSecond = framed && board.now - lastByte.at < LONGEST_GAP_MS;
+    const pair = (this.lastPair = isSecond ? (lastByte.value << 8) | value : undefined);
+    this.lastByte = { value, at: isSecond ? -Infinity : board.now };
+    const { unheard } = master;
+    if (!unheard || board.serial.unit !== master) return;
+    const isFirstUnheard = (bytes: number): boolean => board.now - unheard.serial[0] < bytes * LONGEST_GAP_MS;
+    if (framed && pair === undefined && isFirstUnheard(1)) return;
+    const startsAt = board.now + this.msOf(CYCLES.fromPairToFrame);
+    const isFree = unheard.bus.length === 0 && startsAt >= this.freeAt;
+    if (pair === undefined || pair === START_DEMO || !isFirstUnheard(2) || !isFree) return this.wake();
+    unheard.serial.length = 0;
+    this.freeAt = startsAt;
+    this.send(pair);
+    if (isRepeatedByMaster(pair)) this.send(pair);
+  }
+
+  private send(frame: Frame): void {
+    const { board, master, freeAt: startsAt, powerCuts } = this;
+    const halfUs = 1000 * this.msOf(HALF_BIT);
+    board.events.atEach([startsAt, startsAt + this.msOf(CYCLES.deaf)], (index) => {
+      if (powerCuts === this.powerCuts) master.leaveBus(index === 0, board.now);
+    });
+    this.tap.play(encode(frame, 16, { lowUs: halfUs, highUs: halfUs }), startsAt);
+    this.freeAt += this.msOf(CYCLES.slot);
+  }
+
+  private abandonFrame(): void {
+    if (this.board.now >= this.freeAt) return;
+    this.powerCuts++;
+    this.tap.stopPlaying();
+    this.master.leaveBus(false, this.board.now);
+  }
+
+  private awaitRest(pair: Frame, looksLeft: number): void {
+    const { board, master, tap } = this;
+    if (!this.isAllowed || this.lastPair !== pair || looksLeft === 0 || master.unheard) return;
+    if (master.chip.isAtRest && board.bus.wire.isHigh && board.now - tap.lastEdgeAt > QUIET_MS)
+      master.sleep();
+    else board.events.at(board.now + LOOKS.everyMs, () => this.awaitRest(pair, looksLeft - 1));
+  }
+
+  private wake(): void {
+    this.master.wake(this.board.now);
+  }
+
+  private msOf(cycles: number): number {
+    return this.master.chip.timeline.msOf(cycles);
+  }
+}

@@ -1,0 +1,24 @@
+import { TE_US } from '../../drivers/waveforms/manchester.ts';
+import type { Board } from '../board/board.ts';
+import type { Circuit } from '../board/circuit.ts';
+import { BusTap } from '../host/bus-tap.ts';
+import { Bystanders } from './bystanders.ts';
+import { MasterStandIn } from './master-stand-in.ts';
+
+/** Longer than any high within a frame, and sooner than any of our receivers takes a frame as ended. */
+const END_OF_BURST_US = 3 * TE_US;
+
+/** Spares the host the work of chips that nothing depends on. Returns the function that says which those are. */
+export function sparingOn(board: Board): (spared: Circuit[]) => void {
+  const tap = new BusTap(board);
+  const bystanders = new Bystanders(board, tap);
+  const standIn = new MasterStandIn(board);
+  tap.listen((burst) => {
+    bystanders.hear(burst);
+    standIn.hear(burst);
+  }, END_OF_BURST_US);
+  return (spared) => {
+    bystanders.spare(board.slaves.filter((slave) => spared.includes(slave)));
+    standIn.allow(spared.includes(board.master));
+  };
+}
