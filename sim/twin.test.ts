@@ -1,13 +1,14 @@
 import { expect } from 'chai';
-import { bundled, manual, rawTwin } from '../testing/wire.ts';
+import { bundled, executeIdleLoops, manual, rawTwin } from '../testing/wire.ts';
 
 /** Every edge on the bus and the serial line, and the state of every chip, through traffic, stores, a fade and a power cycle. */
-async function history(master, slave, options) {
+async function history(master, slave, { skipsIdleTime = true, ...options }) {
   const { twin, board, write, wait } = await rawTwin({
     master: { image: master },
     slaves: [0, 1].map((address) => ({ image: slave, address })),
     ...options,
   });
+  if (!skipsIdleTime) executeIdleLoops(board);
   const seen = [];
   for (const [name, wire] of Object.entries({ bus: board.bus.wire, serial: board.serial.toHost }))
     wire.listen((high, time) => seen.push([name, high, time]));
@@ -45,7 +46,7 @@ describe('the twin', () => {
       for (const seed of [1, 2]) {
         const skipping = await history(...imagesFor(this), { seed });
         expect(skipping).to.have.length.above(300);
-        expect(skipping).to.deep.equal(await history(...imagesFor(this), { seed, skipIdleLoops: false }));
+        expect(skipping).to.deep.equal(await history(...imagesFor(this), { seed, skipsIdleTime: false }));
       }
     });
   }

@@ -17,7 +17,7 @@ export function instantClock() {
  * Holds a twin's virtual clock while anything is on its way through a socket, so that clients and servers in this
  * process can share it. Every socket opened until `release` must have both of its ends here.
  */
-export function holdForSockets(clock) {
+export function holdForSockets(board) {
   const sockets = new Set();
   const track = ({ socket }) => sockets.add(socket.once('close', () => sockets.delete(socket)));
   const hasDelivered = (from, to) =>
@@ -32,6 +32,7 @@ export function holdForSockets(clock) {
     );
   };
   for (const channel of NEW_SOCKETS) subscribe(channel, track);
-  clock.mayMove = drained;
+  const runUntil = board.runUntil.bind(board);
+  board.runUntil = (time) => drained() && runUntil(time);
   return { drained, release: () => NEW_SOCKETS.forEach((channel) => unsubscribe(channel, track)) };
 }

@@ -8,6 +8,10 @@ import { reference } from './outside.ts';
 export const bundled = (role) => readImage(bundledImagePath(role));
 export const manual = (context, role) => readImage(reference(context, `images/drm004-${role}.s19`));
 
+export function executeIdleLoops(board) {
+  for (const { chip } of board.units) chip.cpu.idleLoop = undefined;
+}
+
 /** A booted twin with raw access to its serial port, with no driver in between. */
 export async function rawTwin(spec) {
   const twin = new Twin({

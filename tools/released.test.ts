@@ -17,7 +17,7 @@ import { putBackAfterCutOffRun } from '../rig/gear/put-back.ts';
 import { cli, file } from '../testing/cli.ts';
 import { scratch, tool } from '../testing/outside.ts';
 import { exampleGear } from '../testing/programs.ts';
-import { quiet, runSuites } from './twin-job.ts';
+import { hardwarePartsOf, quiet, runSuites } from './twin-job.ts';
 
 /** Each folder holds files that one release wrote or accepted. They are never edited. */
 function samplesOf(release) {
@@ -241,7 +241,7 @@ describe('what release e12cf2c added', () => {
     /** The command line gives a state folder only to a bench that runs in real time, which is slow. */
     async function onTwinWith(folder, slaves, job) {
       const loaded = { contents: { twin: { slaves } }, file: join(folder, 'bench.yaml') };
-      const { parts } = await openTwin(loaded, { outDir: folder, asHardware: true });
+      const parts = hardwarePartsOf(await openTwin(loaded, { outDir: folder }));
       const bench = await Bench.start({ ...parts, store: new UnitStore(folder, folder) });
       await job(bench).finally(() => bench.close());
     }

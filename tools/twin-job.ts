@@ -6,6 +6,7 @@ import type { Progress } from '../drivers/seam.ts';
 import type { Case, RunRecord } from '../reports/record.ts';
 import { isRunEvent, recordOf, type RunEvent } from '../reports/run-events.ts';
 import { Bench } from '../rig/bench/bench.ts';
+import type { BenchParts } from '../rig/bench/parts.ts';
 import type { TwinSection } from '../rig/bench/schema.ts';
 import { openTwin, type TwinOptions } from '../rig/bench/twin-parts.ts';
 import { Job, type JobOptions } from '../rig/job/job.ts';
@@ -42,15 +43,21 @@ export function quiet(signal: AbortSignal = new AbortController().signal): Progr
   return { signal, notes, update: () => undefined, note: (message) => notes.push(message) };
 }
 
+/** Only what a physical bench has: a link that is not exact, and no probe, analyser or generator. */
+export function hardwarePartsOf({ twin, parts }: { twin: Twin; parts: BenchParts }): BenchParts {
+  twin.hostPort.mayMisbehave = true;
+  return { ...parts, probe: undefined, analyser: undefined, waveforms: undefined };
+}
+
 export async function twinBench(
   section: TwinSection = {},
-  options: Partial<TwinOptions> = {},
+  { asHardware, ...options }: Partial<TwinOptions> & { asHardware?: boolean } = {},
 ): Promise<{ bench: Bench; twin: Twin }> {
-  const { twin, parts } = await openTwin(
+  const opened = await openTwin(
     { contents: { twin: section } },
-    { outDir: options.outDir ?? scratch(), ...options },
+    { ...options, outDir: options.outDir ?? scratch() },
   );
-  return { twin, bench: await Bench.start(parts) };
+  return { twin: opened.twin, bench: await Bench.start(asHardware ? hardwarePartsOf(opened) : opened.parts) };
 }
 
 /** A worker's job with no supervisor. It leaves the bench open. */

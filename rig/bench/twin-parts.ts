@@ -24,11 +24,9 @@ import { UnitStore } from './unit-store.ts';
 
 export const DEMO_SLAVES: readonly { address: number }[] = [0, 1, 2, 3].map((address) => ({ address }));
 
-export interface TwinOptions extends Pick<TwinSpec, 'realTime' | 'skipIdleLoops'>, Person {
+export interface TwinOptions extends Pick<TwinSpec, 'realTime'>, Person {
   seed?: number;
   outDir: string;
-  /** Offers only what a physical bench has: a link that is not exact, and no probe, analyser or generator. */
-  asHardware?: boolean;
 }
 
 /** Returns the function that gives a unit's image. Each file is read once. */
@@ -64,7 +62,7 @@ export async function openTwin(
   bench: LoadedBench,
   options: TwinOptions,
 ): Promise<{ twin: Twin; parts: BenchParts }> {
-  const { outDir, realTime, skipIdleLoops, asHardware } = options;
+  const { outDir, realTime } = options;
   const section = bench.contents.twin ?? {};
   const seed = options.seed ?? section.seed ?? 1;
   const imageOf = imageReader(bench);
@@ -86,10 +84,8 @@ export async function openTwin(
     ),
     adapter: { ...adapter, canBreak },
     realTime,
-    skipIdleLoops,
   });
   await twin.started().catch((error: unknown) => twin.close().then(() => Promise.reject(error)));
-  if (asHardware) twin.hostPort.mayMisbehave = true;
 
   const store = new UnitStore(undefined, join(outDir, 'backups'));
   const units: Unit[] = [];
@@ -136,7 +132,9 @@ export async function openTwin(
     meter: twin.counter,
     isLinkExact: () => twin.hostPort.isExact,
     needChips: (names) => twin.needChips(names),
-    ...(asHardware ? {} : { probe: twin.probe, analyser: twin.analyser, waveforms: twin.generator }),
+    probe: twin.probe,
+    analyser: twin.analyser,
+    waveforms: twin.generator,
     ...(section.interface
       ? interfaceOn(section.interface, twin.hostPort, twin.clock)
       : { serial: twin.serial }),

@@ -11,6 +11,7 @@ import { bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { benchFile, cli, file } from '../../testing/cli.ts';
 import { editedSlave } from '../../testing/faulty-firmware.ts';
 import { rejection, scratch, tool } from '../../testing/outside.ts';
+import { executeIdleLoops } from '../../testing/wire.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
 
 const STEP_UP = 'if (level != 0 && level < settings.max_level) level_jump_to(level + 1);';
@@ -20,8 +21,7 @@ const lineOf = (image, name, text) =>
   readFileSync(beside(image, name), 'utf8')
     .split('\n')
     .findIndex((line) => line.includes(text)) + 1;
-const benchOf = async (image, options?) =>
-  (await twinBench({ slaves: [{ image, address: 0 }] }, options)).bench;
+const benchOf = async (image) => (await twinBench({ slaves: [{ image, address: 0 }] })).bench;
 const stepUp = async (image) => (await runSuites(await benchOf(image), { ids: ['step-up'] })).cases[0];
 const withoutSymbols = (image) => file('bare.s19', readFileSync(image));
 
@@ -303,8 +303,7 @@ describe('symbols', () => {
 });
 
 describe('what a run measures of the program', () => {
-  const usageOf = async (image, job, options?) =>
-    (await runSuites(await benchOf(image, options), job)).units[0].usage;
+  const usageOf = async (image, job) => (await runSuites(await benchOf(image), job)).units[0].usage;
 
   it('is its deepest stack, its longest time with interrupts masked and its erases', async function () {
     const job = { ids: ['step-up'] };
@@ -328,9 +327,10 @@ describe('what a run measures of the program', () => {
   });
 
   it('is the same when idle time is not skipped', async () => {
-    const run = (skipIdleLoops) =>
-      usageOf(bundledImagePath('slave'), { ids: ['store-max-level'] }, { skipIdleLoops });
-    expect(await run(true)).to.deep.equal(await run(false));
+    const [image, job] = [bundledImagePath('slave'), { ids: ['store-max-level'] }];
+    const { bench, twin } = await twinBench({ slaves: [{ image, address: 0 }] });
+    executeIdleLoops(twin.board);
+    expect((await runSuites(bench, job)).units[0].usage).to.deep.equal(await usageOf(image, job));
   });
 });
 

@@ -78,7 +78,7 @@ describe('flashing', () => {
   it('does not erase a part that holds the image', async () => {
     const { flash, array } = await board();
     expect((await flash({ path: 'same.s19', image: bundled('slave') })).programmed).to.equal(false);
-    expect(array.erasures(0xe000)).to.equal(0);
+    expect(array.erasePulses).to.equal(0);
   });
 
   it('leaves FLBPR alone on the master', async () => {

@@ -191,7 +191,7 @@ describe('the runner', () => {
       grep: 'randomise|program-|group-repeat|scene-store-and',
       known: KnownDeviations.read('drm004'),
     });
-    const erasures = twin.board.slaves[0].chip.flash.erasures(0xfd80);
+    const erasures = twin.board.slaves[0].chip.flash.erasePulses;
     expect(record.units[0].stores).to.be.within(erasures, erasures * 1.5);
   });
 

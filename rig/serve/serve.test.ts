@@ -47,7 +47,7 @@ describe('a served twin', () => {
 
   describe('through the drivers of a physical bench, which share its virtual clock', () => {
     async function onBench({ clock }, contents, job) {
-      const { drained, release } = holdForSockets(clock);
+      const { drained, release } = holdForSockets(twin.board);
       try {
         const bench = await Bench.start(
           await openPhysical({ contents }, NOBODY, (ports) => lock(ports, 0, quiet()), clock),

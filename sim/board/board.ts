@@ -13,8 +13,6 @@ export interface BoardSpec {
   /** A place that is left empty is for other gear than a KX8. */
   slaves: (Part | undefined)[];
   busSkewUs?: number;
-  /** Off only to show that it changes nothing. */
-  skipIdleLoops?: boolean;
 }
 
 /** How long the supply must be off to fall below the 0.1 V that a power-on reset needs. An assumption. */
@@ -42,7 +40,7 @@ export class Board {
   private paused = false;
   private readonly holds = new Set<Promise<unknown>>();
 
-  constructor({ seed, master, slaves, busSkewUs, skipIdleLoops = true }: BoardSpec) {
+  constructor({ seed, master, slaves, busSkewUs }: BoardSpec) {
     this.bus = new DaliBus(this.events, busSkewUs);
     const build = <U extends Circuit>(
       Kind: new (name: string, bus: DaliBus, options: Kx8Options) => U,
@@ -55,7 +53,6 @@ export class Board {
       const unit = new Kind(name, this.bus, {
         clockError,
         random,
-        skipIdleLoops,
         report: (time, text, kind, address, traceOf) =>
           this.log.add(name, time, text, kind, address, traceOf && (() => ({ trace: traceOf() }))),
       });

@@ -16,6 +16,8 @@ export class DaliBus {
   readonly drive: Wire;
   /** Told of each time that a unit pulls it low. */
   readonly onPull = new Set<(who: unknown, time: number) => void>();
+  lastEdgeAt = -Infinity;
+  lastFallAt = -Infinity;
   private readonly changes: { who: unknown; low: boolean; time: number }[] = [];
 
   /** A real bus rises more slowly than it falls. With `skewUs`, each rising edge comes that much later. */
@@ -23,6 +25,10 @@ export class DaliBus {
     events: Events,
     readonly skewUs = 0,
   ) {
+    this.wire.listen((high, time) => {
+      this.lastEdgeAt = time;
+      if (!high) this.lastFallAt = time;
+    });
     this.drive = skewUs === 0 ? this.wire : new Wire();
     if (skewUs === 0) return;
     let rise: { time: number; cancel: Cancel } | undefined;

@@ -1,5 +1,5 @@
 import type { Random } from '../../common/random.ts';
-import type { Cancel, LinkTiming, ModemLine, SerialLine } from '../../drivers/seam.ts';
+import type { Cancel, LinkTiming, SerialLine } from '../../drivers/seam.ts';
 import type { Board } from '../board/board.ts';
 import type { Cable } from '../board/cable.ts';
 import type { TwinClock } from './twin-clock.ts';
@@ -28,7 +28,6 @@ export class Adapter implements SerialLine {
   mayMisbehave = false;
   /** Gives the number of pulses that the board sees in place of each break. */
   breakEchoes: () => number = () => 1;
-  onModemLine: (line: ModemLine, on: boolean) => void = () => undefined;
 
   private readonly transmitter: UartTransmitter;
   private readonly receiver: UartReceiver;
@@ -91,8 +90,9 @@ export class Adapter implements SerialLine {
     });
   }
 
-  setModemLine(line: ModemLine, on: boolean): Promise<void> {
-    return this.control(() => this.onModemLine(line, on));
+  /** The board has nothing on these lines. */
+  setModemLine(): Promise<void> {
+    return this.control(() => undefined);
   }
 
   close(): Promise<void> {

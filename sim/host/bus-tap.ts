@@ -14,20 +14,13 @@ const MOST_EDGES = 1000;
 
 /** A transceiver on the twin's bus, beside the master. It hears every frame, and sends any waveform. */
 export class BusTap {
-  lastFallAt = -Infinity;
-  lastEdgeAt = -Infinity;
   private stops = 0;
 
   /** On `bus.wire`, what it sends is free of the bus's skew. */
   constructor(
     private readonly board: Board,
     private readonly output: Pick<Wire, 'pull'> = board.bus.drive,
-  ) {
-    board.bus.wire.listen((high, time) => {
-      this.lastEdgeAt = time;
-      if (!high) this.lastFallAt = time;
-    });
-  }
+  ) {}
 
   /** Tells of each burst once the bus has been high for `stopUs`. */
   listen(listener: (burst: Burst) => void, stopUs = STOP_US): Cancel {
@@ -59,7 +52,7 @@ export class BusTap {
     const { events, bus } = this.board;
     let state: 'high' | 'timing' | 'down' = 'high';
     const check = (): void => {
-      const fellAt = this.lastFallAt;
+      const fellAt = bus.lastFallAt;
       if (bus.wire.isHigh) state = 'high';
       else if (this.board.now < fellAt + ms) events.at(fellAt + ms, check);
       else {
@@ -100,7 +93,7 @@ export class BusTap {
     const { board } = this;
     const deadline = board.now + LONGEST_WAIT_MS;
     const check = (): void => {
-      const quietAt = (board.bus.wire.isHigh ? this.lastEdgeAt : board.now) + quietMs;
+      const quietAt = (board.bus.wire.isHigh ? board.bus.lastEdgeAt : board.now) + quietMs;
       if (quietAt <= board.now || board.now >= deadline) done(quietAt <= board.now);
       else board.events.at(Math.min(quietAt, deadline), check);
     };

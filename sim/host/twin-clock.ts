@@ -56,8 +56,6 @@ const LONGEST_RUN_MS = 1000;
 
 /** Time passes only while the host waits, and then as fast as it can be worked out. */
 export class VirtualClock extends TwinClock {
-  /** For a host that has work under way which is not a promise, such as bytes in a socket. */
-  mayMove = (): boolean => true;
   private scheduled = false;
   private stopped = false;
 
@@ -81,7 +79,7 @@ export class VirtualClock extends TwinClock {
     // By the time an immediate runs, every promise that the last event resolved has run on to its next wait.
     setImmediate(() => {
       this.scheduled = false;
-      if (this.waiting > 0 && this.mayMove()) this.board.runUntil(this.board.now + LONGEST_RUN_MS);
+      if (this.waiting > 0) this.board.runUntil(this.board.now + LONGEST_RUN_MS);
       this.keepRunning();
     });
   }

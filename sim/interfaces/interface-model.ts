@@ -106,7 +106,7 @@ export abstract class InterfaceModel {
       ? { transmission, until: endsAt + ANSWER_WINDOW_MS }
       : undefined);
     events.at(asked?.until ?? endsAt, () => {
-      const isSilent = this.tap.lastFallAt <= endsAt && this.board.bus.wire.isHigh;
+      const isSilent = this.board.bus.lastFallAt <= endsAt && this.board.bus.wire.isHigh;
       if (asked && isSilent) this.hearNoAnswer(transmission);
       if (isSilent) this.asked = undefined;
       this.sendNext();

@@ -15,7 +15,6 @@ function chip({ program = FEED_AND_SPIN, handler = [], clockError = 0 } = {}) {
   const kx8 = new Kx8({
     clockError,
     random: new Random(1, 'chip'),
-    skipIdleLoops: true,
     report: (_, text, kind = 'other') => reports.push(`${kind}: ${text}`),
   });
   kx8.memory.set(program, 0xe000);
@@ -265,7 +264,7 @@ describe('the KX8', () => {
       expect([0xfd7f, 0xfd80, 0xfdbf, 0xfdc0, 0xfffe].map((address) => kx8.memory[address])).to.deep.equal([
         0x0f, 0xff, 0xff, 0x0f, 0xe0,
       ]);
-      expect([kx8.flash.erasures(0xfd80), kx8.flash.erasures(0xfdc0)]).to.deep.equal([1, 0]);
+      expect(kx8.flash.erasePulses).to.equal(1);
     });
 
     it('takes unprotected vectors with any page', () => {

@@ -26,7 +26,6 @@ import { Timeline } from './timeline.ts';
 export interface Kx8Options {
   clockError: number;
   random: Random;
-  skipIdleLoops: boolean;
   report: (
     time: number,
     text: string,
@@ -87,7 +86,7 @@ export class Kx8 implements Chip {
   private readonly monitor: Monitor;
   private readonly flashRoutines: FlashRoutines;
 
-  constructor({ clockError, random, skipIdleLoops, report }: Kx8Options) {
+  constructor({ clockError, random, report }: Kx8Options) {
     // In monitor mode the ROM or the host's code runs, and not the program in the flash.
     this.report = (text, kind, address) =>
       this.system.inMonitorMode
@@ -100,7 +99,7 @@ export class Kx8 implements Chip {
     this.space = new AddressSpace(this.report);
     this.memory = this.space.memory;
     this.cpu = new Cpu(this.space);
-    if (skipIdleLoops) this.cpu.idleLoop = this.space.idleLoop;
+    this.cpu.idleLoop = this.space.idleLoop;
     this.timeline = new Timeline(this.cpu);
     this.pins = new Pins(this.timeline);
     this.inputs = new Inputs(this.timeline, this.pins);

@@ -1,7 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { killChild, startChild } from '../../common/child.ts';
-import { withDeadline } from '../../common/deadline.ts';
-import { isKind } from '../../common/errors.ts';
+import { Watchdog, withDeadline } from '../../common/deadline.ts';
 import { visible } from '../../common/format.ts';
 import { type Command, invocationOf, whyNotRun } from '../../common/programs.ts';
 
@@ -80,7 +79,8 @@ export class GearProcess {
       throw new ProgramFailure('program-nonsense', `printed ${quoted(this.unread.trim())} unasked`);
     this.child.stdin?.write(`${microseconds} ${request}\n`);
     const seconds = patience * this.command.timeoutSeconds;
-    await this.within(seconds, this.output(), `did not reply to "${request}" within ${seconds} s`);
+    if (!(await this.outputWithin(seconds)))
+      throw new ProgramFailure('program-hang', `did not reply to "${request}" within ${seconds} s`);
     if (!this.hasLine())
       throw new ProgramFailure('program-crash', (await this.ended) ?? 'ended', `at "${request}"`);
     const [line] = this.unread.split('\n', 1);
@@ -93,11 +93,9 @@ export class GearProcess {
   async end(): Promise<void> {
     this.child.stdin?.end();
     const { timeoutSeconds } = this.command;
-    const how = await this.within(
-      timeoutSeconds,
-      this.ended,
-      `did not end within ${timeoutSeconds} s of power-off`,
-    );
+    if (!(await this.outputWithin(timeoutSeconds, () => this.hasEnded)))
+      throw new ProgramFailure('program-hang', `did not end within ${timeoutSeconds} s of power-off`);
+    const how = await this.ended;
     if (how) throw new ProgramFailure('program-crash', how, 'at power-off');
   }
 
@@ -131,16 +129,11 @@ export class GearProcess {
     return this.unread.includes('\n') || this.unread.length > LONGEST_REPLY;
   }
 
-  private output(): Promise<void> {
+  private outputWithin(seconds: number, isThere = () => this.hasLine() || this.hasEnded): Promise<boolean> {
     return new Promise((resolve) => {
-      this.onOutput = () => (this.hasLine() || this.hasEnded) && resolve();
+      const watchdog = new Watchdog(1000 * seconds, () => resolve(false));
+      this.onOutput = () => isThere() && (watchdog.stop(), resolve(true));
       this.onOutput();
-    });
-  }
-
-  private within<T>(seconds: number, work: Promise<T>, complaint: string): Promise<T> {
-    return withDeadline(work, 1000 * seconds, complaint).catch((error: unknown) => {
-      throw isKind(error, 'BenchFault') ? new ProgramFailure('program-hang', complaint) : error;
     });
   }
 }

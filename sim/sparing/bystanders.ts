@@ -2,7 +2,6 @@ import type { Burst } from '../../drivers/seam.ts';
 import { TE_US, type Waveform } from '../../drivers/waveforms/manchester.ts';
 import type { Board } from '../board/board.ts';
 import type { SlaveCircuit } from '../board/circuit.ts';
-import type { BusTap } from '../host/bus-tap.ts';
 import { RAM_END, RAM_START } from '../kx8/address-space.ts';
 import type { Kx8 } from '../kx8/kx8.ts';
 
@@ -44,10 +43,7 @@ function skipSteadySeconds(chip: Kx8, until: number): void {
 export class Bystanders {
   private slaves: SlaveCircuit[] = [];
 
-  constructor(
-    private readonly board: Board,
-    private readonly tap: BusTap,
-  ) {}
+  constructor(private readonly board: Board) {}
 
   spare(slaves: SlaveCircuit[]): void {
     for (const slave of this.slaves) if (!slaves.includes(slave)) slave.wake(this.board.now);
@@ -62,7 +58,7 @@ export class Bystanders {
       const isOwn = bits === 16 && value >> 9 === slave.chip.memory[SHORT_ADDRESS];
       if (!isForOthers || isOwn || (slave.unheard?.bus.length ?? 0) > MOST_EDGES) slave.wake(board.now);
     }
-    board.events.at(endedAt + FORGOTTEN_MS, () => this.tap.lastEdgeAt === endedAt && this.sleep());
+    board.events.at(endedAt + FORGOTTEN_MS, () => board.bus.lastEdgeAt === endedAt && this.sleep());
   }
 
   private sleep(): void {

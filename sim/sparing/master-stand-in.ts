@@ -106,9 +106,9 @@ export class MasterStandIn {
   }
 
   private awaitRest(pair: Frame, looksLeft: number): void {
-    const { board, master, tap } = this;
+    const { board, master } = this;
     if (!this.isAllowed || this.lastPair !== pair || looksLeft === 0 || master.unheard) return;
-    if (master.chip.isAtRest && board.bus.wire.isHigh && board.now - tap.lastEdgeAt > QUIET_MS)
+    if (master.chip.isAtRest && board.bus.wire.isHigh && board.now - board.bus.lastEdgeAt > QUIET_MS)
       master.sleep();
     else board.events.at(board.now + LOOKS.everyMs, () => this.awaitRest(pair, looksLeft - 1));
   }

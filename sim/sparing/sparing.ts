@@ -10,10 +10,9 @@ const END_OF_BURST_US = 3 * TE_US;
 
 /** Spares the host the work of chips that nothing depends on. Returns the function that says which those are. */
 export function sparingOn(board: Board): (spared: Circuit[]) => void {
-  const tap = new BusTap(board);
-  const bystanders = new Bystanders(board, tap);
+  const bystanders = new Bystanders(board);
   const standIn = new MasterStandIn(board);
-  tap.listen((burst) => {
+  new BusTap(board).listen((burst) => {
     bystanders.hear(burst);
     standIn.hear(burst);
   }, END_OF_BURST_US);

@@ -48,7 +48,6 @@ export class Flash implements Peripheral {
   private protectionRead = false;
   private selected: { address: number; time: number } | undefined;
   private pulse: { address: number; value: number; time: number } | undefined;
-  private readonly erasuresByPage = new Map<number, number>();
 
   readonly registers: RegisterMap = {
     [FLCR]: { read: () => this.control, write: (value) => this.setControl(value & 0x0f) },
@@ -75,10 +74,6 @@ export class Flash implements Peripheral {
   setLocked(locked: boolean): void {
     this.locked = locked;
     this.updateAccess();
-  }
-
-  erasures(address: number): number {
-    return this.erasuresByPage.get(pageOf(address)) ?? 0;
   }
 
   /** Returns the test of whether an instruction has been fetched from an address. */
@@ -201,7 +196,6 @@ export class Flash implements Peripheral {
   private erase(pages: number[], complete: boolean): void {
     this.erasePulses++;
     for (const page of pages) {
-      this.erasuresByPage.set(page, this.erasures(page) + 1);
       for (let address = page; address < page + PAGE_SIZE; address++) {
         if (isFlash(address)) this.memory[address] |= complete ? 0xff : this.random.byte();
       }
