@@ -66,6 +66,7 @@ export class Kx8 implements Chip {
   readonly pins: Pins;
   readonly flash: Flash;
   readonly adc: Adc;
+  readonly timebase: Timebase;
   readonly inspector: Inspector;
 
   private state: State = State.Off;
@@ -74,7 +75,6 @@ export class Kx8 implements Chip {
   private readonly space: AddressSpace;
   private readonly inputs: Inputs;
   private readonly idling: Idling;
-  private readonly timebase: Timebase;
   private readonly sci: Sci;
   private readonly watchdog: Watchdog;
   private readonly system: SystemRegisters;

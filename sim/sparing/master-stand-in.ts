@@ -1,6 +1,6 @@
 import { type Frame, isRepeatedByMaster } from '../../drivers/dali/frames.ts';
 import { START_DEMO } from '../../drivers/dali/pair-link.ts';
-import type { Burst } from '../../drivers/seam.ts';
+import type { Burst, Cancel } from '../../drivers/seam.ts';
 import { encode } from '../../drivers/waveforms/manchester.ts';
 import type { Board } from '../board/board.ts';
 import type { MasterCircuit } from '../board/circuit.ts';
@@ -15,7 +15,10 @@ const CYCLES = {
   deaf: 40 * HALF_BIT,
   slot: 59.25 * HALF_BIT,
   /** From the middle of an answer's last bit. */
-  untilAnswerByte: 10_750,
+  untilAnswerEnds: 4 * HALF_BIT,
+  fromAnswerToByte: 2550,
+  /** A turn of its wait for an answer to end. */
+  waiting: 512,
 };
 /** Between the two bytes of one write. */
 const LONGEST_GAP_MS = 1.2;
@@ -36,7 +39,8 @@ export class MasterStandIn {
   /** The last thing on the serial line, if it was a pair. */
   private lastPair: Frame | undefined;
   private freeAt = -Infinity;
-  private powerCuts = 0;
+  private cancelDeafness: Cancel | undefined;
+  private cancelRepeat: Cancel | undefined;
 
   constructor(private readonly board: Board) {
     const master = (this.master = board.master);
@@ -63,10 +67,10 @@ export class MasterStandIn {
     const count = waveform.length + 1;
     if (bits !== 8 || edges.length !== count || !isWellTimed(waveform)) return this.wake();
     const lastMiddle = burst.endedAt - (value & 1 ? 0 : waveform[count - 2] / 1000);
-    board.events.at(lastMiddle + this.msOf(CYCLES.untilAnswerByte), () => {
+    board.events.at(lastMiddle + this.msOf(CYCLES.untilAnswerEnds), () => {
       if (master.unheard?.bus !== edges || edges.length !== count) return this.wake();
       edges.length = 0;
-      this.serial.send(value);
+      board.events.at(board.now + this.msOf(CYCLES.fromAnswerToByte), () => this.serial.send(value));
     });
   }
 
@@ -75,6 +79,7 @@ export class MasterStandIn {
     const isSecond = framed && board.now - lastByte.at < LONGEST_GAP_MS;
     const pair = (this.lastPair = isSecond ? (lastByte.value << 8) | value : undefined);
     this.lastByte = { value, at: isSecond ? -Infinity : board.now };
+    if (isSecond) this.cancelRepeat?.();
     const { unheard } = master;
     if (!unheard || board.serial.unit !== master) return;
     const isFirstUnheard = (bytes: number): boolean => board.now - unheard.serial[0] < bytes * LONGEST_GAP_MS;
@@ -83,24 +88,34 @@ export class MasterStandIn {
     const isFree = unheard.bus.length === 0 && startsAt >= this.freeAt;
     if (pair === undefined || pair === START_DEMO || !isFirstUnheard(2) || !isFree) return this.wake();
     unheard.serial.length = 0;
-    this.freeAt = startsAt;
-    this.send(pair);
-    if (isRepeatedByMaster(pair)) this.send(pair);
+    this.send(pair, startsAt);
+    if (isRepeatedByMaster(pair)) this.repeat(pair, this.freeAt);
   }
 
-  private send(frame: Frame): void {
-    const { board, master, freeAt: startsAt, powerCuts } = this;
+  private send(frame: Frame, startsAt: number): void {
+    const { board, master } = this;
     const halfUs = 1000 * this.msOf(HALF_BIT);
-    board.events.atEach([startsAt, startsAt + this.msOf(CYCLES.deaf)], (index) => {
-      if (powerCuts === this.powerCuts) master.leaveBus(index === 0, board.now);
-    });
+    this.cancelDeafness = board.events.atEach([startsAt, startsAt + this.msOf(CYCLES.deaf)], (index) =>
+      master.leaveBus(index === 0, board.now),
+    );
     this.tap.play(encode(frame, 16, { lowUs: halfUs, highUs: halfUs }), startsAt);
-    this.freeAt += this.msOf(CYCLES.slot);
+    this.freeAt = startsAt + this.msOf(CYCLES.slot);
+  }
+
+  /** The second copy waits for whatever answers the first. */
+  private repeat(frame: Frame, time: number): void {
+    const { master } = this;
+    this.cancelRepeat = this.board.events.at(time, () => {
+      const isReceiving = master.unheard ? master.unheard.bus.length > 0 : master.chip.timebase.isOn;
+      if (isReceiving) this.repeat(frame, time + this.msOf(CYCLES.waiting));
+      else this.send(frame, time);
+    });
   }
 
   private abandonFrame(): void {
+    this.cancelRepeat?.();
     if (this.board.now >= this.freeAt) return;
-    this.powerCuts++;
+    this.cancelDeafness?.();
     this.tap.stopPlaying();
     this.master.leaveBus(false, this.board.now);
   }

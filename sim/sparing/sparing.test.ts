@@ -130,7 +130,7 @@ describe('the stand-in for the bundled master', () => {
     },
     'answers that are early, late, or between two copies': async ({ answer }) => {
       for (const afterMs of [17.5, 18.5, 20, 60]) await answer(scaled(0x5a, 1), afterMs);
-      await answer(scaled(0x5a, 1), 20, 0x0920);
+      for (const scale of [1, 1.15]) await answer(scaled(0x5a, scale), 20, 0x0920);
     },
     'answers that are short, long, or followed by a spike': async ({ answer }) => {
       for (const waveform of [encode(0x2a, 7), encode(0x155, 9), [...encode(0xab, 8), 1400, 300], [5000]])
