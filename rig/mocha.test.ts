@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { dirname } from 'node:path';
 import { packageFile } from '../common/package.ts';
 import { bundledImagePath } from '../sim/firmware/bundled.ts';
-import { benchFile, cli, file } from '../testing/cli.ts';
+import { benchFile, cliProcess, file } from '../testing/cli.ts';
 
 const IMPORTS = "import { after, before, bench, describe, expect, gear, it } from 'dali-rig';\n";
 const SUITE = `${IMPORTS}before(() => gear.store('fadeRate', 3));
@@ -49,7 +49,7 @@ describe('plain Mocha', () => {
     const cwd = dirname(file('a.ts', SUITE));
     file('b.ts', OTHER, cwd);
     const { status, passed, pending, failures } = mocha(cwd, ['a.ts', 'b.ts']);
-    const { cases } = (await cli(['test', 'a.ts', 'b.ts'], { cwd })).record();
+    const { cases } = (await cliProcess(['test', 'a.ts', 'b.ts'], { cwd })).record();
     const titles = (wanted) =>
       cases
         .filter(({ outcome }) => outcome === wanted)

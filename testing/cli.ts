@@ -1,9 +1,19 @@
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { packageFile } from '../common/package.ts';
+import { Turns } from '../drivers/time.ts';
+import { runCommandLine } from '../rig/cli/command-line.ts';
+import { workerInThisProcess } from '../tools/killable.ts';
 import { scratch } from './outside.ts';
+
+function resultOf(seen, status, cwd) {
+  const read = (path) => readFileSync(join(cwd, path), 'utf8');
+  const record = (out = 'rig-out') => JSON.parse(read(`${out}/run.json`));
+  return { ...seen, status, cwd, read, record, json: () => JSON.parse(seen.stdout) };
+}
 
 /** Starts the built command, in an empty folder unless told otherwise. */
 export function start(args, { cwd = scratch(), env = {} } = {}) {
@@ -15,19 +25,7 @@ export function start(args, { cwd = scratch(), env = {} } = {}) {
   const seen = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'])
     child[name].setEncoding('utf8').on('data', (text) => (seen[name] += text));
-  const read = (path) => readFileSync(join(cwd, path), 'utf8');
-  const ended = new Promise((resolve) =>
-    child.on('close', (status) =>
-      resolve({
-        ...seen,
-        status,
-        cwd,
-        read,
-        json: () => JSON.parse(seen.stdout),
-        record: (out = 'rig-out') => JSON.parse(read(`${out}/run.json`)),
-      }),
-    ),
-  );
+  const ended = once(child, 'close').then(([status]) => resultOf(seen, status, cwd));
   const printed = (pattern) =>
     until(
       () => pattern.exec(seen.stdout + seen.stderr),
@@ -36,7 +34,33 @@ export function start(args, { cwd = scratch(), env = {} } = {}) {
   return { child, cwd, ended, printed };
 }
 
-export const cli = (args, options?) => start(args, options).ended;
+/** For what only a process has: signals, its exit, pipes, and the loading of a user's suite. */
+export const cliProcess = (args, options?) => start(args, options).ended;
+
+async function inThisProcess(args, { cwd = scratch(), env = {} } = {}) {
+  const seen = { stdout: '', stderr: '' };
+  const streamTo = (name) => ({ write: (text) => (seen[name] += text) });
+  const ending = { signal: new AbortController().signal, interrupt: () => undefined, lastResorts: new Set() };
+  const before = { cwd: process.cwd(), env: { ...process.env } };
+  process.chdir(cwd);
+  Object.assign(process.env, { XDG_DATA_HOME: cwd }, env);
+  try {
+    const surroundings = { stdout: streamTo('stdout'), stderr: streamTo('stderr'), guard: () => ending };
+    const status = await runCommandLine(args, { ...surroundings, startWorker: () => workerInThisProcess() });
+    return resultOf(seen, status, cwd);
+  } finally {
+    process.chdir(before.cwd);
+    for (const name of Object.keys(process.env))
+      if (!(name in before.env)) Reflect.deleteProperty(process.env, name);
+    Object.assign(process.env, before.env);
+  }
+}
+
+// They take turns, since a process has one folder and one environment.
+const turns = new Turns();
+
+/** Runs the command line, and its workers, in this process. */
+export const cli = (args, options?) => turns.take(() => inThisProcess(args, options));
 
 export async function until(condition, hopeless = () => false) {
   for (

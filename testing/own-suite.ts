@@ -1,4 +1,4 @@
-import { benchFile, cli, file } from './cli.ts';
+import { benchFile, cliProcess, file } from './cli.ts';
 
 export const IMPORTS =
   "import { bench, bus, describe, expect, frames, gear, it, measure, setUp, waveforms, wire } from 'dali-rig';\n";
@@ -8,7 +8,7 @@ export const suiteFile = (source) => file('own.mjs', IMPORTS + source);
 
 /** Runs a user's suite on a twin with one slave. */
 export const runOwnSuite = (source, ...flags) =>
-  cli(['test', suiteFile(source), '--bench', benchFile(ONE_SLAVE), ...flags]);
+  cliProcess(['test', suiteFile(source), '--bench', benchFile(ONE_SLAVE), ...flags]);
 
 export const outcomesOf = ({ cases }) =>
   Object.fromEntries(cases.map(({ title, outcome }) => [title, outcome]));

@@ -2,6 +2,7 @@ import { interfaceOn } from '../drivers/interfaces/open-interface.ts';
 import type { Cancel, Clock, SerialLine } from '../drivers/seam.ts';
 import { sleep } from '../drivers/time.ts';
 import { Bench } from '../rig/bench/bench.ts';
+import type { openBench } from '../rig/bench/open.ts';
 import type { BenchParts } from '../rig/bench/parts.ts';
 import { UnitStore } from '../rig/bench/unit-store.ts';
 import type { Message, Worker } from '../rig/supervisor/messages.ts';
@@ -65,10 +66,26 @@ export async function killedAfter(
   return mortalBench(twin, parts, stateDir).open();
 }
 
-/**
- * A worker's own code in this process, on such a bench. It is killed after `afterMs` of bench time, and `onKill` is called
- * at that moment.
- */
+/** A worker's own code, with no process. Its `kill` only stops it being heard, and `end` then says how it ended. */
+export function workerInThisProcess(
+  open?: typeof openBench,
+): Worker & { end: (how: number | string) => void } {
+  const relayed = <T>(value: T): T => JSON.parse(JSON.stringify(value)) as T;
+  let tell: (message: Message) => void = () => undefined;
+  let end: (how: number | string) => void = () => undefined;
+  let obey = serveSupervisor((message) => {
+    tell(relayed(message));
+    if (message.type === 'done') end(0);
+  }, open);
+  return {
+    order: (order) => obey(relayed(order)),
+    kill: () => void (tell = obey = () => undefined),
+    listen: (onMessage) => new Promise((resolve) => ([tell, end] = [onMessage, resolve])),
+    end: (how) => end(how),
+  };
+}
+
+/** A worker on such a bench. It is killed after `afterMs` of bench time, and `onKill` is called at that moment. */
 export function mortalWorker(
   twin: Twin,
   parts: BenchParts,
@@ -78,29 +95,17 @@ export function mortalWorker(
 ): Worker {
   const description = { ...parts.description, virtualTime: false };
   const bench = mortalBench(twin, { ...parts, description, close: () => Promise.resolve() }, stateDir);
-  let tell: (message: Message) => void = () => undefined;
-  let end: (how: number | string) => void = () => undefined;
   let cancelKill: Cancel | undefined;
   const kill = (): void => {
-    tell = obey = () => undefined;
+    worker.kill();
     bench.kill();
     onKill?.();
-    twin.clock.after(RESTART_MS, () => end('SIGKILL'));
+    twin.clock.after(RESTART_MS, () => worker.end('SIGKILL'));
   };
-  const send = (message: Message): void => {
-    tell(JSON.parse(JSON.stringify(message)) as Message);
-    if (message.type !== 'done') return;
-    cancelKill?.();
-    end(0);
-  };
-  let obey = serveSupervisor(send, async (_, { lock }) => {
+  const worker = workerInThisProcess(async (_, { lock }) => {
     await lock(['the twin']);
     if (afterMs < Infinity) cancelKill = twin.clock.after(afterMs, kill);
     return { bench: await bench.open() };
   });
-  return {
-    order: (order) => obey(order),
-    kill,
-    listen: (onMessage) => new Promise((resolve) => ([tell, end] = [onMessage, resolve])),
-  };
+  return { ...worker, kill, listen: (onMessage) => worker.listen(onMessage).finally(() => cancelKill?.()) };
 }

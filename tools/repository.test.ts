@@ -1,5 +1,4 @@
 import { validateAction, validateWorkflow } from '@action-validator/core';
-import { createLinter } from 'actionlint';
 import { expect } from 'chai';
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
@@ -84,9 +83,15 @@ describe('the GitHub files', () => {
   const folder = '.github/actions/dali-rig';
 
   for (const name of readdirSync(packageFile('.github/workflows'))) {
-    it(`have a valid ${name}`, async () => {
-      const text = read(`.github/workflows/${name}`);
-      expect([...(await createLinter())(text, name), ...validateWorkflow(text).errors]).to.deep.equal([]);
+    const path = `.github/workflows/${name}`;
+    it(`have a valid ${name}`, () => expect(validateWorkflow(read(path)).errors).to.deep.equal([]));
+
+    it(`have a ${name} in which actionlint finds nothing #long`, function () {
+      const { status, stdout } = spawnSync(tool(this, 'actionlint'), [path], {
+        cwd: packageFile(),
+        encoding: 'utf8',
+      });
+      expect(status, stdout).to.equal(0);
     });
   }
 

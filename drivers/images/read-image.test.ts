@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
-import { cli, file } from '../../testing/cli.ts';
+import { cliProcess, file } from '../../testing/cli.ts';
 import { reference, tool } from '../../testing/outside.ts';
 import { hashOf } from './image.ts';
 import { parseImage, readImage } from './read-image.ts';
@@ -150,7 +150,7 @@ describe('reading images', () => {
       [records.join(''), '900,000 bytes'],
       [`${'\r'.repeat(16_000_000)}S1040012CC1D`, '1 byte'],
     ])
-      expect((await cli(['image', file('big.s19', contents)], { env })).stdout).to.include(
+      expect((await cliProcess(['image', file('big.s19', contents)], { env })).stdout).to.include(
         `${size} in 1 segment`,
       );
   });

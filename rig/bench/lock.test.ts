@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { pathToFileURL } from 'node:url';
 import { packageFile } from '../../common/package.ts';
-import { benchFile, cli, until } from '../../testing/cli.ts';
+import { benchFile, cliProcess, until } from '../../testing/cli.ts';
 import { rejection, scratch, skip } from '../../testing/outside.ts';
 import { mockServer } from '../../testing/tcp.ts';
 import { quiet } from '../../tools/twin-job.ts';
@@ -74,7 +74,7 @@ describe('the bench lock', () => {
     const { port, close } = await mockServer(() => undefined);
     const contents = { daliserver: `127.0.0.1:${port}`, stateDir: scratch() };
     const parts = await openPhysical({ contents }, NOBODY, (ports) => lock(ports, 0, quiet()));
-    const { status, stderr } = await cli([
+    const { status, stderr } = await cliProcess([
       'send',
       '0191',
       '--bench',

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
 import type { Argv } from 'yargs';
-import type { Command } from './session.ts';
+import type { Action, Command } from './session.ts';
 
 /** The module in ./commands exports it under its name, as `runCommand`. It is loaded only when it is named, so that --help stays quick. */
 type Entry = [usage: string, summary: string, module: string];
@@ -34,7 +34,11 @@ const REPORT: Entry[] = [
   ['pdf [record]', 'Print a conformance report', 'reports'],
 ];
 
-export async function addCommands(parser: Argv, words: string[]): Promise<void> {
+export async function addCommands(
+  parser: Argv,
+  words: string[],
+  run: (action: Action, args: object) => Promise<void>,
+): Promise<void> {
   const loaded = new Map<string, Command>();
   for (const [usage, , module] of [...COMMANDS, ...SIM, ...REPORT]) {
     const [name, path] = [usage.split(' ')[0], `./commands/${module}${extname(import.meta.url)}`];
@@ -42,8 +46,10 @@ export async function addCommands(parser: Argv, words: string[]): Promise<void> 
       loaded.set(usage, ((await import(path)) as Record<string, Command>)[`${name}Command`]);
   }
   const add = (to: Argv, entries: Entry[]): Argv => {
-    for (const [usage, summary] of entries)
-      to.command(usage, summary, loaded.get(usage)?.addOptions, loaded.get(usage)?.run);
+    for (const [usage, summary] of entries) {
+      const { addOptions, action } = loaded.get(usage) ?? {};
+      to.command(usage, summary, addOptions, action && ((args) => run(action, args)));
+    }
     return to;
   };
   add(parser, COMMANDS)

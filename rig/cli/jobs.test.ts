@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { benchFile, cli, file, start } from '../../testing/cli.ts';
+import { benchFile, cliProcess, file, start } from '../../testing/cli.ts';
 import { needsSignals } from '../../testing/outside.ts';
 import { countJobs } from './commands/testing.ts';
 
@@ -14,7 +14,7 @@ const verdictsOf = ({ cases }) => cases.map(({ unit, id, outcome }) => `${unit} 
 
 describe('--jobs', () => {
   it('gives the verdicts of one job in the same order, and the same run each time', async () => {
-    const run = async (jobs) => (await cli(['run', 'groups', '--jobs', '9', '--jobs', jobs])).record();
+    const run = async (jobs) => (await cliProcess(['run', 'groups', '--jobs', '9', '--jobs', jobs])).record();
     const [one, first, second] = [await run('1'), await run('2'), await run('2')];
     expect(verdictsOf(first)).to.deep.equal(verdictsOf(one));
     expect(first.notes.join()).to.include('shared among 2 twins');
@@ -24,30 +24,31 @@ describe('--jobs', () => {
   it('fails the run whichever job meets the failure, and keeps what suites print out of the JSON', async () => {
     const fails = "console.log('noise'); expect(await gear.query('maxLevel')).to.equal(7);";
     for (const suite of [suiteOf(PASSES, fails), suiteOf(fails, PASSES)]) {
-      const { status, json } = await cli(['test', suite, '--jobs', '2', '--json']);
+      const { status, json } = await cliProcess(['test', suite, '--jobs', '2', '--json']);
       expect([status, json().counts.passed, json().counts.failed]).to.deep.equal([1, 1, 1]);
     }
   });
 
   it('gives no verdict if a job dies, or if no job judged anything', async () => {
     const dies = "process.kill(process.pid, 'SIGKILL');";
-    const died = await cli(['test', suiteOf(PASSES, dies, PASSES, PASSES), '--jobs', '2']);
+    const died = await cliProcess(['test', suiteOf(PASSES, dies, PASSES, PASSES), '--jobs', '2']);
     expect([died.status === 0, died.record().cases.map(({ outcome }) => outcome)]).to.deep.equal([
       false,
       ['passed', 'error', 'passed', 'passed'],
     ]);
     const skips = "bench.skip('not today');";
-    expect((await cli(['test', suiteOf(skips, skips), '--jobs', '2'])).status).to.equal(2);
+    expect((await cliProcess(['test', suiteOf(skips, skips), '--jobs', '2'])).status).to.equal(2);
   });
 
   it("gives a job with nothing to do no say in the program's figures", async () => {
-    const usageWith = async (jobs) => (await cli(['test', '--id', 'level-zero', '--jobs', jobs])).record();
+    const usageWith = async (jobs) =>
+      (await cliProcess(['test', '--id', 'level-zero', '--jobs', jobs])).record();
     const [one, two] = [await usageWith('1'), await usageWith('2')];
     expect([two.units[0].usage, two.notes]).to.deep.equal([one.units[0].usage, []]);
   });
 
   it('says once what is wrong with the input', async () => {
-    const { status, stderr } = await cli(['test', '--id', 'no-such-test', '--jobs', '3']);
+    const { status, stderr } = await cliProcess(['test', '--id', 'no-such-test', '--jobs', '3']);
     expect([status, stderr.match(/no-such-test/g).length]).to.deep.equal([2, 1]);
   });
 

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { readdirSync, readFileSync } from 'node:fs';
 import { packageFile } from '../../common/package.ts';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
-import { benchFile, cli, file } from '../../testing/cli.ts';
+import { benchFile, cli, cliProcess, file } from '../../testing/cli.ts';
 import { scratch } from '../../testing/outside.ts';
 import { readBenchFile } from '../bench/bench-file.ts';
 
@@ -23,7 +23,7 @@ describe('the command line', () => {
   });
 
   it('writes no escape codes into a pipe, in CI either', async () => {
-    const { stdout, stderr } = await cli(['test', '--id', 'level-direct'], {
+    const { stdout, stderr } = await cliProcess(['test', '--id', 'level-direct'], {
       env: { CI: 'true', NO_COLOR: '' },
     });
     expect(stdout).to.match(/^Passed\./m);

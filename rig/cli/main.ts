@@ -1,43 +1,50 @@
 #!/usr/bin/env node
-import yargs from 'yargs';
+/** The command as a process: its streams, signals and exit status. */
 import { hideBin } from 'yargs/helpers';
-import { messageOf } from '../../common/errors.ts';
-import { VERSION } from '../../common/package.ts';
-import { addCommands } from './command-list.ts';
-import { reportError } from './session.ts';
-import { Terminal } from './terminal.ts';
+import { EXIT_STATUS, Interrupted, kindOf, messageOf } from '../../common/errors.ts';
+import { startWorkerProcess } from '../supervisor/worker-process.ts';
+import { runCommandLine } from './command-line.ts';
+import type { Ending } from './session.ts';
 
-const args = hideBin(process.argv);
-let knownFlags: string[] | undefined;
-const parser = yargs(args)
-  .scriptName('dali-rig')
-  .locale('en')
-  .usage('$0 <command>\n\nTests DALI gear on a DRM004 bench, or on a software twin of one.')
-  .version(VERSION)
-  .alias('help', 'h')
-  // A frame such as 0191 or 1e10 is not a number.
-  .parserConfiguration({ 'parse-numbers': false, 'parse-positional-numbers': false, 'dot-notation': false })
-  .strict()
-  .recommendCommands()
-  .demandCommand(1, 'Name a command')
-  .epilogue(
-    'Exit status: 0 passed, 1 the device failed, 2 bad usage or input, 3 a bench fault, 130 interrupted.',
-  )
-  .fail((message: string | null, error: Error | undefined) => {
-    // By the time the error is caught, yargs has forgotten the command's flags.
-    knownFlags ??= Object.keys((parser as unknown as { getOptions(): { key: object } }).getOptions().key);
-    throw new Error(message ?? error?.message);
-  });
-parser.wrap(Math.min(110, parser.terminalWidth() || 110));
+const ORDERLY_END_MS = 60_000;
+const LAST_RESORT_MS = 2000;
+/** A terminal signals the whole process group, and npm then passes the same signal on. */
+const SAME_SIGNAL_MS = 500;
+const { stdout, stderr } = process;
 
-await addCommands(parser, args);
-parser.completion('completion', 'Print a completion script for bash or zsh');
-
-try {
-  await parser.parseAsync();
-} catch (error) {
-  const terminal = new Terminal(args.includes('--json'));
-  process.exitCode = knownFlags
-    ? (await import('./usage-errors.ts')).reportUsageError(terminal, args, messageOf(error), knownFlags)
-    : reportError(terminal, error);
+function guard(): Ending {
+  const controller = new AbortController();
+  const lastResorts: Ending['lastResorts'] = new Set();
+  let stoppedAt = 0;
+  const giveUp = (): void => {
+    const exit = (): never => process.exit(EXIT_STATUS[kindOf(controller.signal.reason) ?? 'BenchFault']);
+    setTimeout(exit, LAST_RESORT_MS);
+    void Promise.allSettled([...lastResorts].map((resort) => resort())).then(exit);
+  };
+  const stop = (reason: unknown): void => {
+    if (controller.signal.aborted) return;
+    stoppedAt = performance.now();
+    controller.abort(reason);
+    setTimeout(giveUp, ORDERLY_END_MS).unref();
+  };
+  const interrupt = (): void => {
+    if (controller.signal.aborted && performance.now() - stoppedAt > SAME_SIGNAL_MS) giveUp();
+    stop(new Interrupted('Interrupted.'));
+  };
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, interrupt);
+  const crash = (error: unknown): void =>
+    stop(new Error(`The run crashed: ${messageOf(error)}`, { cause: error }));
+  process.on('uncaughtException', crash).on('unhandledRejection', crash);
+  return { signal: controller.signal, interrupt, lastResorts };
 }
+
+// A reader that has gone, as with "| head", is no reason to leave the bench in disorder.
+for (const stream of [stdout, stderr]) stream.on('error', () => undefined);
+process.exitCode = await runCommandLine(hideBin(process.argv), {
+  stdout,
+  stderr,
+  guard,
+  startWorker: startWorkerProcess,
+});
+// A port that would not close must not keep the command from ending.
+stdout.write('', () => setTimeout(() => process.exit(), LAST_RESORT_MS).unref());

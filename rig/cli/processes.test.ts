@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { parseEndpoint } from '../../drivers/lines/tcp.ts';
-import { benchFile, cli, file, start, until } from '../../testing/cli.ts';
+import { benchFile, cliProcess, file, start, until } from '../../testing/cli.ts';
 import { needsSignals } from '../../testing/outside.ts';
 import { ONE_SLAVE, suiteFile } from '../../testing/own-suite.ts';
 import { readBenchFile } from '../bench/bench-file.ts';
@@ -48,7 +48,7 @@ describe('a command in a process of its own', () => {
           off: relay("fs.appendFileSync('relay', ' off')"),
         };
         const bench = file('b.yaml', { daliserver, slaves: [{ address: 0 }], busShort }, cwd);
-        const { status, read } = await cli(
+        const { status, read } = await cliProcess(
           ['test', suiteFile("it('a', () => bench.shortBus(600));"), '--bench', bench],
           { cwd },
         );
@@ -72,7 +72,7 @@ describe('a command in a process of its own', () => {
         it('is stopped', () => new Promise(() => process.kill(process.pid, '${signal}')));
         it('last', () => {});`,
       );
-      const { status, record } = await cli(['test', suite]);
+      const { status, record } = await cliProcess(['test', suite]);
       expect([status, record().cases.map(({ outcome }) => outcome)]).to.deep.equal([
         130,
         ['passed', 'not-run', 'not-run'],

@@ -1,22 +1,36 @@
 import type { ArgumentsCamelCase, Argv } from 'yargs';
-import { EXIT_STATUS, Interrupted, kindOf, messageOf } from '../../common/errors.ts';
+import { EXIT_STATUS, kindOf, messageOf } from '../../common/errors.ts';
 import { onInputNote } from '../../common/input-notes.ts';
 import type { Progress } from '../../drivers/seam.ts';
-import { Terminal } from './terminal.ts';
+import type { Worker } from '../supervisor/messages.ts';
+import { type Streams, Terminal } from './terminal.ts';
 
-/** What every command gets: a way to talk, and a signal that is aborted by Ctrl-C, SIGTERM or a crash. */
-export interface Session {
-  terminal: Terminal;
-  progress: Progress;
+/** How a command is ended early. The signal is aborted by Ctrl-C, SIGTERM or a crash. */
+export interface Ending {
+  signal: AbortSignal;
   interrupt: () => void;
   /** Run if the orderly ending takes too long or is itself interrupted. */
   lastResorts: Set<() => Promise<unknown>>;
 }
 
-const ORDERLY_END_MS = 60_000;
-const LAST_RESORT_MS = 2000;
-/** A terminal signals the whole process group, and npm then passes the same signal on. */
-const SAME_SIGNAL_MS = 500;
+/** What the command line needs of its process. */
+export interface Surroundings extends Streams {
+  guard: () => Ending;
+  startWorker: (keepsStdoutClean: boolean) => Worker;
+}
+
+/** What every command gets. */
+export interface Session extends Omit<Ending, 'signal'> {
+  terminal: Terminal;
+  progress: Progress;
+  startWorker: () => Worker;
+}
+
+/** Returns the exit status if that is not 0. */
+export type Action<Args = unknown> = (
+  session: Session,
+  args: Args,
+) => Promise<number | undefined> | number | undefined;
 
 export function reportError(terminal: Terminal, error: unknown): number {
   const kind = kindOf(error);
@@ -40,64 +54,34 @@ function progressOn(terminal: Terminal, signal: AbortSignal): Progress {
   return { signal, note, update: (activity, fraction) => terminal.progress(activity, fraction) };
 }
 
-/** Runs a command, which returns its exit status if that is not 0. */
-async function runCommand(
-  { json = false }: { json?: boolean },
-  command: (session: Session) => Promise<number | undefined> | number | undefined,
-): Promise<void> {
-  const terminal = new Terminal(json);
-  const controller = new AbortController();
-  const lastResorts: Session['lastResorts'] = new Set();
-  let stoppedAt = 0;
-  const giveUp = (): void => {
-    const exit = (): never => process.exit(EXIT_STATUS[kindOf(controller.signal.reason) ?? 'BenchFault']);
-    setTimeout(exit, LAST_RESORT_MS);
-    void Promise.allSettled([...lastResorts].map((resort) => resort())).then(exit);
-  };
-  const stop = (reason: unknown): void => {
-    if (controller.signal.aborted) return;
-    stoppedAt = performance.now();
-    controller.abort(reason);
-    setTimeout(giveUp, ORDERLY_END_MS).unref();
-  };
-  const interrupt = (): void => {
-    if (controller.signal.aborted && performance.now() - stoppedAt > SAME_SIGNAL_MS) giveUp();
-    stop(new Interrupted('Interrupted.'));
-  };
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, interrupt);
-  const crash = (error: unknown): void =>
-    stop(new Error(`The run crashed: ${messageOf(error)}`, { cause: error }));
-  process.on('uncaughtException', crash).on('unhandledRejection', crash);
-  // A reader that has gone, as with "| head", is no reason to leave the bench in disorder.
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
-
-  const progress = progressOn(terminal, controller.signal);
+export async function runSession(
+  surroundings: Surroundings,
+  action: Action,
+  args: { json?: boolean },
+): Promise<number> {
+  const terminal = new Terminal(args.json ?? false, surroundings);
+  const { signal, ...ending } = surroundings.guard();
+  const startWorker = (): Worker => surroundings.startWorker(terminal.json);
   try {
-    process.exitCode = (await command({ terminal, progress, interrupt, lastResorts })) ?? 0;
+    return (
+      (await action({ ...ending, terminal, progress: progressOn(terminal, signal), startWorker }, args)) ?? 0
+    );
   } catch (error) {
-    process.exitCode = reportError(terminal, error);
+    return reportError(terminal, error);
+  } finally {
+    terminal.clear();
   }
-  terminal.clear();
-  // A port that would not close must not keep the command from ending.
-  process.stdout.write('', () => setTimeout(() => process.exit(), LAST_RESORT_MS).unref());
 }
 
 export interface Command {
   addOptions: (parser: Argv) => Argv;
-  run: (args: unknown) => Promise<void>;
+  action: Action;
 }
 
-/** A command's options and examples, with what it does. main.ts has its name. */
+/** A command's options and examples, with what it does. command-list.ts has its name. */
 export function command<Options extends { json?: boolean }>(
   addOptions: (parser: Argv) => Argv<Options>,
-  action: (
-    session: Session,
-    args: NoInfer<ArgumentsCamelCase<Options>>,
-  ) => Promise<number | undefined> | number | undefined,
+  action: Action<NoInfer<ArgumentsCamelCase<Options>>>,
 ): Command {
-  return {
-    addOptions,
-    run: (args) =>
-      runCommand(args as Options, (session) => action(session, args as ArgumentsCamelCase<Options>)),
-  };
+  return { addOptions, action: action as Action };
 }

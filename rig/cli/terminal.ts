@@ -1,42 +1,46 @@
-import { isatty } from 'node:tty';
 import { duration, visible, withoutCiCommands } from '../../common/format.ts';
 
 const BAR_WIDTH = 20;
 const REDRAW_MS = 50;
 const ESTIMATE_AFTER_MS = 3000;
 
-/** A stream's `isTTY` is undefined on a pipe, which a library takes as leave to guess. */
-const takesEscapes = ({ fd }: { fd: number }): boolean => isatty(fd) && process.env.TERM !== 'dumb';
+type Stream = { write(text: string): unknown; isTTY?: boolean; columns?: number };
+export type Streams = Record<'stdout' | 'stderr', Stream>;
+
+/** `isTTY` is undefined on a pipe, which a library takes as leave to guess. */
+const takesEscapes = ({ isTTY = false }: Stream): boolean => isTTY && process.env.TERM !== 'dumb';
 
 /** Results go to standard output, and everything about the work to standard error. */
 export class Terminal {
-  private readonly isLive = takesEscapes(process.stderr);
   private status = '';
   private lastFraction = 1;
   private drawnAt = 0;
   private since = { time: 0, fraction: 0 };
 
-  constructor(readonly json: boolean) {}
+  constructor(
+    readonly json: boolean,
+    private readonly streams: Streams,
+  ) {}
 
   get useColor(): boolean {
-    return !process.env.NO_COLOR && takesEscapes(this.json ? process.stderr : process.stdout);
+    return !process.env.NO_COLOR && takesEscapes(this.json ? this.streams.stderr : this.streams.stdout);
   }
 
   /** A result for people. With --json it goes to standard error. */
   print(text: string): void {
     this.clear();
-    (this.json ? process.stderr : process.stdout).write(`${withoutCiCommands(text)}\n`);
+    (this.json ? this.streams.stderr : this.streams.stdout).write(`${withoutCiCommands(text)}\n`);
   }
 
   say(text: string): void {
     this.clear();
-    process.stderr.write(`${withoutCiCommands(visible(text))}\n`);
+    this.streams.stderr.write(`${withoutCiCommands(visible(text))}\n`);
   }
 
   /** The command's result, in whichever form was asked for. */
   result(value: unknown, text?: string): void {
     this.clear();
-    if (this.json) process.stdout.write(`${withoutCiCommands(JSON.stringify(value, null, 2))}\n`);
+    if (this.json) this.streams.stdout.write(`${withoutCiCommands(JSON.stringify(value, null, 2))}\n`);
     else if (text !== undefined) this.print(text);
   }
 
@@ -48,7 +52,7 @@ export class Terminal {
     if (!fraction || (isNew && fraction < this.lastFraction))
       this.since = { time: performance.now(), fraction: fraction ?? 0 };
     this.lastFraction = fraction ?? 1;
-    if (!this.isLive) return isNew ? this.say(`... ${activity}`) : undefined;
+    if (!takesEscapes(this.streams.stderr)) return isNew ? this.say(`... ${activity}`) : undefined;
     if (!isNew && this.drawnAt > 0 && performance.now() - this.drawnAt < REDRAW_MS) return;
     this.drawnAt = performance.now();
     const filled = Math.round((fraction ?? 0) * BAR_WIDTH);
@@ -56,7 +60,9 @@ export class Terminal {
       fraction === undefined
         ? ''
         : ` [${'#'.repeat(filled).padEnd(BAR_WIDTH, '.')}] ${Math.round(fraction * 100)} %${this.timeLeft(fraction)}`;
-    process.stderr.write(`\r\x1b[K${(visible(activity) + bar).slice(0, (process.stderr.columns || 80) - 1)}`);
+    this.streams.stderr.write(
+      `\r\x1b[K${(visible(activity) + bar).slice(0, (this.streams.stderr.columns || 80) - 1)}`,
+    );
   }
 
   private timeLeft(fraction: number): string {
@@ -67,7 +73,7 @@ export class Terminal {
   }
 
   clear(): void {
-    if (this.drawnAt > 0) process.stderr.write('\r\x1b[K');
+    if (this.drawnAt > 0) this.streams.stderr.write('\r\x1b[K');
     this.drawnAt = 0;
   }
 }

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
-import { cli, file, start } from '../../testing/cli.ts';
+import { cliProcess, file, start } from '../../testing/cli.ts';
 import { needsSignals, scratch } from '../../testing/outside.ts';
 
 describe('--watch', () => {
@@ -76,7 +76,7 @@ describe('--watch', () => {
   });
 
   it('is refused where there is nothing to watch', async () => {
-    const { status, stderr, read } = await cli(['test', '--watch']);
+    const { status, stderr, read } = await cliProcess(['test', '--watch']);
     expect(read('rig-out/junit.xml')).to.include('nothing to watch');
     expect([status, /nothing to watch/.test(stderr)]).to.deep.equal([2, true]);
   });

@@ -18,10 +18,9 @@ const isUnder = (folder: string, path: string): boolean => !relative(folder, pat
 export async function watchAndRun(
   session: Session,
   inputs: ReturnType<typeof inputsOf>,
-  startWorker: () => Worker,
-  runOnce: (session: Session, first: string[], startWorker: () => Worker) => Promise<RunRecord>,
+  runOnce: (session: Session, first: string[]) => Promise<RunRecord>,
 ): Promise<number> {
-  const { terminal, progress } = session;
+  const { terminal, progress, startWorker } = session;
   const [files, folders] = [inputs.files, inputs.scriptFolders].map((paths) =>
     paths.map((path) => resolve(path)),
   );
@@ -62,9 +61,13 @@ export async function watchAndRun(
   const startedAhead: Worker[] = [];
   while (!progress.signal.aborted) {
     changed.clear();
-    const own = { ...session, progress: { ...progress, signal: (run = new AbortController()).signal } };
+    const own = {
+      ...session,
+      progress: { ...progress, signal: (run = new AbortController()).signal },
+      startWorker: () => startedAhead.pop() ?? startWorker(),
+    };
     try {
-      const { cases } = await runOnce(own, [...failed], () => startedAhead.pop() ?? startWorker());
+      const { cases } = await runOnce(own, [...failed]);
       // Tests keep their place among the failures until they pass.
       for (const { id, outcome } of cases) if (outcome === 'passed') failed.delete(id);
       for (const each of cases) if (['failed', 'error'].includes(standingOf(each))) failed.add(each.id);

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { join } from 'node:path';
 import { writeWhole } from '../../common/files.ts';
-import { benchFile, cli, file } from '../../testing/cli.ts';
+import { benchFile, cliProcess, file } from '../../testing/cli.ts';
 import { scratch } from '../../testing/outside.ts';
 
 const suite = (title, rest = '') =>
@@ -15,7 +15,7 @@ function folderOf(files) {
 }
 
 async function titlesIn(files) {
-  const { json, status, stderr } = await cli(['test', folderOf(files), '--list', '--json']);
+  const { json, status, stderr } = await cliProcess(['test', folderOf(files), '--list', '--json']);
   expect(status, stderr).to.equal(0);
   return { titles: json().map(({ title }) => title), stderr };
 }
@@ -46,7 +46,10 @@ describe("a user's suites", () => {
   }
 
   it('are refused with .only, which would leave tests out unseen', async () => {
-    const { status, stderr } = await cli(['test', file('only.mjs', suite('a', "it.only('b', () => {});"))]);
+    const { status, stderr } = await cliProcess([
+      'test',
+      file('only.mjs', suite('a', "it.only('b', () => {});")),
+    ]);
     expect([status, /Remove it and select with --id/.test(stderr)]).to.deep.equal([2, true]);
   });
 
@@ -64,7 +67,7 @@ describe("a user's suites", () => {
        });`,
     );
     const bench = benchFile({ twin: { interface: 'luba' } });
-    const { record } = await cli(['test', path, '--bench', bench]);
+    const { record } = await cliProcess(['test', path, '--bench', bench]);
     expect(record().cases[0].message).to.equal(
       'After STEP DOWN (2 times) and then a lone RESET, the gear answered 254 to QUERY MAX LEVEL. The rule wants 7.',
     );

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { verdictOf } from '../../reports/summary.ts';
-import { benchFile, cli, start, until } from '../../testing/cli.ts';
+import { benchFile, cliProcess, start, until } from '../../testing/cli.ts';
 import { isAlive, needsProc, needsSignals, rejection, scratch } from '../../testing/outside.ts';
 import { ONE_SLAVE, outcomesOf, runOwnSuite, suiteFile } from '../../testing/own-suite.ts';
 import { runKillTrial } from '../../tools/campaign/kill-trial.ts';
@@ -19,7 +19,9 @@ describe('the supervisor', () => {
   it("keeps a failure, and replaces the last run's reports, when a suite exits with 0", async () => {
     const { cwd } = await runOwnSuite(LAST);
     const suite = suiteFile(`${FAILS} it('exits', () => process.exit(0)); ${LAST}`);
-    const { status, record, read } = await cli(['test', suite, '--bench', benchFile(ONE_SLAVE)], { cwd });
+    const { status, record, read } = await cliProcess(['test', suite, '--bench', benchFile(ONE_SLAVE)], {
+      cwd,
+    });
     expect([status, outcomesOf(record())]).to.deep.equal([
       1,
       { fails: 'failed', exits: 'error', last: 'passed' },

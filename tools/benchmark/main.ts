@@ -1,4 +1,4 @@
-/** Prints every published figure beside its target. Name sections to run only those: core twin start release scale link suite flash trim cuts. */
+/** Prints every published figure beside its target. Name sections to run only those: core twin start release watch memory scale link suite flash trim cuts. */
 import { execFileSync, execSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
@@ -6,6 +6,7 @@ import { packageFile } from '../../common/package.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { readImage } from '../../drivers/images/read-image.ts';
 import { VECTORS } from '../../drivers/kx8/memory-map.ts';
+import { findBrowser, launchBrowser } from '../../reports/pdf.ts';
 import type { RunRecord } from '../../reports/record.ts';
 import { verdictOf } from '../../reports/summary.ts';
 import { DEMO_SLAVES } from '../../rig/bench/twin-parts.ts';
@@ -14,15 +15,10 @@ import type { Filters } from '../../rig/runner/selection.ts';
 import { type Bundled, bundledImagePath } from '../../sim/firmware/bundled.ts';
 import { manualImage, NO_REFERENCE, runSuites, twinBench } from '../twin-job.ts';
 import { avr8jsMips, bestOf, seconds, shc08Mips, twinMips } from './core.ts';
-import {
-  buildFirstRelease,
-  firstReleaseTests,
-  inTurnWith,
-  type Round,
-  watchSeconds,
-} from './first-release.ts';
+import { buildPeer, inTurnWith, PEER, programBench } from './last-release.ts';
 import type { Load } from './load.ts';
 import { fullFlashSeconds, plainFlashSeconds, powerCutTrial, randomImage, trimTrial } from './trials.ts';
+import { longRun, watchSeconds } from './whole-command.ts';
 
 let misses = 0;
 
@@ -104,24 +100,39 @@ const SECTIONS: Record<string, () => unknown> = {
     show('image', command('image', bundledImagePath('slave')), 's', { atMost: 0.3 });
   },
 
-  async release() {
-    const [first, master, slave] = [buildFirstRelease(), manualImage('master'), manualImage('slave')];
-    const compare = (what: string, args: string[], atMost: number): void => {
-      const rounds = inTurnWith(first, args, 3);
-      const timesOf = (build: keyof Round): string =>
-        `${rounds.map((round) => round[build].toFixed(1)).join(', ')} s`;
+  release() {
+    const peer = buildPeer();
+    for (const [what, args, atMost] of [
+      ['The main job, with one job', ['run', '--jobs=1'], 0.5],
+      ['The main job, with two', ['run', '--jobs=2'], 0.5],
+      ['A program slave beside a bundled one', ['test', `--bench=${programBench()}`], 0.333],
+    ] as const) {
+      const rounds = inTurnWith(peer, [...args], 3);
       // Only runs that were next to each other met the same load on the host.
-      const ratioOf = (build: keyof Round): number =>
-        rounds.map((round) => round[build] / round.first).sort((a, b) => a - b)[1];
-      console.log(`${what}, by the first release: ${timesOf('first')}`);
-      show(`  two jobs: ${timesOf('twoJobs')}`, ratioOf('twoJobs'), 'x', { atMost });
-      show(`  one job: ${timesOf('oneJob')}`, ratioOf('oneJob'), 'x');
-    };
-    if (master && slave)
-      compare("The first release's tests on five units", firstReleaseTests(master, slave), 0.5);
-    else console.log(`The first release's tests on five units ${NO_REFERENCE}.`);
-    compare('The main job', ['run'], 1);
-    show('From a saved image to the smoke verdict under --watch', await watchSeconds(), 's', { atMost: 1.5 });
+      const ratios = rounds.map(({ ours, theirs }) => ours / theirs).sort((a, b) => a - b);
+      show(`${what}, against ${PEER}`, ratios[1], 'x the time', { atMost });
+      console.log(
+        `  ${rounds.map(({ ours, theirs }) => `${ours.toFixed(1)} s for ${theirs.toFixed(1)}`).join(', ')}`,
+      );
+    }
+  },
+
+  async watch() {
+    const times = (await inTurn(3, watchSeconds)).sort((a, b) => a - b);
+    show('From a saved image to the smoke verdict under --watch', times[1], 's', { atMost: 1.5 });
+  },
+
+  async memory() {
+    const { frames: count, megabytes, page } = longRun();
+    show(`A run of ${count} frames: peak memory`, megabytes, 'MB', { atMost: 300 });
+    show('  its HTML report', page.megabytes, 'MB');
+    if (!findBrowser()) return console.log('  Chromium is not installed.');
+    const browser = await launchBrowser();
+    const tab = await browser.newPage();
+    const startedAt = performance.now();
+    await tab.goto(page.url);
+    show('  which a browser opens in', (performance.now() - startedAt) / 1000, 's', { atMost: 1 });
+    await browser.close();
   },
 
   scale() {

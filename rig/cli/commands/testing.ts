@@ -5,9 +5,8 @@ import { LiveReports } from '../../../reports/live-reports.ts';
 import type { Case, RunRecord } from '../../../reports/record.ts';
 import { isPreparation, keyOf } from '../../../reports/summary.ts';
 import { problemOf } from '../../recording/outcome.ts';
-import type { Assignment, RunArguments, Worker } from '../../supervisor/messages.ts';
+import type { Assignment, RunArguments } from '../../supervisor/messages.ts';
 import { Supervisor } from '../../supervisor/supervisor.ts';
-import { startWorkerProcess } from '../../supervisor/worker-process.ts';
 import {
   benchOptions,
   DEFAULT_OUT,
@@ -43,9 +42,8 @@ export async function countJobs({
 async function runOnce(
   session: Session,
   assignment: Pick<Assignment, 'task' | 'args' | 'first'>,
-  startWorker: () => Worker,
 ): Promise<{ record: RunRecord; status: number }> {
-  const { terminal, interrupt } = session;
+  const { terminal, interrupt, startWorker } = session;
   const { args } = assignment;
   const [view, steps] = [new ConsoleView(terminal.useColor), new Set<string>()];
   const onResult = (result: Case): void => {
@@ -70,8 +68,7 @@ async function runOnce(
 }
 
 async function execute(session: Session, task: 'run' | 'test', args: RunArguments): Promise<number> {
-  const startWorker = (): Worker => startWorkerProcess(session.terminal.json);
-  if (!args.watch) return (await runOnce(session, { task, args }, startWorker)).status;
+  if (!args.watch) return (await runOnce(session, { task, args })).status;
   const [{ watchAndRun }, { inputsOf }] = [await import('../watch.ts'), await import('../run-inputs.ts')];
   // What keeps it from being watched must replace the last run's reports too.
   const reports = new LiveReports(args.out ?? DEFAULT_OUT, args);
@@ -81,14 +78,12 @@ async function execute(session: Session, task: 'run' | 'test', args: RunArgument
   return watchAndRun(
     session,
     inputs,
-    startWorker,
-    async (own, first, start) => (await runOnce(own, { task, args, first }, start)).record,
+    async (own, first) => (await runOnce(own, { task, args, first })).record,
   );
 }
 
 async function list(session: Session, args: RunArguments): Promise<number> {
-  const { terminal, interrupt } = session;
-  const startWorker = (): Worker => startWorkerProcess(terminal.json);
+  const { terminal, interrupt, startWorker } = session;
   const supervisor = new Supervisor(
     { task: 'list', args },
     { host: hostOf(session), startWorker, interrupt },

@@ -1,0 +1,48 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { packageFile } from '../../common/package.ts';
+import { buildForHost, hostSourcesOf } from '../firmware/host.ts';
+import { scratch } from '../twin-job.ts';
+import { seconds } from './core.ts';
+
+/** This release against an earlier one, taken in turn, since one build's time varies widely from run to run. */
+
+export const PEER = 'e12cf2c';
+export const LONGEST_RUN_MS = 600_000;
+export const CLI = 'dist/rig/cli/main.js';
+
+/** Returns its folder. */
+export function buildPeer(): string {
+  const folder = scratch();
+  const archive = execFileSync('git', ['archive', PEER], { cwd: packageFile(), maxBuffer: 1 << 28 });
+  execFileSync('tar', ['-x'], { cwd: folder, input: archive });
+  execFileSync(process.execPath, ['tools/prepare.js'], { cwd: folder, stdio: 'ignore' });
+  return folder;
+}
+
+/** The wall seconds of the same command in each, on the peer's suites. */
+export function inTurnWith(
+  peer: string,
+  args: string[],
+  rounds: number,
+): Record<'theirs' | 'ours', number>[] {
+  const suites = readdirSync(join(peer, 'suites', 'topics')).map((name) => basename(name, '.ts'));
+  const time = (folder: string): number =>
+    seconds(() =>
+      execFileSync(process.execPath, [join(folder, CLI), ...args, ...suites], {
+        cwd: scratch(),
+        stdio: 'ignore',
+        timeout: LONGEST_RUN_MS,
+      }),
+    );
+  return Array.from({ length: rounds }, () => ({ theirs: time(peer), ours: time(packageFile()) }));
+}
+
+/** The example's gear beside a bundled slave. */
+export function programBench(): string {
+  const path = join(scratch(), 'bench.json');
+  const program = [buildForHost(hostSourcesOf('edition0')).path];
+  writeFileSync(path, JSON.stringify({ twin: { slaves: [{ program, address: 0 }, { address: 1 }] } }));
+  return path;
+}
