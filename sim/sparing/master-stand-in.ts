@@ -1,5 +1,3 @@
-import { type Frame, isRepeatedByMaster } from '../../drivers/dali/frames.ts';
-import { START_DEMO } from '../../drivers/dali/pair-link.ts';
 import type { Burst, Cancel } from '../../drivers/seam.ts';
 import { encode } from '../../drivers/waveforms/manchester.ts';
 import type { Board } from '../board/board.ts';
@@ -26,6 +24,15 @@ const QUIET_MS = 2;
 /** How often it looks whether the chip has come to rest after a frame, and for how long. */
 const LOOKS = { everyMs: 3, count: 20 };
 
+const START_DEMO = 0xffff;
+
+/** The firmware's rule, and not the driver's, so that a mistake in the driver still shows. */
+function goesTwice(pair: number): boolean {
+  const [address, command] = [pair >> 8, pair & 0xff];
+  if (address >= 0xa0 && address < 0xe0) return address === 0xa5 || address === 0xa7;
+  return address % 2 === 1 && command >= 0x20 && command <= 0x80;
+}
+
 /**
  * Does the bundled master's plain work while its chip sleeps: a pair becomes a frame, and a clean answer a byte. Whatever
  * else comes, on either line, wakes the chip before it would have acted, so each hazard is still the firmware's own.
@@ -37,7 +44,7 @@ export class MasterStandIn {
   private readonly serial: UartTransmitter;
   private lastByte = { value: 0, at: -Infinity };
   /** The last thing on the serial line, if it was a pair. */
-  private lastPair: Frame | undefined;
+  private lastPair: number | undefined;
   private freeAt = -Infinity;
   private cancelDeafness: Cancel | undefined;
   private cancelRepeat: Cancel | undefined;
@@ -89,10 +96,10 @@ export class MasterStandIn {
     if (pair === undefined || pair === START_DEMO || !isFirstUnheard(2) || !isFree) return this.wake();
     unheard.serial.length = 0;
     this.send(pair, startsAt);
-    if (isRepeatedByMaster(pair)) this.repeat(pair, this.freeAt);
+    if (goesTwice(pair)) this.repeat(pair, this.freeAt);
   }
 
-  private send(frame: Frame, startsAt: number): void {
+  private send(frame: number, startsAt: number): void {
     const { board, master } = this;
     const halfUs = 1000 * this.msOf(HALF_BIT);
     this.cancelDeafness = board.events.atEach([startsAt, startsAt + this.msOf(CYCLES.deaf)], (index) =>
@@ -103,7 +110,7 @@ export class MasterStandIn {
   }
 
   /** The second copy waits for whatever answers the first. */
-  private repeat(frame: Frame, time: number): void {
+  private repeat(frame: number, time: number): void {
     const { master } = this;
     this.cancelRepeat = this.board.events.at(time, () => {
       const isReceiving = master.unheard ? master.unheard.bus.length > 0 : master.chip.timebase.isOn;
@@ -120,7 +127,7 @@ export class MasterStandIn {
     this.master.leaveBus(false, this.board.now);
   }
 
-  private awaitRest(pair: Frame, looksLeft: number): void {
+  private awaitRest(pair: number, looksLeft: number): void {
     const { board, master } = this;
     if (!this.isAllowed || this.lastPair !== pair || looksLeft === 0 || master.unheard) return;
     if (master.chip.isAtRest && board.bus.wire.isHigh && board.now - board.bus.lastEdgeAt > QUIET_MS)
