@@ -1,4 +1,5 @@
-node-option: [import=tsx]
+# Mocha would otherwise require the tests, and what the product imports later would be a second copy.
+node-option: [import=tsx, no-experimental-require-module]
 # The longest first, so that no core waits for them at the end.
 spec: ['suites/**/*.test.ts', 'rig/**/*.test.ts', '{common,drivers,sim,reports,tools}/**/*.test.ts']
 parallel: true

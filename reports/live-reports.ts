@@ -6,7 +6,7 @@ import { writeRecord, writeReports } from './write-reports.ts';
 
 const CUT_OFF = { cause: 'crash', message: 'The run was cut off before it ended.' } as const;
 /** On the twin tests end many times a second, and the views take far longer to make than the record. */
-const EVERY_MS = { record: 1000, views: 10_000 };
+const EVERY_MS = { record: 1000, views: 10_000, viewsOfFailures: 2000 };
 
 /**
  * The events and the reports of a run that is under way. Every `run` and `test` begins by making one, which replaces an
@@ -17,7 +17,7 @@ export class LiveReports {
   readonly events: RunEvent[][][] = [];
   private readonly own: RunEvent[] = [];
   private readonly start: RunStart;
-  private viewsDueAt = 0;
+  private viewsWrittenAt = -Infinity;
   private timer: NodeJS.Timeout | undefined;
 
   /** With no folder, nothing is written. */
@@ -83,8 +83,10 @@ export class LiveReports {
       cases: record.cases.map((each) => (each.outcome === 'passed' ? { ...each, log: [] } : each)),
       log: [],
     };
-    if (performance.now() < this.viewsDueAt) return writeRecord(interim, this.folder, false);
+    const hasFailure = record.cases.some(({ outcome }) => outcome === 'failed');
+    if (performance.now() < this.viewsWrittenAt + EVERY_MS[hasFailure ? 'viewsOfFailures' : 'views'])
+      return writeRecord(interim, this.folder, false);
     writeReports(interim, this.folder);
-    this.viewsDueAt = performance.now() + EVERY_MS.views;
+    this.viewsWrittenAt = performance.now();
   }
 }

@@ -3,7 +3,7 @@ import { findingsIn } from '../reports/causes.ts';
 import { describeTally } from '../reports/summary.ts';
 import { loadSuites } from '../rig/runner/load-suites.ts';
 import { select } from '../rig/runner/selection.ts';
-import { benchFile, cli } from '../testing/cli.ts';
+import { benchFile, cli, cliProcess } from '../testing/cli.ts';
 import { editedSlave } from '../testing/faulty-firmware.ts';
 import { reference } from '../testing/outside.ts';
 import { runSuites, twinBench } from '../tools/twin-job.ts';
@@ -25,7 +25,7 @@ describe('the conformance suites', () => {
   });
 
   it('pass the bundled slave in the main job, and reach 98 % of its lines, within 500 stores and 12 minutes less the timers and the bit level', async () => {
-    const { status, record, read } = await cli(['run', '--coverage']);
+    const { status, record, read } = await cliProcess(['run', '--coverage']);
     const { cases, units, benchSeconds } = record();
     const beyondTheBoard = select(await loadSuites([]), { tags: ['slow', 'bit-level'] }).definitions.map(
       ({ id }) => id,
@@ -87,7 +87,7 @@ describe('the conformance suites', () => {
   });
 
   it("show in JUnit that the manual's slave stores the power-on level over MIN LEVEL", async function () {
-    const { status, read } = await cli([
+    const { status, read } = await cliProcess([
       'run',
       'settings',
       '--image',

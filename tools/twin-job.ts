@@ -46,7 +46,8 @@ export function quiet(signal: AbortSignal = new AbortController().signal): Progr
 /** Only what a physical bench has: a link that is not exact, and no probe, analyser or generator. */
 export function hardwarePartsOf({ twin, parts }: { twin: Twin; parts: BenchParts }): BenchParts {
   twin.hostPort.mayMisbehave = true;
-  return { ...parts, probe: undefined, analyser: undefined, waveforms: undefined };
+  const waveforms = parts.waveforms === twin.generator ? undefined : parts.waveforms;
+  return { ...parts, probe: undefined, analyser: undefined, waveforms };
 }
 
 export async function twinBench(

@@ -75,6 +75,11 @@ export function decode(waveform: Waveform, halfUs = TE_US): Decoded | Violation 
   return { bits: ((position + 1) >> 1) - 1, value, halves };
 }
 
+/** Every level is within 10 % of one half bit or of two, so any receiver reads it alike. */
+export function isWellTimed(waveform: Waveform): boolean {
+  return waveform.every((us) => Math.abs(us / (us > 1.5 * TE_US ? 2 * TE_US : TE_US) - 1) < 0.1);
+}
+
 export const durationOf = (waveform: Waveform): number => waveform.reduce((sum, us) => sum + us, 0);
 
 /** Undoes the skew of a bus, which lengthens each low and shortens each high. */

@@ -4,7 +4,7 @@ import { hideBin } from 'yargs/helpers';
 import { EXIT_STATUS, Interrupted, kindOf, messageOf } from '../../common/errors.ts';
 import { startWorkerProcess } from '../supervisor/worker-process.ts';
 import { runCommandLine } from './command-line.ts';
-import type { Ending } from './session.ts';
+import type { Session, Surroundings } from './session.ts';
 
 const ORDERLY_END_MS = 60_000;
 const LAST_RESORT_MS = 2000;
@@ -12,9 +12,9 @@ const LAST_RESORT_MS = 2000;
 const SAME_SIGNAL_MS = 500;
 const { stdout, stderr } = process;
 
-function guard(): Ending {
+function guard(): ReturnType<Surroundings['guard']> {
   const controller = new AbortController();
-  const lastResorts: Ending['lastResorts'] = new Set();
+  const lastResorts: Session['lastResorts'] = new Set();
   let stoppedAt = 0;
   const giveUp = (): void => {
     const exit = (): never => process.exit(EXIT_STATUS[kindOf(controller.signal.reason) ?? 'BenchFault']);

@@ -5,24 +5,20 @@ import type { Progress } from '../../drivers/seam.ts';
 import type { Worker } from '../supervisor/messages.ts';
 import { type Streams, Terminal } from './terminal.ts';
 
-/** How a command is ended early. The signal is aborted by Ctrl-C, SIGTERM or a crash. */
-export interface Ending {
-  signal: AbortSignal;
-  interrupt: () => void;
-  /** Run if the orderly ending takes too long or is itself interrupted. */
-  lastResorts: Set<() => Promise<unknown>>;
-}
-
 /** What the command line needs of its process. */
 export interface Surroundings extends Streams {
-  guard: () => Ending;
+  /** From then on, Ctrl-C, SIGTERM or a crash aborts the signal. */
+  guard: () => { signal: AbortSignal } & Pick<Session, 'interrupt' | 'lastResorts'>;
   startWorker: (keepsStdoutClean: boolean) => Worker;
 }
 
 /** What every command gets. */
-export interface Session extends Omit<Ending, 'signal'> {
+export interface Session {
   terminal: Terminal;
   progress: Progress;
+  interrupt: () => void;
+  /** Run if the orderly ending takes too long or is itself interrupted. */
+  lastResorts: Set<() => Promise<unknown>>;
   startWorker: () => Worker;
 }
 

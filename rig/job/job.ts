@@ -58,8 +58,8 @@ export class Job {
   private readonly inspection: Inspection;
   private readonly survey: Survey;
   private readonly wholePlan: Entry[];
-  private readonly runsSlow: boolean;
   private readonly unitNames: string[];
+  private readonly runsSlow: boolean;
   private readonly lost = new Set<Slave>();
   private current: GearUnderTest | undefined;
   private hasStopped = false;
@@ -80,6 +80,7 @@ export class Job {
     const { entries, shard, unplaced } = planTests(bench, units, { ...options, runsSlow });
     this.wholePlan = entries;
     this.unitNames = units.map(({ name }) => name);
+    bench.parts.needChips?.(this.unitNames);
     this.entries = share ? takeShard(entries, share, runsSlow).entries : entries;
     this.preparation =
       prepare && new Preparation(bench, recorder, blame, [...new Set(named)], { ...prepare, progress });
@@ -122,7 +123,6 @@ export class Job {
     // A twin in virtual time starts afresh with each worker.
     const wasDone = (planned: PlannedCase): boolean =>
       !bench.parts.description.virtualTime && this.options.earlier?.runs[keyOf(planned)] !== undefined;
-    bench.parts.needChips?.(this.unitNames);
     await this.orStop(async () => {
       await putBackAfterCutOffRun(bench, this.progress);
       this.hasStopped = preparation !== undefined && !(await preparation.run(wasDone));

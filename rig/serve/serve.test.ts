@@ -46,8 +46,8 @@ describe('a served twin', () => {
   }
 
   describe('through the drivers of a physical bench, which share its virtual clock', () => {
-    async function onBench({ clock }, contents, job) {
-      const { drained, release } = holdForSockets(twin.board);
+    async function onBench({ board, clock }, contents, job) {
+      const { drained, release } = holdForSockets(board);
       try {
         const bench = await Bench.start(
           await openPhysical({ contents }, NOBODY, (ports) => lock(ports, 0, quiet()), clock),

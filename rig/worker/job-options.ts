@@ -105,22 +105,9 @@ export async function jobOptionsOf({
   const known = KnownDeviations.read(args.known);
   const selection = select(await loadSuites(args.suites ?? []), { ids, tags, skipTags, grep });
   return {
-    ...{
-      share,
-      earlier,
-      first,
-      coverage: args.coverage,
-      ...selection,
-      units,
-      addresses,
-      prepare,
-      known,
-      slow,
-      bail,
-      repeat,
-      shuffle,
-      symbols,
-    },
+    ...selection,
+    ...{ share, earlier, first, units, addresses, prepare, known },
+    ...{ slow, bail, repeat, shuffle, symbols, coverage: args.coverage },
     shard: args.shard === undefined ? undefined : parseShard(args.shard),
     edition: args.edition as Edition | undefined,
     notes: [

@@ -75,10 +75,10 @@ export abstract class Circuit {
     chip.runUntil(now);
   }
 
-  /** While it is off the bus, it hears an idle one. */
+  /** While it is off the bus, it hears an idle one. Back on it, it hears the next edge, and not a low that began before. */
   leaveBus(isOff: boolean, now: number): void {
     this.isOffBus = isOff;
-    this.hearBus(now + RECEIVER_DELAY_MS);
+    if (isOff) this.hearBus(now + RECEIVER_DELAY_MS);
   }
 
   hearSerial(high: boolean, time: number): void {

@@ -17,13 +17,15 @@ export class Wire {
   pull(who: unknown, low: boolean, time: number): void {
     const { pulling, listeners } = this;
     const place = pulling.indexOf(who);
-    if (low === place >= 0) return;
+    const wasHigh = this.isHigh;
+    const wasPulling = place >= 0;
+    if (low === wasPulling) return;
     if (low) pulling.push(who);
     else {
       pulling[place] = pulling[pulling.length - 1];
       pulling.pop();
     }
-    if (pulling.length === Number(low)) for (const listener of listeners) listener(!low, time);
+    if (this.isHigh !== wasHigh) for (const listener of listeners) listener(!low, time);
   }
 
   listen(listener: EdgeListener): () => void {

@@ -1,5 +1,5 @@
 import type { Burst } from '../../drivers/seam.ts';
-import { TE_US, type Waveform } from '../../drivers/waveforms/manchester.ts';
+import { isWellTimed } from '../../drivers/waveforms/manchester.ts';
 import type { Board } from '../board/board.ts';
 import type { SlaveCircuit } from '../board/circuit.ts';
 import { RAM_END, RAM_START } from '../kx8/address-space.ts';
@@ -16,11 +16,6 @@ const PERIOD_COUNTERS = 2;
 const LAST_PERIODS_MS = 30;
 /** More than a frame and its answer have. */
 const MOST_EDGES = 60;
-
-/** Every level is within 10 % of one half bit or of two, so any receiver reads it alike. */
-export function isWellTimed(waveform: Waveform): boolean {
-  return waveform.every((us) => Math.abs(us / (us > 1.5 * TE_US ? 2 * TE_US : TE_US) - 1) < 0.1);
-}
 
 /** Once a second changes nothing but the counts of periods, all further seconds are alike. */
 function skipSteadySeconds(chip: Kx8, until: number): void {

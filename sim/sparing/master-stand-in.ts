@@ -1,15 +1,16 @@
 import type { Burst, Cancel } from '../../drivers/seam.ts';
-import { encode } from '../../drivers/waveforms/manchester.ts';
+import { encode, isWellTimed } from '../../drivers/waveforms/manchester.ts';
 import type { Board } from '../board/board.ts';
 import type { MasterCircuit } from '../board/circuit.ts';
+import { Wire } from '../board/wire.ts';
 import { BusTap } from '../host/bus-tap.ts';
 import { UartReceiver, UartTransmitter } from '../host/uart.ts';
-import { isWellTimed } from './bystanders.ts';
 
 /** The bundled master's timing, in its own bus cycles. */
 const HALF_BIT = 2048;
 const CYCLES = {
-  fromPairToFrame: 2300,
+  /** The chip updates its display either before or after, and this lies halfway. */
+  fromPairToFrame: 1400,
   deaf: 40 * HALF_BIT,
   slot: 59.25 * HALF_BIT,
   /** From the middle of an answer's last bit. */
@@ -35,7 +36,8 @@ function goesTwice(pair: number): boolean {
 
 /**
  * Does the bundled master's plain work while its chip sleeps: a pair becomes a frame, and a clean answer a byte. Whatever
- * else comes, on either line, wakes the chip before it would have acted, so each hazard is still the firmware's own.
+ * else comes, on either line, wakes the chip before it would have acted. It lacks one hazard, which a driver that keeps
+ * its pace never meets: a pair that comes in mid-frame waits its turn here, and spoils that frame on the chip.
  */
 export class MasterStandIn {
   private isAllowed = false;
@@ -47,15 +49,17 @@ export class MasterStandIn {
   private lastPair: number | undefined;
   private freeAt = -Infinity;
   private cancelDeafness: Cancel | undefined;
-  private cancelRepeat: Cancel | undefined;
+  private cancelWaiting: Cancel | undefined;
 
   constructor(private readonly board: Board) {
     const master = (this.master = board.master);
     this.tap = new BusTap(board, { pull: (_tap, low, time) => board.bus.pullInOrder(master, low, time) });
-    this.serial = new UartTransmitter(board, master.txd);
+    const txd = new Wire();
+    txd.listen((high, time) => master.txd.pull(this, !high && board.powered, time));
+    this.serial = new UartTransmitter(board, txd);
     board.serial.fromHost.listen(() => (this.lastPair = undefined));
     new UartReceiver(board, board.serial.fromHost, (byte, framed) => this.hearByte(byte, framed));
-    board.onPower.add(() => this.abandonFrame());
+    board.onPower.add((on) => on || this.losePower());
   }
 
   allow(isAllowed: boolean): void {
@@ -74,7 +78,7 @@ export class MasterStandIn {
     const count = waveform.length + 1;
     if (bits !== 8 || edges.length !== count || !isWellTimed(waveform)) return this.wake();
     const lastMiddle = burst.endedAt - (value & 1 ? 0 : waveform[count - 2] / 1000);
-    board.events.at(lastMiddle + this.msOf(CYCLES.untilAnswerEnds), () => {
+    board.events.at(Math.max(board.now, lastMiddle + this.msOf(CYCLES.untilAnswerEnds)), () => {
       if (master.unheard?.bus !== edges || edges.length !== count) return this.wake();
       edges.length = 0;
       board.events.at(board.now + this.msOf(CYCLES.fromAnswerToByte), () => this.serial.send(value));
@@ -86,45 +90,48 @@ export class MasterStandIn {
     const isSecond = framed && board.now - lastByte.at < LONGEST_GAP_MS;
     const pair = (this.lastPair = isSecond ? (lastByte.value << 8) | value : undefined);
     this.lastByte = { value, at: isSecond ? -Infinity : board.now };
-    if (isSecond) this.cancelRepeat?.();
+    if (isSecond) this.cancelWaiting?.();
     const { unheard } = master;
     if (!unheard || board.serial.unit !== master) return;
     const isFirstUnheard = (bytes: number): boolean => board.now - unheard.serial[0] < bytes * LONGEST_GAP_MS;
     if (framed && pair === undefined && isFirstUnheard(1)) return;
-    const startsAt = board.now + this.msOf(CYCLES.fromPairToFrame);
-    const isFree = unheard.bus.length === 0 && startsAt >= this.freeAt;
-    if (pair === undefined || pair === START_DEMO || !isFirstUnheard(2) || !isFree) return this.wake();
+    if (pair === undefined || pair === START_DEMO || !isFirstUnheard(2)) return this.wake();
     unheard.serial.length = 0;
-    this.send(pair, startsAt);
-    if (goesTwice(pair)) this.repeat(pair, this.freeAt);
+    this.sendWhenFree(pair, goesTwice(pair) ? 2 : 1, board.now + this.msOf(CYCLES.fromPairToFrame));
   }
 
-  private send(frame: number, startsAt: number): void {
+  /** A frame waits for the one before it, and for whatever is being received. Only the chip can tell when that ends. */
+  private sendWhenFree(frame: number, copies: number, earliest: number): void {
     const { board, master } = this;
-    const halfUs = 1000 * this.msOf(HALF_BIT);
-    this.cancelDeafness = board.events.atEach([startsAt, startsAt + this.msOf(CYCLES.deaf)], (index) =>
-      master.leaveBus(index === 0, board.now),
-    );
-    this.tap.play(encode(frame, 16, { lowUs: halfUs, highUs: halfUs }), startsAt);
-    this.freeAt = startsAt + this.msOf(CYCLES.slot);
-  }
-
-  /** The second copy waits for whatever answers the first. */
-  private repeat(frame: number, time: number): void {
-    const { master } = this;
-    this.cancelRepeat = this.board.events.at(time, () => {
-      const isReceiving = master.unheard ? master.unheard.bus.length > 0 : master.chip.timebase.isOn;
-      if (isReceiving) this.repeat(frame, time + this.msOf(CYCLES.waiting));
-      else this.send(frame, time);
+    const time = Math.max(earliest, this.freeAt);
+    this.cancelWaiting = board.events.at(time, () => {
+      if (master.unheard?.bus.length) this.wake();
+      if (master.chip.timebase.isOn)
+        return this.sendWhenFree(frame, copies, time + this.msOf(CYCLES.waiting));
+      this.send(frame);
+      if (copies > 1) this.sendWhenFree(frame, copies - 1, time);
     });
   }
 
-  private abandonFrame(): void {
-    this.cancelRepeat?.();
-    if (this.board.now >= this.freeAt) return;
+  private send(frame: number): void {
+    const { board, master } = this;
+    const halfUs = 1000 * this.msOf(HALF_BIT);
+    master.leaveBus(true, board.now);
+    this.cancelDeafness = board.events.at(board.now + this.msOf(CYCLES.deaf), () =>
+      master.leaveBus(false, board.now),
+    );
+    this.tap.play(encode(frame, 16, { lowUs: halfUs, highUs: halfUs }));
+    this.freeAt = board.now + this.msOf(CYCLES.slot);
+  }
+
+  private losePower(): void {
+    const { board, master } = this;
+    this.cancelWaiting?.();
+    master.txd.pull(this, false, board.now);
+    if (board.now >= this.freeAt) return;
     this.cancelDeafness?.();
     this.tap.stopPlaying();
-    this.master.leaveBus(false, this.board.now);
+    master.leaveBus(false, board.now);
   }
 
   private awaitRest(pair: number, looksLeft: number): void {

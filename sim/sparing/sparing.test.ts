@@ -136,17 +136,30 @@ describe('the stand-in for the bundled master', () => {
       for (const waveform of [encode(0x2a, 7), encode(0x155, 9), [...encode(0xab, 8), 1400, 300], [5000]])
         await answer(waveform);
     },
+    'an answer whose start bit is under way when the master begins to listen': ({ answer }) =>
+      answer(encode(0xa5, 8), 18.68),
+    'a bus that is held low between two copies': async ({ answer }) => {
+      for (const us of [8000, 20_000, 60_000]) await answer([us], 22, 0x0920);
+    },
+    'a pair that comes before the answer to the last': async ({ write }) =>
+      void [await write(pair(0x0191), 18), await write(pair(0x03a1), 80)],
     'the demo, until the next pair': async ({ write }) =>
       void [await write([0xff, 0xff], 3500), await write([0x08, 0x00], 3500)],
     'a byte that puts the pairs out of step, and one that mends that': async ({ write }) => {
       for (const bytes of [[0x08], [0x10, 0x20], [0x30, 0x30], [0x30, 0x40], [0x91]]) await write(bytes, 80);
     },
-    'a power cut in the middle of a frame': async ({ twin, write, wait }) => {
-      await write(pair(0x0920), 8.1);
-      await twin.power.set(false);
-      await wait(400);
-      await twin.power.set(true);
-      await wait(1000);
+    'a power cut in the middle of a frame, and just before a byte': async ({ twin, write, wait }) => {
+      for (const [frame, afterMs] of [
+        [0x0920, 7.4],
+        [0x0191, 30.5],
+      ]) {
+        await write(pair(0x0191), 100);
+        await write(pair(frame), afterMs);
+        await twin.power.set(false);
+        await wait(400);
+        await twin.power.set(true);
+        await wait(1000);
+      }
     },
   };
   for (const [name, scene] of Object.entries(SCENES)) {

@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { packageFile } from '../../common/package.ts';
+import type { RunRecord } from '../../reports/record.ts';
 import { buildForHost, hostSourcesOf } from '../firmware/host.ts';
 import { scratch } from '../twin-job.ts';
 import { seconds } from './core.ts';
@@ -28,15 +29,28 @@ export function inTurnWith(
   rounds: number,
 ): Record<'theirs' | 'ours', number>[] {
   const suites = readdirSync(join(peer, 'suites', 'topics')).map((name) => basename(name, '.ts'));
-  const time = (folder: string): number =>
-    seconds(() =>
-      execFileSync(process.execPath, [join(folder, CLI), ...args, ...suites], {
-        cwd: scratch(),
-        stdio: 'ignore',
-        timeout: LONGEST_RUN_MS,
-      }),
+  const run = (folder: string): { time: number; outcomes: string } => {
+    const cwd = scratch();
+    const command = [join(folder, CLI), ...args, ...suites];
+    const time = seconds(() =>
+      execFileSync(process.execPath, command, { cwd, stdio: 'ignore', timeout: LONGEST_RUN_MS }),
     );
-  return Array.from({ length: rounds }, () => ({ theirs: time(peer), ours: time(packageFile()) }));
+    const { cases } = JSON.parse(readFileSync(join(cwd, 'rig-out', 'run.json'), 'utf8')) as RunRecord;
+    return {
+      time,
+      outcomes: cases
+        .map(({ id, outcome }) => `${id} ${outcome}`)
+        .sort()
+        .join(),
+    };
+  };
+  return Array.from({ length: rounds }, (_, round) => {
+    const [theirs, ours] =
+      round % 2 === 0 ? [peer, packageFile()].map(run) : [packageFile(), peer].map(run).reverse();
+    if (ours.outcomes !== theirs.outcomes)
+      throw new Error(`The tests or their outcomes are not those of ${PEER}.`);
+    return { theirs: theirs.time, ours: ours.time };
+  });
 }
 
 /** The example's gear beside a bundled slave. */

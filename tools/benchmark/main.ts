@@ -20,6 +20,9 @@ import type { Load } from './load.ts';
 import { fullFlashSeconds, plainFlashSeconds, powerCutTrial, randomImage, trimTrial } from './trials.ts';
 import { longRun, watchSeconds } from './whole-command.ts';
 
+/** Bench times are those of the firmware, and not of its stand-in. */
+const MASTER_CHIP = { image: bundledImagePath('master') };
+
 let misses = 0;
 
 function show(
@@ -124,7 +127,8 @@ const SECTIONS: Record<string, () => unknown> = {
 
   async memory() {
     const { frames: count, megabytes, page } = longRun();
-    show(`A run of ${count} frames: peak memory`, megabytes, 'MB', { atMost: 300 });
+    show('A long run', count, 'frames', { atLeast: 50_000 });
+    show('  its peak memory', megabytes, 'MB', { atMost: 300 });
     show('  its HTML report', page.megabytes, 'MB');
     if (!findBrowser()) return console.log('  Chromium is not installed.');
     const browser = await launchBrowser();
@@ -150,7 +154,7 @@ const SECTIONS: Record<string, () => unknown> = {
   },
 
   async link() {
-    const { bench } = await twinBench({ adapter: { latencyMs: 1 } });
+    const { bench } = await twinBench({ master: MASTER_CHIP, adapter: { latencyMs: 1 } });
     const bus = await bench.connect();
     for (const [what, frame, atMost] of [
       ['An answered query', frames.query(0, 'actualLevel'), 40],
@@ -179,7 +183,10 @@ const SECTIONS: Record<string, () => unknown> = {
         image: bundledImagePath(index === 0 ? name : 'slave'),
       }));
       const { benchSeconds, units } = passed(
-        await runSuites((await twinBench({ slaves })).bench, { slow: false, ...filters }),
+        await runSuites((await twinBench({ master: MASTER_CHIP, slaves })).bench, {
+          slow: false,
+          ...filters,
+        }),
       );
       show(`${what}, in bench time`, benchSeconds, 's', { atMost });
       show('  flash stores', units[0].stores, '', { atMost: mostStores });

@@ -25,17 +25,18 @@ export async function watchSeconds(): Promise<number> {
       timeout: LONGEST_RUN_MS,
     },
   );
-  let savedAt: number | undefined;
+  let [savedAt, elapsedMs] = [NaN, NaN];
   for await (const line of createInterface({ input: child.stdout })) {
+    if (/^\d+ passed, 0 failed/.test(line)) elapsedMs = performance.now() - savedAt;
     if (!line.startsWith('Reports:')) continue;
-    if (savedAt !== undefined) break;
+    if (!isNaN(savedAt)) break;
     await new Promise((resolve) => setTimeout(resolve, 2000));
     copyFileSync(bundledImagePath('slave'), join(cwd, 'slave.s19'));
     savedAt = performance.now();
   }
-  const elapsed = (performance.now() - (savedAt ?? NaN)) / 1000;
   if (child.kill()) await once(child, 'close');
-  return elapsed;
+  if (isNaN(elapsedMs)) throw new Error('The saved image was not passed under --watch.');
+  return elapsedMs / 1000;
 }
 
 /** Half of its frames are in a test that fails, and so in the reports. */
@@ -58,12 +59,12 @@ export function longRun(): { frames: number; megabytes: number; page: { url: str
     throw new Error('The long run did not fail its one test.');
   const read = (name: string): string => readFileSync(join(cwd, name), 'utf8');
   const { cases } = JSON.parse(read('rig-out/run.json')) as RunRecord;
+  const peaks = read('peaks').trim().split(' ').map(Number);
+  if (peaks.length !== 2) throw new Error('The long run did not have one supervisor and one worker.');
   const page = join(cwd, 'rig-out', 'report.html');
   return {
     frames: cases.flatMap(({ log }) => log).length,
-    megabytes: read('peaks')
-      .split(' ')
-      .reduce((sum, kilobytes) => sum + Number(kilobytes) / 1000, 0),
+    megabytes: (peaks[0] + peaks[1]) / 1000,
     page: { url: pathToFileURL(page).href, megabytes: statSync(page).size / 1e6 },
   };
 }
