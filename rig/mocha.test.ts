@@ -45,7 +45,7 @@ function mocha(cwd, args, env = {}) {
 }
 
 describe('plain Mocha', () => {
-  it('gives a suite the same meaning as "dali-rig test" does, with the line of each failure', async () => {
+  it('gives a suite the same meaning as "dali-rig test" does, with the line of each failure #long', async () => {
     const cwd = dirname(file('a.ts', SUITE));
     file('b.ts', OTHER, cwd);
     const { status, passed, pending, failures } = mocha(cwd, ['a.ts', 'b.ts']);
@@ -78,7 +78,7 @@ describe('plain Mocha', () => {
     });
   });
 
-  it('runs each test on every slave with DALI_RIG_UNIT=all, and ends one that hangs', () => {
+  it('runs each test on every slave with DALI_RIG_UNIT=all, and ends one that hangs #long', () => {
     const suite = `${IMPORTS}it('is not at 1', () => { expect(bench.address).to.not.equal(1); });
       it('hangs', { timeoutSeconds: 0.1 }, () => new Promise(() => {}));
       it('passes', () => {});`;

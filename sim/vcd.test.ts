@@ -5,7 +5,7 @@ import { hex } from '../common/format.ts';
 import { cli } from '../testing/cli.ts';
 import { tool } from '../testing/outside.ts';
 
-describe("the twin's VCD", () => {
+describe("the twin's VCD #long", () => {
   it("is read by sigrok's DALI decoder as the frames that the record lists", async function () {
     const sigrok = tool(this, 'sigrok-cli');
     const { status, cwd, record } = await cli([

@@ -29,7 +29,7 @@ describe('the later editions', () => {
     ['slave-dali2', 2],
     ['slave-edition1', 1],
   ]) {
-    it(`pass ${name}.s19 through the master, with no rule unchecked, within 30 minutes less the timers`, async () => {
+    it(`pass ${name}.s19 through the master, with no rule unchecked, within 30 minutes less the timers #long`, async () => {
       const { status, record } = await cli([
         'run',
         '--image',
@@ -43,7 +43,7 @@ describe('the later editions', () => {
     });
   }
 
-  it('have a smoke selection of at most 90 s, which passes through LUBA', async () => {
+  it('have a smoke selection of at most 90 s, which passes through LUBA #long', async () => {
     const slave = { image: bundledImagePath('slave-dali2') };
     const [byMaster, byLuba] = [
       await runOn(slave, { tags: ['smoke'] }, {}),
@@ -54,7 +54,7 @@ describe('the later editions', () => {
   });
 
   for (const edition of ['edition1', 'dali2']) {
-    it(`pass the memory and type 6 rules on the ${edition} LED driver, in a shuffled order`, async function () {
+    it(`pass the memory and type 6 rules on the ${edition} LED driver, in a shuffled order #long`, async function () {
       const suites = ['memory', 'memory-writes', 'led', 'device-types', 'registers', 'power', 'power-later'];
       const record = await runOn(
         { program: [exampleGear(this, `EDITION=${edition}`)] },
@@ -65,7 +65,7 @@ describe('the later editions', () => {
     });
   }
 
-  it("have no cases in edition 0's report, unless asked for by id or alone, and are listed as left out", async () => {
+  it("have no cases in edition 0's report, unless asked for by id or alone, and are listed as left out #long", async () => {
     const { cases, leftOut } = await runOn({}, { grep: '^(level-zero|dtr1-holds)$' });
     expect([cases.map(({ id }) => id), leftOut[0].ids]).to.deep.equal([['level-zero'], ['dtr1-holds']]);
     expect(leftOut[0].reason).to.include('after edition 0');
@@ -87,7 +87,7 @@ describe('the later editions', () => {
       ['edition0', '0', '3', 0, 'passed'],
       ['edition0', '0', '8', 0, 'failed'],
     ]) {
-      it(`where ${source} gives version ${to}`, async function () {
+      it(`where ${source} gives version ${to} #long`, async function () {
         const program = [
           editedGear(this, source, [`define VERSION_NUMBER ${from}`, `define VERSION_NUMBER ${to}`]),
         ];
@@ -97,7 +97,7 @@ describe('the later editions', () => {
       });
     }
 
-    it('unless the flag or the bench file says', async () => {
+    it('unless the flag or the bench file says #long', async () => {
       const bench = benchFile({ twin: { slaves: [{ address: 0, edition: 1 }] } });
       const judged = async (...flags) =>
         (await cli(['test', '--id', 'dtr1-holds', '--bench', bench, ...flags])).record();
@@ -109,7 +109,7 @@ describe('the later editions', () => {
     });
   });
 
-  describe('lose nothing', () => {
+  describe('lose nothing #long', () => {
     async function customise(gear) {
       await gear.store('extendedFadeTime', 0x2a);
       await gear.store('dimmingCurve', 1);
@@ -204,7 +204,7 @@ describe('the later editions', () => {
     });
   });
 
-  it('wait 30 s before a power cycle only for gear that cannot be asked to save, and only after a store', async function () {
+  it('wait 30 s before a power cycle only for gear that cannot be asked to save, and only after a store #long', async function () {
     const newest = editedGear(
       this,
       'dali2',
@@ -225,7 +225,7 @@ describe('the later editions', () => {
     [['06', '32', 'FE'], 'passed'],
     [['32', '06', 'FE'], 'failed'],
   ]) {
-    it(`find several device types, listed as ${types.join(' ')}`, async function () {
+    it(`find several device types, listed as ${types.join(' ')} #long`, async function () {
       const program = wrapped(
         dali2(this),
         `const [, , , frame] = line.split(' ');
@@ -243,7 +243,7 @@ describe('the later editions', () => {
     [true, 'passed'],
     [false, 'failed'],
   ]) {
-    it(`judge a reference measurement that TERMINATE ${aborts ? 'aborts' : 'does not abort'}`, async function () {
+    it(`judge a reference measurement that TERMINATE ${aborts ? 'aborts' : 'does not abort'} #long`, async function () {
       const program = wrapped(
         dali2(this),
         `const [time, , , frame] = line.split(' ');
@@ -256,7 +256,7 @@ describe('the later editions', () => {
     });
   }
 
-  it('give a slow starter the time that the bench file says, and bus-powered gear no bus failure', async function () {
+  it('give a slow starter the time that the bench file says, and bus-powered gear no bus failure #long', async function () {
     const program = wrapped(dali2(this), "if (parseInt(line) < 1.5e6) { console.log('-'); continue; }");
     const ids = ['bus-failure-acts', 'power-failure-set'];
     expect(outcomes(await runOn({ program, busPowered: true }, { ids }))).to.deep.equal([
@@ -269,7 +269,7 @@ describe('the later editions', () => {
     });
   });
 
-  it('show in "scan" and in "send"', async function () {
+  it('show in "scan" and in "send" #long', async function () {
     const bench = benchFile({ twin: { slaves: [{ program: [dali2(this)], address: 0 }, { address: 1 }] } });
     expect((await cli(['scan', '--bench', bench])).stdout).to.match(
       /^0 +DALI-2 +6 +2000000000046 +4004 +1\.2 +1\.0 +extendedFadeTime=0 .*currentProtector=1$/m,

@@ -43,7 +43,7 @@ describe('the conformance suites', () => {
     expect(read('rig-out/junit.xml')).to.include(`tests="${cases.length}" failures="0" errors="0"`);
   });
 
-  it("pass the bundled slave behind the manual's master, in a shuffled order", async function () {
+  it("pass the bundled slave behind the manual's master, in a shuffled order #long", async function () {
     const { status, record } = await cli(['test', '--bench', manualBoard(this), '--shuffle', '7']);
     expect([status, notPassed(record())]).to.deep.equal([0, []]);
   });
@@ -57,7 +57,7 @@ describe('the conformance suites', () => {
     expect(cases.map(({ outcome }) => outcome)).to.deep.equal(['passed']);
   });
 
-  it("fail the manual's slave in just the ways that are listed", async function () {
+  it("fail the manual's slave in just the ways that are listed #long", async function () {
     const { status, record } = await cli([
       'test',
       '--bench',
@@ -86,7 +86,7 @@ describe('the conformance suites', () => {
     ).to.deep.equal([]);
   });
 
-  it("show in JUnit that the manual's slave stores the power-on level over MIN LEVEL", async function () {
+  it("show in JUnit that the manual's slave stores the power-on level over MIN LEVEL #long", async function () {
     const { status, read } = await cliProcess([
       'run',
       'settings',
@@ -110,7 +110,7 @@ describe('the conformance suites', () => {
   const onEdited = async (image, job) =>
     runSuites((await twinBench({ slaves: [{ image, address: 0 }, { address: 1 }] })).bench, job);
 
-  it('fail gear that lights 3 s after power-on', async function () {
+  it('fail gear that lights 3 s after power-on #long', async function () {
     const image = editedSlave(
       this,
       ['uint8_t power_on_ticks_left', 'uint16_t power_on_ticks_left'],
@@ -120,13 +120,13 @@ describe('the conformance suites', () => {
     expect((await onEdited(image, { ids: ['power-on-delay'] })).cases[0].outcome).to.equal('failed');
   });
 
-  it('fit themselves to gear that dims only from 200 to 254', async function () {
+  it('fit themselves to gear that dims only from 200 to 254 #long', async function () {
     const image = editedSlave(this, ['PHYSICAL_MIN_LEVEL 1', 'PHYSICAL_MIN_LEVEL 200']);
     const { cases } = await onEdited(image, { suites: ['levels', 'settings', 'scenes', 'groups', 'status'] });
     expect(notPassed({ cases })).to.deep.equal([]);
   });
 
-  it('fail each of the three defects of a bad link layer, and draw the waveform', async function () {
+  it('fail each of the three defects of a bad link layer, and draw the waveform #long', async function () {
     const image = reference(this, 'cases/firmware/bad-link-layer.s19');
     const { status, record, read } = await cli(['run', '--image', image, '--tag', 'smoke']);
     const failed = record().cases.filter(({ outcome }) => outcome === 'failed');
@@ -137,7 +137,7 @@ describe('the conformance suites', () => {
     expect(read('rig-out/report.html').match(/<figure class="waveform">/g)).to.have.length(3);
   });
 
-  it('pass the bundled slave at the bit level on a skewed bus, and measure its half bits without the skew', async () => {
+  it('pass the bundled slave at the bit level on a skewed bus, and measure its half bits without the skew #long', async () => {
     const run = async (busSkewUs) =>
       (await runSuites((await twinBench({ busSkewUs })).bench, { tags: ['bit-level'] })).cases;
     const [plain, skewed] = [await run(0), await run(25)];
@@ -146,14 +146,14 @@ describe('the conformance suites', () => {
     expect(longest(skewed)).to.be.closeTo(longest(plain), 12);
   });
 
-  it('have a smoke selection within 25 stores and a minute', async () => {
+  it('have a smoke selection within 25 stores and a minute #long', async () => {
     const { json } = await cli(['test', '--tag', 'smoke', '--json']);
     expect(json().counts.passed).to.be.at.least(25);
     expect(json().units[0].stores).to.be.at.most(25);
     expect(json().benchSeconds).to.be.at.most(60);
   });
 
-  it('give the same verdicts in three merged shards as in one run, and none with a shard missing', async function () {
+  it('give the same verdicts in three merged shards as in one run, and none with a shard missing #long', async function () {
     const bench = manualBoard(this, reference(this, 'images/drm004-slave.s19'));
     const args = ['test', 'settings', 'status', '--bench', bench];
     const whole = await cli(args);

@@ -1,8 +1,11 @@
 import axe from 'axe-core';
 import { findBrowser, launchBrowser } from '../reports/pdf.ts';
-import { missing } from './outside.ts';
+import { missing, needsOutside } from './outside.ts';
 
-export const browserFor = (context) => launchBrowser(findBrowser() ?? missing(context, 'Chromium'));
+export function browserFor(context) {
+  needsOutside(context, 'Chromium');
+  return launchBrowser(findBrowser() ?? missing(context, 'Chromium'));
+}
 
 export async function accessibilityProblems(page) {
   await page.evaluate(axe.source);

@@ -37,6 +37,11 @@ export function start(args, { cwd = scratch(), env = {} } = {}) {
 /** For what only a process has: signals, its exit, pipes, and the loading of a user's suite. */
 export const cliProcess = (args, options?) => start(args, options).ended;
 
+function startWorker() {
+  const worker = workerInThisProcess();
+  return { ...worker, kill: () => (worker.kill(), worker.end('SIGKILL')) };
+}
+
 async function inThisProcess(args, { cwd = scratch(), env = {} } = {}) {
   const seen = { stdout: '', stderr: '' };
   const streamTo = (name) => ({ write: (text) => (seen[name] += text) });
@@ -46,7 +51,7 @@ async function inThisProcess(args, { cwd = scratch(), env = {} } = {}) {
   Object.assign(process.env, { XDG_DATA_HOME: cwd }, env);
   try {
     const surroundings = { stdout: streamTo('stdout'), stderr: streamTo('stderr'), guard: () => ending };
-    const status = await runCommandLine(args, { ...surroundings, startWorker: () => workerInThisProcess() });
+    const status = await runCommandLine(args, { ...surroundings, startWorker });
     return resultOf(seen, status, cwd);
   } finally {
     process.chdir(before.cwd);

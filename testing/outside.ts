@@ -19,7 +19,14 @@ export function needsSignals(context) {
   if (process.platform === 'win32') skip(context, 'Windows cannot send a process a signal to handle');
 }
 
+/** "npm test" must do the same with only Node, so whatever needs more belongs to "npm run test:long". */
+export function needsOutside(context, what) {
+  if (!context.test.fullTitle().includes('#long'))
+    throw new Error(`A test that uses ${what} needs #long in its title.`);
+}
+
 export function tool(context, name) {
+  needsOutside(context, name);
   return which.sync(name, { nothrow: true }) ?? missing(context, name);
 }
 

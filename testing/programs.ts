@@ -9,17 +9,12 @@ const built = new Map();
 
 /** Builds the example program slave, with these variables for make. */
 export function exampleGear(context, ...variables) {
+  const [make, gcc] = [tool(context, 'make'), tool(context, 'gcc')];
   const key = variables.join();
   if (!built.has(key)) {
     const path = join(scratch(), 'gear');
-    const args = [
-      '-s',
-      '-C',
-      packageFile('examples', 'program-slave'),
-      `OUT=${path}`,
-      `CC=${tool(context, 'gcc')}`,
-    ];
-    execFileSync(tool(context, 'make'), [...args, ...variables]);
+    const args = ['-s', '-C', packageFile('examples', 'program-slave'), `OUT=${path}`, `CC=${gcc}`];
+    execFileSync(make, [...args, ...variables]);
     built.set(key, path);
   }
   return built.get(key);

@@ -170,7 +170,7 @@ describe('what release e12cf2c added', () => {
       expectSameRun(record(), json('run.json'));
     });
 
-    it('passes on an LED driver', async function () {
+    it('passes on an LED driver #long', async function () {
       const cwd = copy();
       addLed(this, join(cwd, 'benches'));
       const { record } = await cli(['test', 'suite.ts', '--bench', 'benches/led.yaml', '--tag', 'led'], {
@@ -182,7 +182,7 @@ describe('what release e12cf2c added', () => {
       ]);
     });
 
-    it('gives the same verdicts and messages under Mocha', () => {
+    it('gives the same verdicts and messages under Mocha #long', () => {
       const { passes, pending, failures } = underMocha('suite.ts');
       const now = [
         ...passes.map(({ fullTitle }) => [fullTitle, 'passed']),
@@ -197,12 +197,12 @@ describe('what release e12cf2c added', () => {
       expect(now.sort()).to.deep.equal(before.sort());
     });
 
-    it('may use .only under Mocha', () => {
+    it('may use .only under Mocha #long', () => {
       const { tests, passes } = underMocha('only.ts');
       expect([tests.length, passes.map(({ title }) => title)]).to.deep.equal([2, ['chosen', 'inside']]);
     });
 
-    it("type-checks against today's declarations", () => {
+    it("type-checks against today's declarations #long", () => {
       const config = {
         extends: packageFile('tsconfig.json'),
         compilerOptions: {
@@ -223,7 +223,7 @@ describe('what release e12cf2c added', () => {
     });
   });
 
-  describe('a program slave', () => {
+  describe('a program slave #long', () => {
     for (const [title, adapter] of [
       ["still talks to today's rig through the adapter of that release", path('program', 'adapter')],
       ["still builds and runs with today's adapter", packageFile('adapter')],
@@ -257,7 +257,7 @@ describe('what release e12cf2c added', () => {
       ['led', 'an LED driver that saves late, with its memory bank'],
       ['addressing', 'gear in the group that addressing borrowed'],
     ])
-      it(`puts back what a killed run left: ${what}`, async function () {
+      it(`puts back what a killed run left: ${what} #long`, async function () {
         const folder = copy('journals', name);
         const { slaves, left, before } = parse(text('journals', name, 'gear.yaml'));
         if (name === 'led') addLed(this, folder);

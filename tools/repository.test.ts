@@ -18,7 +18,7 @@ const read = (path) => readFileSync(packageFile(path), 'utf8');
 describe('what is committed', () => {
   for (const product of PRODUCTS) {
     const { name, path, sourceHash, build } = product;
-    it(`has a ${name} image that matches its source ("npm run firmware")`, function () {
+    it(`has a ${name} image that matches its source ("npm run firmware") #long`, function () {
       tool(this, 'sdcc');
       const { image, symbols } = build();
       if (sourceHash)
@@ -98,7 +98,7 @@ describe('the GitHub files', () => {
   it('have a valid action', () =>
     expect(validateAction(read(`${folder}/action.yml`)).errors).to.deep.equal([]));
 
-  it('have an action whose scripts run the job, write the summary, and keep its inputs as text', function () {
+  it('have an action whose scripts run the job, write the summary, and keep its inputs as text #long', function () {
     const [bash, cwd] = [tool(this, 'bash'), scratch()];
     const { inputs, runs } = parse(read(`${folder}/action.yml`));
     const given = { image: 'a $(touch x) b.s19', args: '--id=level-zero\n--seed=4\n' };

@@ -43,7 +43,7 @@ const saleae = (edges, stamp = (us) => (us / 1e6).toFixed(9)) => [
 describe('decode', () => {
   const real = (context) => reference(context, 'captures/rako-query-ballast.sr');
 
-  it("reads a real bus as sigrok's decoder does, with no fault in edition 0 or by default", async function () {
+  it("reads a real bus as sigrok's decoder does, with no fault in edition 0 or by default #long", async function () {
     const raw = execFileSync(
       tool(this, 'sigrok-cli'),
       ['-i', real(this), '-P', 'dali', '-A', 'dali=raw:reply'],
@@ -69,7 +69,7 @@ describe('decode', () => {
     'csv:label=off',
     'srzip',
   ]) {
-    it(`finds the same in sigrok's export as ${format}`, async function () {
+    it(`finds the same in sigrok's export as ${format} #long`, async function () {
       const path = join(scratch(), 'export');
       execFileSync(tool(this, 'sigrok-cli'), ['-i', real(this), '-O', format, '-o', path]);
       expect(await judged(path)).to.deep.equal(await judged(real(this)));

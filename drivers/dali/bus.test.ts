@@ -95,7 +95,7 @@ describe('the bus behind the DRM004 master', () => {
     expect(await rejection(new Gear(bus, 7).query('maxLevel'))).to.include({ name: 'DeviceFailure' });
   });
 
-  it('puts the framing back in step after any pending byte, with no setting changed', async () => {
+  it('puts the framing back in step after any pending byte, with no setting changed #long', async () => {
     const { twin, bench, gear, settings } = await connected();
     const before = settings();
     for (let pending = 0; pending < 256; pending++) {
@@ -117,7 +117,7 @@ describe('the bus behind the DRM004 master', () => {
     expect([await bringInStep(bench.bus()), settings()]).to.deep.equal(['was out of step', before]);
   });
 
-  it('changes no setting of gear in any group when a scan loses a byte', async () => {
+  it('changes no setting of gear in any group when a scan loses a byte #long', async () => {
     const { twin, bench, bus, settings } = await connected();
     for (const group of [8, 12]) await new Gear(bus, 0).send('addToGroup', group);
     await bench.link().ready();

@@ -14,7 +14,7 @@ describe('commissioning', () => {
     mixed: (context) => [bundledImagePath('slave'), reference(context, 'images/drm004-slave.s19')],
   };
   for (const [kind, imagesFor] of Object.entries(firmwares)) {
-    it(`addresses ${kind} gear, and leaves addressed gear as it is`, async function () {
+    it(`addresses ${kind} gear, and leaves addressed gear as it is #long`, async function () {
       const images = imagesFor(this);
       const { bench, twin } = await twinBench({
         slaves: [undefined, 1, undefined, undefined, undefined].map((address, index) => ({
@@ -31,7 +31,7 @@ describe('commissioning', () => {
     });
   }
 
-  it('parts gear that shares an address', async () => {
+  it('parts gear that shares an address #long', async () => {
     const { bench, twin } = await twinBench({ slaves: [{ address: 0 }, { address: 5 }, { address: 5 }] });
     await addressBus(bench, false, quiet());
     expect(addressesOf(twin)).to.have.members([0, 1, 2]);

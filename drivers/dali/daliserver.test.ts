@@ -46,7 +46,7 @@ describe('the daliserver client', () => {
     expect(requests).to.deep.equal(['0200a900', '0200ad00']);
   });
 
-  it('gives up on a server that never replies, and then connects afresh', async () => {
+  it('gives up on a server that never replies, and then connects afresh #long', async () => {
     await serve('', '02010700');
     expect((await rejection(link.transmit(0x03a0))).message).to.match(/did not reply in time/);
     expect((await link.transmit(0x03a5)).answer).to.equal(7);

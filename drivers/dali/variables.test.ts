@@ -17,7 +17,7 @@ describe('the table of variables', () => {
     ]);
   });
 
-  it('agrees with the DALI-2 LED driver, which is written in C from the same references', async function () {
+  it('agrees with the DALI-2 LED driver, which is written in C from the same references #long', async function () {
     const { bench } = await twinBench({
       interface: 'luba',
       slaves: [{ address: 0, program: [exampleGear(this, 'EDITION=dali2')] }],

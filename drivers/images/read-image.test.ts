@@ -38,7 +38,7 @@ describe('reading images', () => {
     'non_sorted_segments',
     'non_sorted_segments_merged_and_sorted',
   ]) {
-    it(`reads bincopy's ${name}.s19 as srec_cat does`, function () {
+    it(`reads bincopy's ${name}.s19 as srec_cat does #long`, function () {
       const sample = reference(this, `s19/${name}.s19`);
       expect(asHex(readImage(sample))).to.deep.equal(accordingToSrecCat(tool(this, 'srec_cat'), sample));
     });
@@ -56,7 +56,7 @@ describe('reading images', () => {
     '-motorola -address-length=4 -obs=200',
     '-motorola -obs=1',
   ]) {
-    it(`reads what srec_cat writes with ${form}`, function () {
+    it(`reads what srec_cat writes with ${form} #long`, function () {
       const converted = execFileSync(tool(this, 'srec_cat'), [path, '-o', '-', ...form.split(' ')], {
         stdio: 'pipe',
       });
@@ -64,7 +64,7 @@ describe('reading images', () => {
     });
   }
 
-  it('writes what srec_cat reads back the same', function () {
+  it('writes what srec_cat reads back the same #long', function () {
     expect(accordingToSrecCat(tool(this, 'srec_cat'), path)).to.deep.equal(asHex(readImage(path)));
   });
 
@@ -140,7 +140,7 @@ describe('reading images', () => {
     ]);
   });
 
-  it('needs no more than a small heap for blank lines and one-byte records', async () => {
+  it('needs no more than a small heap for blank lines and one-byte records #long', async () => {
     const records = Array.from({ length: 900_000 }, (_, at) => {
       const bytes = Buffer.of(5, at >> 16, at >> 8, at, 0x42, 0);
       return `S2${bytes.fill(~sumOf(bytes), 5).toString('hex')}\n`;

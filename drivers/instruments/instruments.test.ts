@@ -64,7 +64,7 @@ describe('commands', () => {
     process.kill(parseInt(await runCommand(node(script))));
   });
 
-  it('are ended with all that they started', async function () {
+  it('are ended with all that they started #long', async function () {
     needsProc(this);
     tool(this, 'ps');
     const command =

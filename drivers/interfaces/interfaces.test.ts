@@ -19,7 +19,7 @@ const open = async (name, more = {}, options?) => {
 
 for (const name of ['luba', 'lpc1114']) {
   describe(`the ${name} link`, () => {
-    it('passes the bundled slave behind latency on a skewed bus, single frames included', async () => {
+    it('passes the bundled slave behind latency on a skewed bus, single frames included #long', async () => {
       const { bench } = await open(
         name,
         { busSkewUs: 25, adapter: { latencyMs: 2, jitterMs: 1 } },

@@ -30,7 +30,7 @@ async function gearWith(slaves, bytes = {}) {
   return { twin, parts: bench.parts };
 }
 
-describe('gear that is swapped after a killed run', () => {
+describe('gear that is swapped after a killed run #long', () => {
   let killed, stateDir;
   const putBackOn = async ({ twin, parts }) => {
     const [bench, progress] = [
@@ -78,7 +78,7 @@ describe('gear that is swapped after a killed run', () => {
   }
 });
 
-describe('a slave that hangs beside a spare with no address', () => {
+describe('a slave that hangs beside a spare with no address #long', () => {
   for (const hasPowerSwitch of [true, false]) {
     it(`is not replaced by it, ${hasPowerSwitch ? 'with' : 'without'} a power switch, in this run or the next`, async function () {
       const slaves = [{ address: 0, image: slaveThat(this, 'hangs on STEP DOWN') }, { address: 1 }, {}];
@@ -151,7 +151,7 @@ describe('a store', () => {
 });
 
 describe("a test's broadcasts", () => {
-  it('cost a neighbour none of its later settings, its memory or its level', async function () {
+  it('cost a neighbour none of its later settings, its memory or its level #long', async function () {
     const slaves = [{ address: 0 }, { address: 1, program: [exampleGear(this, 'EDITION=dali2')] }];
     const { bench } = await twinBench({ slaves, interface: 'luba' });
     const neighbour = new Gear(await bench.connect(), 1);

@@ -7,7 +7,7 @@ import { bytesAt } from '../images/image.ts';
 import { readImage } from '../images/read-image.ts';
 import { instructionAt } from './instructions.ts';
 
-describe('the disassembler', () => {
+describe('the disassembler #long', () => {
   it('gives text that sdas6808 turns into the same bytes, for all 290 opcodes', function () {
     const samples = [...Array(512).keys()]
       .filter((code) => code !== 0x9e)

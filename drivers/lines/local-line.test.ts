@@ -8,7 +8,7 @@ import { collect, EVERY_BYTE, ptyPair, SETTINGS } from '../../testing/pty.ts';
 import { LocalLine } from './local-line.ts';
 
 describe('a local serial port', () => {
-  describe('on a pseudo-terminal', () => {
+  describe('on a pseudo-terminal #long', () => {
     let [pair, near, far] = [];
 
     beforeEach(async function () {

@@ -9,7 +9,7 @@ import { openLine } from './open-line.ts';
 import { Telnet } from './telnet.ts';
 
 describe('a serial port over RFC 2217', () => {
-  it('carries data and baud changes through ser2net, which acknowledges no control command', async function () {
+  it('carries data and baud changes through ser2net, which acknowledges no control command #long', async function () {
     const [ser2net, port] = [tool(this, 'ser2net'), await freePort()];
     const pair = await ptyPair(this);
     const config = file(
@@ -41,7 +41,7 @@ describe('a serial port over RFC 2217', () => {
     }
   });
 
-  it('says when the server is plain TCP', async () => {
+  it('says when the server is plain TCP #long', async () => {
     const server = await mockServer(() => undefined);
     const error = await rejection(openLine(`rfc2217://127.0.0.1:${server.port}`, SETTINGS)).finally(
       server.close,

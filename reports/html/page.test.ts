@@ -8,7 +8,7 @@ import { mixedRecord, NASTY_AS_SHOWN } from '../../testing/records.ts';
 import { pdfOf } from '../pdf.ts';
 import { htmlOf } from './page.ts';
 
-describe('the HTML report', () => {
+describe('the HTML report #long', () => {
   let [browser, page, complaints] = [];
 
   before(async function () {

@@ -77,7 +77,7 @@ describe('blame', () => {
       expect(message).to.match(/did not put .*STEP UP.* on the bus/);
     });
 
-    it('lets no known deviation hide a hang that follows it', async function () {
+    it('lets no known deviation hide a hang that follows it #long', async function () {
       const suite = file(
         'own.mjs',
         `import { expect, gear, it } from 'dali-rig';
@@ -94,7 +94,7 @@ describe('blame', () => {
       ]).to.deep.equal([0, 1]);
     });
 
-    it('fails gear that takes no short address, and does not take it for two gear', async function () {
+    it('fails gear that takes no short address, and does not take it for two gear #long', async function () {
       const image = editedSlave(this, ['encoded == NO_ADDRESS', 'encoded != NO_ADDRESS']);
       const { bench } = await twinBench({ slaves: [{ image, address: 0 }, { address: 1 }] });
       const record = await runSuites(bench, { ids: ['address-store'] });
@@ -122,7 +122,7 @@ describe('blame', () => {
         master: () => ({ master: { image: image() }, slaves: WITH_NEIGHBOUR }),
       };
       for (const [unit, section] of Object.entries(benches)) {
-        it(`fails ${unit} if it ${what}, and speaks of no cable`, async () => {
+        it(`fails ${unit} if it ${what}, and speaks of no cable #long`, async () => {
           const record = await runSuites((await twinBench(section())).bench, { ids: ['step-up'] });
           expect([verdictOf(record).exitStatus, failures(record).map((each) => each.unit)]).to.deep.equal([
             1,
@@ -160,7 +160,7 @@ describe('blame', () => {
       ]);
     });
 
-    it('passes a test that failed once only with the evidence of clean traffic', async () => {
+    it('passes a test that failed once only with the evidence of clean traffic #long', async () => {
       let steps = 0;
       const { result } = await onRealLink(
         WITH_NEIGHBOUR,
@@ -182,7 +182,7 @@ describe('blame', () => {
       expect(`${result.outcome}: ${result.evidence}`).to.match(/^failed: .*each time after a power cycle/);
     });
 
-    it('lets no known deviation excuse an earlier failure of another kind', async () => {
+    it('lets no known deviation excuse an earlier failure of another kind #long', async () => {
       const suite = file(
         'own.mjs',
         `import { it, measure } from 'dali-rig';
@@ -194,7 +194,7 @@ describe('blame', () => {
       expect(verdictOf(await runSuites(bench, { suites: [suite], known })).exitStatus).to.equal(1);
     });
 
-    it('never clears a lost store with traffic that stores nothing', async () => {
+    it('never clears a lost store with traffic that stores nothing #long', async () => {
       let stores = 0;
       const { status, result } = await onRealLink(
         WITH_NEIGHBOUR,
@@ -211,7 +211,7 @@ describe('blame', () => {
         data === QUERY_DTR && addresses.includes(address >> 1) && random.chance(1 / n);
     };
 
-    it('fails gear that misses frames which its neighbour does not', async () => {
+    it('fails gear that misses frames which its neighbour does not #long', async () => {
       const { status, result } = await onRealLink(WITH_NEIGHBOUR, oneQueryIn(40, [0]), ['soak-dtr']);
       expect([status, result.outcome]).to.deep.equal([1, 'failed']);
       expect(result.evidence).to.match(/intermittent defect.*gear 1 got none wrong/);
@@ -221,14 +221,14 @@ describe('blame', () => {
       ['its neighbour misses as many', WITH_NEIGHBOUR, [0, 1]],
       ['there is no other gear to compare with', [{ address: 0 }], [0]],
     ]) {
-      it(`gives no verdict on gear that misses frames where ${what}`, async () => {
+      it(`gives no verdict on gear that misses frames where ${what} #long`, async () => {
         const { status, record } = await onRealLink(slaves, oneQueryIn(40, addresses), ['soak-dtr']);
         expect([status, failures(record).length]).to.deep.equal([3, 0]);
       });
     }
   });
 
-  describe('with firmware that is built with a defect', () => {
+  describe('with firmware that is built with a defect #long', () => {
     const defects = [
       ['ignores 1 direct level in 200', 'soak-commands', /direct level was ignored/],
       ['flips a bit in 1 answer in 200', 'soak-answers', /one answer to QUERY .* was wrong|gave .* and then/],
@@ -259,7 +259,7 @@ describe('blame', () => {
     }
   });
 
-  describe('with the faulty images of the reference material', () => {
+  describe('with the faulty images of the reference material #long', () => {
     const images = [
       ['drops-1-command-in-200', 'soak', /ignored|lost|nothing/],
       ['wrong-1-answer-in-200', 'soak', /wrong|and then/],

@@ -13,7 +13,7 @@ const PASSES = "expect(await gear.query('maxLevel')).to.equal(254);";
 const verdictsOf = ({ cases }) => cases.map(({ unit, id, outcome }) => `${unit} ${id} ${outcome}`);
 
 describe('--jobs', () => {
-  it('gives the verdicts of one job in the same order, and the same run each time', async () => {
+  it('gives the verdicts of one job in the same order, and the same run each time #long', async () => {
     const run = async (jobs) => (await cliProcess(['run', 'groups', '--jobs', '9', '--jobs', jobs])).record();
     const [one, first, second] = [await run('1'), await run('2'), await run('2')];
     expect(verdictsOf(first)).to.deep.equal(verdictsOf(one));
@@ -21,7 +21,7 @@ describe('--jobs', () => {
     expect([second.cases, second.log]).to.deep.equal([first.cases, first.log]);
   });
 
-  it('fails the run whichever job meets the failure, and keeps what suites print out of the JSON', async () => {
+  it('fails the run whichever job meets the failure, and keeps what suites print out of the JSON #long', async () => {
     const fails = "console.log('noise'); expect(await gear.query('maxLevel')).to.equal(7);";
     for (const suite of [suiteOf(PASSES, fails), suiteOf(fails, PASSES)]) {
       const { status, json } = await cliProcess(['test', suite, '--jobs', '2', '--json']);
@@ -29,7 +29,7 @@ describe('--jobs', () => {
     }
   });
 
-  it('gives no verdict if a job dies, or if no job judged anything', async () => {
+  it('gives no verdict if a job dies, or if no job judged anything #long', async () => {
     const dies = "process.kill(process.pid, 'SIGKILL');";
     const died = await cliProcess(['test', suiteOf(PASSES, dies, PASSES, PASSES), '--jobs', '2']);
     expect([died.status === 0, died.record().cases.map(({ outcome }) => outcome)]).to.deep.equal([
@@ -40,14 +40,14 @@ describe('--jobs', () => {
     expect((await cliProcess(['test', suiteOf(skips, skips), '--jobs', '2'])).status).to.equal(2);
   });
 
-  it("gives a job with nothing to do no say in the program's figures", async () => {
+  it("gives a job with nothing to do no say in the program's figures #long", async () => {
     const usageWith = async (jobs) =>
       (await cliProcess(['test', '--id', 'level-zero', '--jobs', jobs])).record();
     const [one, two] = [await usageWith('1'), await usageWith('2')];
     expect([two.units[0].usage, two.notes]).to.deep.equal([one.units[0].usage, []]);
   });
 
-  it('says once what is wrong with the input', async () => {
+  it('says once what is wrong with the input #long', async () => {
     const { status, stderr } = await cliProcess(['test', '--id', 'no-such-test', '--jobs', '3']);
     expect([status, stderr.match(/no-such-test/g).length]).to.deep.equal([2, 1]);
   });

@@ -22,7 +22,7 @@ describe('the command line', () => {
     expect(stderr).to.include('built-in twin');
   });
 
-  it('writes no escape codes into a pipe, in CI either', async () => {
+  it('writes no escape codes into a pipe, in CI either #long', async () => {
     const { stdout, stderr } = await cliProcess(['test', '--id', 'level-direct'], {
       env: { CI: 'true', NO_COLOR: '' },
     });
@@ -43,7 +43,7 @@ describe('the command line', () => {
     expect(trim.json().trim).to.be.within(0, 0xfe);
   });
 
-  it('runs the master and all slaves in one go, each to its own address', async () => {
+  it('runs the master and all slaves in one go, each to its own address #long', async () => {
     const { json } = await cli(['run', '--unit', 'all', '--id', 'level-zero,master-sends-once', '--json']);
     expect(json().counts).to.include({ passed: 5 + 5 + 4 + 4 + 1, failed: 0, error: 0 });
     expect(json().units.filter(({ frequencyHz }) => Math.abs(frequencyHz - 2400) < 15)).to.have.length(5);

@@ -36,7 +36,7 @@ describe('a command in a process of its own', () => {
       },
     ));
 
-  it('releases the short that a worker was killed with, on a bench in another process', async function () {
+  it('releases the short that a worker was killed with, on a bench in another process #long', async function () {
     needsSignals(this);
     await whileServing(
       ['sim', 'serve', '--bench', benchFile(ONE_SLAVE)],

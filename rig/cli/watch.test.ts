@@ -6,7 +6,7 @@ import { cliProcess, file, start } from '../../testing/cli.ts';
 import { needsSignals, scratch } from '../../testing/outside.ts';
 
 describe('--watch', () => {
-  it('runs again after a change to an imported script or a rebuilt image, with the last failure first', async function () {
+  it('runs again after a change to an imported script or a rebuilt image, with the last failure first #long', async function () {
     needsSignals(this);
     const cwd = scratch();
     const build = () => {

@@ -37,7 +37,7 @@ function built(context, sources, { format = 's19', flags = ['--debug'] } = {}) {
   return join(cwd, `image.${format}`);
 }
 
-describe('a failure on the twin', () => {
+describe('a failure on the twin #long', () => {
   it('names the function and the line of an illegal opcode in JUnit, with its callers', async function () {
     const image = onStepUp(this, '__asm__(".db 0x32");');
     const { status, read } = await cli(['run', '--image', image, '--id', 'step-up']);
@@ -98,7 +98,7 @@ describe('a failure on the twin', () => {
   });
 });
 
-describe('symbols', () => {
+describe('symbols #long', () => {
   const named = (path) => ({ path, image: readImage(path) });
 
   it('are the same from a map as from a .cdb file', function () {
@@ -302,7 +302,7 @@ describe('symbols', () => {
   });
 });
 
-describe('what a run measures of the program', () => {
+describe('what a run measures of the program #long', () => {
   const usageOf = async (image, job) => (await runSuites(await benchOf(image), job)).units[0].usage;
 
   it('is its deepest stack, its longest time with interrupts masked and its erases', async function () {
@@ -335,7 +335,7 @@ describe('what a run measures of the program', () => {
 });
 
 describe('--coverage', () => {
-  it('lists what no test reached, changes nothing of the run, and writes what genhtml reads', async function () {
+  it('lists what no test reached, changes nothing of the run, and writes what genhtml reads #long', async function () {
     const args = ['test', 'levels'];
     const [plain, { record, read, stdout, cwd }] = await Promise.all([
       cli(args),
@@ -360,7 +360,7 @@ describe('--coverage', () => {
     );
   });
 
-  it('of merged runs misses only what all of them missed', async () => {
+  it('of merged runs misses only what all of them missed #long', async () => {
     const cwd = scratch();
     for (const id of ['step-up', 'randomise-24-bits'])
       await cli(['test', '--id', id, '--coverage', '--out', id], { cwd });

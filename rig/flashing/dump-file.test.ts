@@ -5,7 +5,7 @@ import { benchFile, cli, file } from '../../testing/cli.ts';
 import { scratch } from '../../testing/outside.ts';
 
 describe("a dump's file", () => {
-  it('has the newest dump under the default name, and each different earlier one beside it', async () => {
+  it('has the newest dump under the default name, and each different earlier one beside it #long', async () => {
     const cwd = scratch();
     const dump = async (address) => {
       const bench = benchFile({ twin: { slaves: [{ address }] } });

@@ -156,7 +156,7 @@ describe('flashing', () => {
     { path: 'with the loader', plain: false, faults: 24, secondsApart: 0.19, cuts: 16 },
     { path: 'by the plain path', plain: true, faults: 9, secondsApart: 2.9, cuts: 4 },
   ]) {
-    it(`survives a lost, stray or corrupted byte at any stage, ${path}`, async () => {
+    it(`survives a lost, stray or corrupted byte at any stage, ${path} #long`, async () => {
       for (let seed = 0; seed < faults; seed++) {
         const kind = ['lost-byte', 'stray-byte', 'corrupted-byte'][seed % 3];
         const { flash, holds, memory } = await board({
@@ -175,7 +175,7 @@ describe('flashing', () => {
       }
     });
 
-    it(`is finished by the same command after a power cut, with nothing lost, ${path}`, async () => {
+    it(`is finished by the same command after a power cut, with nothing lost, ${path} #long`, async () => {
       for (let seed = 1; seed <= cuts; seed++)
         expect(await powerCutTrial(seed, plain), `seed ${seed}`).to.deep.include({
           wasCut: true,

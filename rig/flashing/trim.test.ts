@@ -105,7 +105,7 @@ describe('trimming', () => {
     expect(stored()).to.equal(bestTrim(0.1));
   });
 
-  it('flashes and trims a whole board on which every power-off pulls the bus low first', async () => {
+  it('flashes and trims a whole board on which every power-off pulls the bus low first #long', async () => {
     const blank = (clockError) => ({ image: null, clockError });
     const { bench, stored } = await trimmed({
       master: blank(0.05),
@@ -173,7 +173,7 @@ describe('trimming', () => {
     });
   }
 
-  it('says where a program is that keeps storing a trim unasked', async function () {
+  it('says where a program is that keeps storing a trim unasked #long', async function () {
     const image = editedSlave(this, [
       'ICGTR = 0x40;',
       'rom_data = 0x80; flash_program(TRIM_ADDRESS, 1); for (;;);',

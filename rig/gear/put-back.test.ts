@@ -44,7 +44,7 @@ describe('a command that is killed', () => {
     ['slave0', 'gear that has an address'],
     ['slave2', 'gear that was lent one'],
   ]) {
-    it(`loses no setting, whenever it dies in a run on ${what}`, async () => {
+    it(`loses no setting, whenever it dies in a run on ${what} #long`, async () => {
       const run = (bench) => runSuites(bench, { ids, units: [unit] });
       const whole = await commissioned([0, 1, undefined]);
       await killedAfter(whole.twin, whole.parts, whole.stateDir, 1e7, run);
@@ -67,7 +67,7 @@ describe('a command that is killed', () => {
     });
   }
 
-  it('leaves no gear in the group that commissioning borrows', async () => {
+  it('leaves no gear in the group that commissioning borrows #long', async () => {
     const { twin, parts, stateDir } = await commissioned([0, undefined]);
     const groups = () => settingsOf(twin).map((bytes) => bytes.slice(7, 9));
     const before = groups();

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { verdictOf } from '../../reports/summary.ts';
 import { bundledImagePath } from '../../sim/firmware/bundled.ts';
-import { benchFile, cli, file } from '../../testing/cli.ts';
+import { benchFile, cli, cliProcess, file } from '../../testing/cli.ts';
 import { reference, rejection } from '../../testing/outside.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
 import { KnownDeviations } from '../recording/known.ts';
@@ -15,15 +15,13 @@ const parameters = ({ board }) =>
     ...memory.subarray(0xfd8a, 0xfd9c),
   ]);
 
-async function runOwn(source, ...flags) {
-  return cli([
-    'test',
-    file('own.mjs', IMPORTS + source),
-    '--bench',
-    benchFile({ twin: TWO_SLAVES }),
-    ...flags,
-  ]);
-}
+const testOwn = (source) => [
+  'test',
+  file('own.mjs', IMPORTS + source),
+  '--bench',
+  benchFile({ twin: TWO_SLAVES }),
+];
+const runOwn = (source, ...flags) => cli([...testOwn(source), ...flags]);
 
 describe('the runner', () => {
   describe("with a user's suite", () => {
@@ -51,12 +49,14 @@ describe('the runner', () => {
       expect(status).to.equal(2);
     });
 
-    it('takes the bus from a test that has timed out', async () => {
-      const { record } = await runOwn(`
+    it('takes the bus from a test that has timed out #long', async () => {
+      const { record } = await cliProcess(
+        testOwn(`
         it('runs on', { timeoutSeconds: 2 }, async () => { for (;;) await gear.send('off').catch(() => {}); });
         it('sleeps', async function () { this.timeout(50); await new Promise((wake) => setTimeout(wake, 300)); for (;;) await gear.send('off'); });
         it('hangs', { timeoutSeconds: 0.5 }, () => new Promise(() => {}));
-        it('is undisturbed', async () => { await bench.wait(500); expect(await gear.query('actualLevel')).to.equal(254); });`);
+        it('is undisturbed', async () => { await bench.wait(500); expect(await gear.query('actualLevel')).to.equal(254); });`),
+      );
       expect(outcomes(record())).to.deep.equal({
         'runs on': 'error',
         sleeps: 'error',
@@ -98,9 +98,9 @@ describe('the runner', () => {
     const body =
       "it('reads', async () => { console.log('noise'); expect(await gear.query('maxLevel')).to.equal(254); });";
     for (const name of ['a.ts', 'a.mts', 'a.js', 'a.cjs']) {
-      it(`loads ${name} from a folder with nothing installed, and keeps its output out of the JSON`, async () => {
+      it(`loads ${name} from a folder with nothing installed, and keeps its output out of the JSON #long`, async () => {
         const imports = name.endsWith('cjs') ? "const { expect, gear } = require('dali-rig');" : IMPORTS;
-        const { json, stderr } = await cli([
+        const { json, stderr } = await cliProcess([
           'test',
           file(name, imports + (name.endsWith('ts') ? 'const typed: number = 1;' : '') + body),
           '--json',
@@ -157,7 +157,7 @@ describe('the runner', () => {
     ]);
   });
 
-  it('puts scenes back even if an answer is lost while it looks at them', async () => {
+  it('puts scenes back even if an answer is lost while it looks at them #long', async () => {
     const { bench, twin } = await twinBench(TWO_SLAVES, { asHardware: true });
     twin.board.slaves[0].chip.memory[0xfd8f] = 77;
     const write = twin.serial.write.bind(twin.serial);
@@ -311,7 +311,7 @@ describe('the runner', () => {
     expect([name, /"monitor:".*"dali-rig test"/.test(message)]).to.deep.equal(['InputError', true]);
   });
 
-  it('gives a command that runs a test again with the same images on the same units', async () => {
+  it('gives a command that runs a test again with the same images on the same units #long', async () => {
     const [master, slave] = ['master', 'slave-edition1'].map(bundledImagePath);
     const flags = ['--unit', 'master,slave1', '--master-image', master, '--image', slave];
     const first = await cli([

@@ -50,7 +50,7 @@ describe('the panel', () => {
     ]).to.deep.equal([400, 413, 200]);
   });
 
-  describe('in a browser', () => {
+  describe('in a browser #long', () => {
     let [browser, page] = [];
     const duties = (expected) =>
       until(

@@ -103,7 +103,7 @@ describe('a suite', () => {
     expect(stdout + stderr).to.match(/"late" is defined too late|^late /m);
   });
 
-  it('runs with an async describe that defines nothing late, and has a note for an option of its own', async () => {
+  it('runs with an async describe that defines nothing late, and has a note for an option of its own #long', async () => {
     const { status, record } = await runOwnSuite(
       "describe('d', async () => { it('a', { owner: 'me' }, () => {}); await 0; });",
     );

@@ -53,7 +53,7 @@ describe("a user's suites", () => {
     expect([status, /Remove it and select with --id/.test(stderr)]).to.deep.equal([2, true]);
   });
 
-  it('have a failure told by what led to it, with repeats and lone copies, and not by what a hook sent later', async () => {
+  it('have a failure told by what led to it, with repeats and lone copies, and not by what a hook sent later #long', async () => {
     const path = file(
       'story.mjs',
       `import { after, bench, bus, expect, frames, gear, it } from 'dali-rig';

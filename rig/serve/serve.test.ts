@@ -75,7 +75,7 @@ describe('a served twin', () => {
     });
 
     for (const name of ['luba', 'lpc1114']) {
-      it(`is tested through its ${name} port, where a command flashes the gear`, async () => {
+      it(`is tested through its ${name} port, where a command flashes the gear #long`, async () => {
         const { twin, endpoints } = await serve();
         const image = file('my $& gear.bin', 'any bytes');
         const flash = [
@@ -112,7 +112,7 @@ describe('a served twin', () => {
       ]).to.deep.equal([3, 'error', 'not-run', 'not-run', 'no probe found', undefined]);
     });
 
-    it('has a program slave that is tested through its bench file', async function () {
+    it('has a program slave that is tested through its bench file #long', async function () {
       const { twin, benchFile } = await serve([{ program: [exampleGear(this)], address: 0 }]);
       endings.push(() => twin.close());
       const ids = ['bus-failure-acts', 'lamp-failure-query', 'power-on-lights', 'once-initialise'];
@@ -135,7 +135,7 @@ describe('a served twin', () => {
         return onBench(twin, contents, job);
       }
 
-      it('has every send-twice test run', async () => {
+      it('has every send-twice test run #long', async () => {
         const record = await behindDaliserver(undefined, (bench) =>
           runSuites(bench, { suites: ['send-twice'] }),
         );
@@ -146,7 +146,7 @@ describe('a served twin', () => {
         ).to.deep.equal([]);
       });
 
-      it('has a fade of 0.5 s told from one of 0.707 s', async function () {
+      it('has a fade of 0.5 s told from one of 0.707 s #long', async function () {
         const fade = async (image) =>
           (
             await behindDaliserver([{ image, address: 0 }], (bench) =>
@@ -159,7 +159,7 @@ describe('a served twin', () => {
         ]);
       });
 
-      it('is commissioned although its answers collide', async function () {
+      it('is commissioned although its answers collide #long', async function () {
         const image = reference(this, 'images/drm004-slave.s19');
         const { assigned } = await behindDaliserver([{}, { image }, {}], (bench) =>
           addressBus(bench, false, quiet()),
@@ -210,7 +210,7 @@ describe('a served twin', () => {
     });
   });
 
-  describe('through pyserial, which acts while the virtual clock stands still', () => {
+  describe('through pyserial, which acts while the virtual clock stands still #long', () => {
     async function connect(context, stopBits) {
       const python =
         ['/usr/bin/python3', 'python3'].find(

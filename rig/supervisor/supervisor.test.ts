@@ -33,20 +33,20 @@ describe('the supervisor', () => {
     ['as it loads', `${LAST} process.exit(0);`],
     ['between tests', "it('a', () => void setImmediate(() => process.exit(0)));"],
   ]) {
-    it(`gives no pass to a suite that exits with 0 ${what}`, async () => {
+    it(`gives no pass to a suite that exits with 0 ${what} #long`, async () => {
       const { status, record } = await runOwnSuite(source);
       expect([status, verdictOf(record()).exitStatus]).to.deep.equal([2, 2]);
     });
   }
 
-  it('tells what a test had found before its worker was lost', async () => {
+  it('tells what a test had found before its worker was lost #long', async () => {
     const { record } = await runOwnSuite(
       "it('a', () => { try { expect(1, 'level').to.equal(2); } finally { process.exit(); } });",
     );
     expect(record().cases[0].message).to.include('Before that: level: expected 1 to equal 2');
   });
 
-  it('charges one test for a crash, and goes on', async () => {
+  it('charges one test for a crash, and goes on #long', async () => {
     const { status, record } = await runOwnSuite(`
       it('first', () => {});
       it('crashes', () => new Promise(() => setTimeout(() => { throw new Error('boom'); })));
@@ -58,7 +58,7 @@ describe('the supervisor', () => {
     expect(record().cases[1].message).to.include('boom');
   });
 
-  it('times out every kind of runaway, and goes on', async () => {
+  it('times out every kind of runaway, and goes on #long', async () => {
     const runaways = {
       loop: 'for (;;);',
       promises: 'const again = () => Promise.resolve().then(again); await again();',
@@ -86,7 +86,7 @@ describe('the supervisor', () => {
     ).to.deep.equal([]);
   });
 
-  it('takes up a repeated run in the round where it was', async () => {
+  it('takes up a repeated run in the round where it was #long', async () => {
     const marker = JSON.stringify(join(scratch(), 'marker'));
     const { record } = await runOwnSuite(
       `import { existsSync, writeFileSync } from 'node:fs';
@@ -100,7 +100,7 @@ describe('the supervisor', () => {
     ]);
   });
 
-  it('ends in order on a signal while a test spins', async function () {
+  it('ends in order on a signal while a test spins #long', async function () {
     needsSignals(this);
     const { child, printed, ended } = startOwn(
       `it('spins', () => { console.log('spinning'); for (;;); }); ${LAST}`,
@@ -111,7 +111,7 @@ describe('the supervisor', () => {
     expect([status, outcomesOf(record())]).to.deep.equal([130, { spins: 'not-run', last: 'not-run' }]);
   });
 
-  it('leaves the verdicts so far, no pass and no worker when it is killed itself', async function () {
+  it('leaves the verdicts so far, no pass and no worker when it is killed itself #long', async function () {
     needsProc(this);
     const { child, printed, ended } = startOwn(
       `${FAILS} it('spins', () => { console.log('pid', process.pid); for (;;); });`,
@@ -126,7 +126,7 @@ describe('the supervisor', () => {
     await until(() => !isAlive(pid));
   });
 
-  it('keeps what looks like a command to a CI system as text, in JSON too', async () => {
+  it('keeps what looks like a command to a CI system as text, in JSON too #long', async () => {
     const message = 'It said:\n::error::one\n  ::stop-commands::two ##[error]three ##vso[task.complete]';
     const source = `it('a', () => { throw new Error(${JSON.stringify(message)}); });`;
     const [plain, json] = await Promise.all([runOwnSuite(source), runOwnSuite(source, '--json')]);
@@ -161,7 +161,7 @@ describe('the supervisor', () => {
   });
 
   describe('on a bench that outlasts its workers', () => {
-    it('loses no setting and holds no short, whenever a worker is killed', async () => {
+    it('loses no setting and holds no short, whenever a worker is killed #long', async () => {
       const trials = [];
       for (let seed = 1; seed <= 6; seed++) trials.push(await runKillTrial({ seed }));
       expect(trials.flatMap(({ wrong }) => Object.keys(wrong).filter((name) => wrong[name]))).to.deep.equal(

@@ -117,7 +117,7 @@ describe('the HC08 core', () => {
   it('has the 290 opcodes of the CPU08', () => expect(OPCODES).to.have.length(290));
 
   for (const seed of [1, 2]) {
-    it(`agrees with shc08 on registers, flags and memory (seed ${seed})`, function () {
+    it(`agrees with shc08 on registers, flags and memory (seed ${seed}) #long`, function () {
       const shc08 = tool(this, 'shc08');
       const { script, steps, memory } = randomProgram(seed);
       const oracle = runOnShc08(shc08, script);
@@ -132,7 +132,7 @@ describe('the HC08 core', () => {
     });
   }
 
-  it('takes the cycles that sdas6808 lists for every opcode', function () {
+  it('takes the cycles that sdas6808 lists for every opcode #long', function () {
     const assembler = tool(this, 'sdas6808');
     const modes = ['', '#1', '*1', '0x1234', ',x', '1,x', '0x1234,x', '1,s', '0x1234,s'];
     const forms = (names, operands) =>

@@ -15,7 +15,7 @@ const benchOf = (program, more = {}) => benchFile({ twin: { slaves: [{ program, 
 const script = (code) => [process.execPath, file('gear.cjs', code)];
 
 describe('a program slave', () => {
-  it('passes the whole suite as the example, beside a KX8, and skips only its own bit timing', async function () {
+  it('passes the whole suite as the example, beside a KX8, and skips only its own bit timing #long', async function () {
     const bench = benchFile({
       twin: { slaves: [{ program: [exampleGear(this)], address: 0 }, { address: 1 }] },
     });
@@ -28,7 +28,7 @@ describe('a program slave', () => {
     expect(record().units[0].image.name).to.equal('gear');
   });
 
-  it('gives the same run for the same seed, and other random addresses for another', async function () {
+  it('gives the same run for the same seed, and other random addresses for another #long', async function () {
     const slaves = [0, 1, 2].map((address) => ({ program: [exampleGear(this)], address }));
     const logOf = async (seed) => {
       const { bench } = await twinBench({ seed, slaves });
@@ -42,7 +42,7 @@ describe('a program slave', () => {
     expect((await logOf(2)).map(({ answer }) => answer)).to.not.deep.equal(first.map(({ answer }) => answer));
   });
 
-  it('is written the lines of the protocol, in order of time', async function () {
+  it('is written the lines of the protocol, in order of time #long', async function () {
     const log = join(scratch(), 'lines');
     const program = wrapped(
       exampleGear(this),
@@ -89,7 +89,7 @@ describe('a program slave', () => {
       /replied "stepping up"/,
     ],
   ]) {
-    it(`fails the test in which it ${what}, and is started again for the next`, async function () {
+    it(`fails the test in which it ${what}, and is started again for the next #long`, async function () {
       const program = wrapped(exampleGear(this), `if (line.endsWith(' 0103')) { ${code} }`);
       const { status, record, read } = await cli([
         'test',
@@ -110,7 +110,7 @@ describe('a program slave', () => {
     });
   }
 
-  it("shows a sanitiser's finding, with its line", async function () {
+  it("shows a sanitiser's finding, with its line #long", async function () {
     const folder = scratch();
     const source = readFileSync(packageFile('adapter', 'gear.c'), 'utf8').replace(
       '(void)bits, (void)frame;',
@@ -136,7 +136,7 @@ describe('a program slave', () => {
     expect([status, /gear\.c:\d+.*index \d+ out of bounds/.test(stdout)]).to.deep.equal([1, true]);
   });
 
-  it('fails the test in which UBSan reports and goes on, with the report', async function () {
+  it('fails the test in which UBSan reports and goes on, with the report #long', async function () {
     const folder = scratch();
     const adapter = readFileSync(packageFile('adapter', 'dali_rig.c'), 'utf8').replace(
       'run_until(time_us);',
@@ -166,7 +166,7 @@ describe('a program slave', () => {
     expect(first.message).to.match(/dali_rig\.c:\d+.*signed integer overflow/);
   });
 
-  it('fails if it exits with a failure at the last power-off, and its log stays text', async function () {
+  it('fails if it exits with a failure at the last power-off, and its log stays text #long', async function () {
     const program = wrapped(
       exampleGear(this),
       "process.exitCode = 23; globalThis.said ??= !console.error('leaked\\n::error::7 bytes');",
@@ -178,7 +178,7 @@ describe('a program slave', () => {
       .and.not.match(/^\s*::/m);
   });
 
-  it('times out a test that polls its light for ever, and the run goes on', async function () {
+  it('times out a test that polls its light for ever, and the run goes on #long', async function () {
     const suite = suiteFile(
       "it('polls', { timeoutSeconds: 1 }, async () => { for (;;) await bench.light(); }); it('last', () => {});",
     );
@@ -201,7 +201,7 @@ describe('a program slave', () => {
     });
   }
 
-  it('is a usage error, and no failure of the gear, if it is gone at a later power-on', async function () {
+  it('is a usage error, and no failure of the gear, if it is gone at a later power-on #long', async function () {
     const copy = join(scratch(), 'gear');
     copyFileSync(exampleGear(this), copy);
     const suite = file(
@@ -214,7 +214,7 @@ describe('a program slave', () => {
     expect([status, /cannot start/.test(stdout)], stdout).to.deep.equal([2, true]);
   });
 
-  it('takes no image, and no command of monitor mode', async function () {
+  it('takes no image, and no command of monitor mode #long', async function () {
     const bench = benchOf([exampleGear(this)]);
     for (const args of [
       ['run', '--image', packageFile('sim/firmware/images/slave.s19')],
@@ -227,7 +227,7 @@ describe('a program slave', () => {
     );
   });
 
-  it('does not outlive a rig that is killed, even if it hangs and has children', async function () {
+  it('does not outlive a rig that is killed, even if it hangs and has children #long', async function () {
     needsSignals(this);
     needsProc(this);
     const pids = join(scratch(), 'pids');
@@ -242,7 +242,7 @@ describe('a program slave', () => {
     await until(() => !started.some(isAlive));
   });
 
-  it('waits for a debugger before its first line', async function () {
+  it('waits for a debugger before its first line #long', async function () {
     needsProc(this);
     const bench = benchOf([exampleGear(this)], { waitForDebugger: true });
     const gdb = tool(this, 'gdb');
@@ -268,7 +268,7 @@ describe('a program slave', () => {
     expect(said).to.match(/Breakpoint 1, link_answer/);
   });
 
-  it('shows its light on the panel', async function () {
+  it('shows its light on the panel #long', async function () {
     const { bench, twin } = await twinBench({ slaves: [{ program: [exampleGear(this)], address: 0 }] });
     const look = async () => (
       pictureOf(twin, false),

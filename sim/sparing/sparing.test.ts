@@ -77,7 +77,7 @@ describe('a bundled slave that sleeps through the traffic of others', () => {
       expect(await send(0xa30b, 0x0380, 0x0191, 0x0191, 0x0b91)).to.deep.equal([0xff]);
     }));
 
-  it('keeps its timers through a long sleep, whether or not they are running', async () => {
+  it('keeps its timers through a long sleep, whether or not they are running #long', async () => {
     await history(['master', 'slave0'], async ({ send, wait }) => {
       for (const [seconds, answer] of [
         [880, [0x03]],
