@@ -69,8 +69,10 @@ export interface Burst {
 }
 
 export interface BusCapture {
-  /** All so far. */
+  /** All so far, or of a long capture the latest. */
   bursts(): Burst[];
+  /** Those before this time have been dropped. */
+  completeFrom(): number;
   /** The units that pulled the bus low during one of them. */
   sendersOf(burst: Burst): string[];
   stop: Cancel;

@@ -5,6 +5,7 @@ import { verdictOf } from '../../reports/summary.ts';
 import { benchFile, cli, file } from '../../testing/cli.ts';
 import { editedSlave, imageFile, slaveThat } from '../../testing/faulty-firmware.ts';
 import { reference } from '../../testing/outside.ts';
+import { ONE_SLAVE, suiteFile } from '../../testing/own-suite.ts';
 import { runSuites, twinBench } from '../../tools/twin-job.ts';
 import { KnownDeviations } from '../recording/known.ts';
 
@@ -37,6 +38,15 @@ async function onRealLink(slaves, misses, ids = ['step-up']) {
 
 describe('blame', () => {
   describe('on an exact link', () => {
+    it('blames no master for the frames that a long test has pushed out of the capture #long', async () => {
+      const suite = suiteFile(`it('is long', { timeoutSeconds: 600 }, async () => {
+      for (let count = 0; count < 16_000; count++) await gear.setLevel(0xff);
+      expect(await gear.query('maxLevel')).to.equal(7);
+    });`);
+      const { cases } = (await cli(['test', suite, '--bench', benchFile(ONE_SLAVE)])).record();
+      expect(cases.map(({ unit, outcome }) => `${unit} ${outcome}`)).to.deep.equal(['slave0 failed']);
+    });
+
     it('takes the first failure for the verdict', async () => {
       const suite = file(
         'own.mjs',

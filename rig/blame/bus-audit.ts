@@ -12,6 +12,8 @@ const COPY_MS = 26;
 const ANSWER_MS = { earliest: (4 + 7) * TE_MS, latest: (4 + 22) * TE_MS };
 /** From the first edge of an answer to its last, at 10 % either way. */
 const ANSWER_LENGTH_MS = { shortest: 0.9 * 17 * TE_MS, longest: 1.1 * 18 * TE_MS };
+/** More than fit into one exchange. */
+const MOST_BURSTS = 64;
 
 export type Audit = { unit: string; seen: string } | 'collision';
 
@@ -39,8 +41,11 @@ export class BusAudit {
     const [holder] = bench.parts.analyser?.pullingLow() ?? [];
     if (holder && bench.clock.now() - (bursts.at(-1)?.endedAt ?? -Infinity) > COPY_MS)
       return { unit: holder, seen: `${holder} holds the bus low.` };
+    let next = 0;
     for (const exchange of master ? this.exchanges : []) {
-      const seen = this.masterFaultIn(exchange, bursts);
+      if (exchange.sentAt < (this.capture?.completeFrom() ?? 0)) continue;
+      while (next < bursts.length && bursts[next].endedAt <= exchange.sentAt) next++;
+      const seen = this.masterFaultIn(exchange, bursts.slice(next, next + MOST_BURSTS));
       if (seen) return { unit: master?.name ?? '', seen };
     }
     const jammer = this.jammerIn(bursts);

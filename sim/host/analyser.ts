@@ -16,21 +16,24 @@ export class Analyser implements BusAnalyser {
   capture(): BusCapture {
     const edges: number[] = [];
     const { bus, units } = this.board;
-    const pulls: { who: unknown; time: number }[] = [];
-    const notePull = (who: unknown, time: number): unknown =>
-      pulls.push({ who, time }) === MOST_EDGES && pulls.splice(0, MOST_EDGES / 2);
+    const pulls = new Map<unknown, number[]>(units.map((unit) => [unit, []]));
+    let completeFrom = -Infinity;
+    const notePull = (who: unknown, time: number): void => {
+      const times = pulls.get(who);
+      if (times?.push(time) === MOST_EDGES) times.splice(0, MOST_EDGES / 2);
+    };
     bus.onPull.add(notePull);
     const stopListening = bus.wire.listen((high, time) => {
-      if (edges.length === 0 && high) return;
-      if (edges.push(time) === MOST_EDGES) edges.splice(0, MOST_EDGES / 2);
+      if ((edges.length === 0 && high) || edges.push(time) < MOST_EDGES) return;
+      edges.splice(0, MOST_EDGES / 2);
+      completeFrom = edges[0];
     });
     return {
       bursts: () => [...burstsIn(edges)],
+      completeFrom: () => completeFrom,
       sendersOf: ({ startedAt, endedAt }) =>
         units
-          .filter((unit) =>
-            pulls.some(({ who, time }) => who === unit && time >= startedAt && time <= endedAt),
-          )
+          .filter((unit) => pulls.get(unit)?.some((time) => time >= startedAt && time <= endedAt))
           .map(({ name }) => name),
       stop: () => {
         stopListening();
