@@ -161,12 +161,10 @@ export class Blame {
     const { name } = work.unit;
     const owner = work.runs === 'housekeeping' ? undefined : (work.about ?? name);
     const storesSoFar = (): number => recorder.unit(name).stores;
-    const [log, audit, startedAt, storesBefore] = [
-      [] as LogEntry[],
-      new BusAudit(bench),
-      bench.clock.now(),
-      storesSoFar(),
-    ];
+    const log: LogEntry[] = [];
+    const audit = new BusAudit(bench);
+    const startedAt = bench.clock.now();
+    const storesBefore = storesSoFar();
     const seen = await recorder
       .during(name, log, () => work.run(log))
       .catch((error: unknown): Observation => ({

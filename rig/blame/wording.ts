@@ -90,10 +90,8 @@ export function failureByAnomaly(
     isSilent || kind === 'no-effect' ? whereabouts : undefined,
   );
   if (!also) return failure;
-  const [message, symptom] = [
-    `${failure.message} Meanwhile: ${also.message}`,
-    `${failure.symptom}; ${also.symptom ?? ''}`,
-  ];
+  const message = `${failure.message} Meanwhile: ${also.message}`;
+  const symptom = `${failure.symptom}; ${also.symptom ?? ''}`;
   return { ...also, ...failure, message, symptom };
 }
 

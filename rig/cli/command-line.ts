@@ -30,11 +30,7 @@ export async function runCommandLine(args: string[], surroundings: Surroundings)
   parser.wrap(Math.min(110, parser.terminalWidth() || 110));
 
   let status = 0;
-  await addCommands(
-    parser,
-    args,
-    async (action, given) => void (status = await runSession(surroundings, action, given)),
-  );
+  await addCommands(parser, args, async (...job) => void (status = await runSession(surroundings, ...job)));
   parser.completion('completion', 'Print a completion script for bash or zsh');
 
   try {

@@ -2,7 +2,7 @@
 /** The command as a process: its streams, signals and exit status. */
 import { hideBin } from 'yargs/helpers';
 import { EXIT_STATUS, Interrupted, kindOf, messageOf } from '../../common/errors.ts';
-import { startWorkerProcess } from '../supervisor/worker-process.ts';
+import { startWorkerProcess as startWorker } from '../supervisor/worker-process.ts';
 import { runCommandLine } from './command-line.ts';
 import type { Session, Surroundings } from './session.ts';
 
@@ -40,11 +40,6 @@ function guard(): ReturnType<Surroundings['guard']> {
 
 // A reader that has gone, as with "| head", is no reason to leave the bench in disorder.
 for (const stream of [stdout, stderr]) stream.on('error', () => undefined);
-process.exitCode = await runCommandLine(hideBin(process.argv), {
-  stdout,
-  stderr,
-  guard,
-  startWorker: startWorkerProcess,
-});
+process.exitCode = await runCommandLine(hideBin(process.argv), { stdout, stderr, guard, startWorker });
 // A port that would not close must not keep the command from ending.
 stdout.write('', () => setTimeout(() => process.exit(), LAST_RESORT_MS).unref());

@@ -18,7 +18,7 @@ const isUnder = (folder: string, path: string): boolean => !relative(folder, pat
 export async function watchAndRun(
   session: Session,
   inputs: ReturnType<typeof inputsOf>,
-  runOnce: (session: Session, first: string[]) => Promise<RunRecord>,
+  runOnce: (session: Session, first: string[]) => Promise<{ record: RunRecord }>,
 ): Promise<number> {
   const { terminal, progress, startWorker } = session;
   const [files, folders] = [inputs.files, inputs.scriptFolders].map((paths) =>
@@ -67,7 +67,7 @@ export async function watchAndRun(
       startWorker: () => startedAhead.pop() ?? startWorker(),
     };
     try {
-      const { cases } = await runOnce(own, [...failed]);
+      const { cases } = (await runOnce(own, [...failed])).record;
       // Tests keep their place among the failures until they pass.
       for (const { id, outcome } of cases) if (outcome === 'passed') failed.delete(id);
       for (const each of cases) if (['failed', 'error'].includes(standingOf(each))) failed.add(each.id);

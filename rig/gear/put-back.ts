@@ -64,10 +64,8 @@ export async function putGearBack(
   const putBackAt = async (address: number): Promise<void> => {
     const refused = await attempt(address, () => restoreAt(bench, address, note));
     if (refused) onRestored?.(address, refused);
-    const [loan, gear] = [
-      journal.entries.lent.find((each) => each.address === address),
-      new Gear(bus, address),
-    ];
+    const loan = journal.entries.lent.find((each) => each.address === address);
+    const gear = new Gear(bus, address);
     if (!loan || journal.savedAt(address)) return;
     const isGone = async (): Promise<boolean> => !(await gear.query('ballast'));
     const giveBack = (): Promise<void> => gear.storeShortAddress(loan.before);

@@ -11,8 +11,9 @@ const MAIN = fileURLToPath(new URL(`../worker/main${extname(import.meta.url)}`, 
 
 /** With `keepsStdoutClean`, what a suite prints goes to standard error. */
 export function startWorkerProcess(keepsStdoutClean: boolean): Worker {
-  // A debugger's port is this process's, so the worker takes a free one.
-  const child = startChild(process.execPath, [...process.execArgv, '--inspect-port=0', MAIN], {
+  // A debugger's port is this process's, so the worker takes a free one. More room for young objects only costs memory.
+  const flags = ['--max-semi-space-size=8', ...process.execArgv, '--inspect-port=0'];
+  const child = startChild(process.execPath, [...flags, MAIN], {
     stdio: [0, keepsStdoutClean ? 2 : 1, 2, 'pipe', 'ipc'],
   });
   const ended = once(child, 'close').then(

@@ -43,11 +43,9 @@ function image(
     Math.max(0, Math.min(endOf(array), address + data.length) - Math.max(array.address, address));
   const freeBytes = contents.reduce((free, segment) => free - inArray(segment), array.length);
   const vectors = vectorsOf(contents);
-  const [problems, key, sha256] = [
-    problemsWith(contents, part),
-    hexBytes(rangeOf(contents, KEY), ''),
-    hashOf(contents),
-  ];
+  const problems = problemsWith(contents, part);
+  const key = hexBytes(rangeOf(contents, KEY), '');
+  const sha256 = hashOf(contents);
   const segments =
     terminal.json &&
     contents.map(({ address, data }) => ({ address, hex: Buffer.from(data).toString('hex') }));

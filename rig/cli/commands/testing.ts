@@ -43,7 +43,7 @@ async function runOnce(
   session: Session,
   assignment: Pick<Assignment, 'task' | 'args' | 'first'>,
 ): Promise<{ record: RunRecord; status: number }> {
-  const { terminal, interrupt, startWorker } = session;
+  const { terminal } = session;
   const { args } = assignment;
   const [view, steps] = [new ConsoleView(terminal.useColor), new Set<string>()];
   const onResult = (result: Case): void => {
@@ -53,7 +53,7 @@ async function runOnce(
     if (isPreparation(result)) steps.add(step);
   };
   let writeKnown: ((record: RunRecord) => void) | undefined;
-  const supervisor = new Supervisor(assignment, { host: hostOf(session), startWorker, interrupt, onResult });
+  const supervisor = new Supervisor(assignment, { ...session, host: hostOf(session), onResult });
   const record = await supervisor.run(async () => {
     if (args.writeKnown !== undefined)
       writeKnown = (await import('../../recording/write-known.ts')).knownFileWriter(
@@ -75,19 +75,12 @@ async function execute(session: Session, task: 'run' | 'test', args: RunArgument
   const inputs = await Promise.resolve(args)
     .then(inputsOf)
     .catch((error: unknown) => (reports.finish(problemOf(error)), Promise.reject(error)));
-  return watchAndRun(
-    session,
-    inputs,
-    async (own, first) => (await runOnce(own, { task, args, first })).record,
-  );
+  return watchAndRun(session, inputs, (own, first) => runOnce(own, { task, args, first }));
 }
 
 async function list(session: Session, args: RunArguments): Promise<number> {
-  const { terminal, interrupt, startWorker } = session;
-  const supervisor = new Supervisor(
-    { task: 'list', args },
-    { host: hostOf(session), startWorker, interrupt },
-  );
+  const { terminal } = session;
+  const supervisor = new Supervisor({ task: 'list', args }, { ...session, host: hostOf(session) });
   await supervisor.run();
   const tests = supervisor.listing;
   const rows = tests.map(({ id, topic, title, tags }) =>
