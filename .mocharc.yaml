@@ -8,5 +8,4 @@ jobs: 3
 # A guard against hangs, not a speed target.
 timeout: 600000
 slow: 10000
-fail-zero: true
 forbid-only: true

@@ -5,8 +5,16 @@ import { hex } from '../common/format.ts';
 import { cli } from '../testing/cli.ts';
 import { tool } from '../testing/outside.ts';
 
-describe("the twin's VCD #long", () => {
-  it("is read by sigrok's DALI decoder as the frames that the record lists", async function () {
+describe("the twin's VCD", () => {
+  it('is read back by "decode" as the frames that were sent', async () => {
+    const { cwd } = await cli(['send', 'FEE6', '01A0', '--vcd', 'bus.vcd']);
+    const { frames } = (await cli(['decode', 'bus.vcd', '--json'], { cwd })).json();
+    expect(frames.map(({ bits, value }) => `${bits} ${hex(value, bits / 4)}`).join()).to.match(
+      /16 FEE6,.*16 01A0,8 E6/,
+    );
+  });
+
+  it("is read by sigrok's DALI decoder as the frames that the record lists #long", async function () {
     const sigrok = tool(this, 'sigrok-cli');
     const { status, cwd, record } = await cli([
       'test',

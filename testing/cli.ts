@@ -48,7 +48,8 @@ async function inThisProcess(args, { cwd = scratch(), env = {} } = {}) {
   const ending = { signal: new AbortController().signal, interrupt: () => undefined, lastResorts: new Set() };
   const before = { cwd: process.cwd(), env: { ...process.env } };
   process.chdir(cwd);
-  Object.assign(process.env, { XDG_DATA_HOME: cwd }, env);
+  // With CI set, it asks nothing of the terminal that the tests were started from.
+  Object.assign(process.env, { XDG_DATA_HOME: cwd, CI: '1' }, env);
   try {
     const surroundings = { stdout: streamTo('stdout'), stderr: streamTo('stderr'), guard: () => ending };
     const status = await runCommandLine(args, { ...surroundings, startWorker });

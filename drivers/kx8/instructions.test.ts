@@ -7,8 +7,21 @@ import { bytesAt } from '../images/image.ts';
 import { readImage } from '../images/read-image.ts';
 import { instructionAt } from './instructions.ts';
 
-describe('the disassembler #long', () => {
-  it('gives text that sdas6808 turns into the same bytes, for all 290 opcodes', function () {
+describe('the disassembler', () => {
+  it('gives the mnemonic, operands and length of an instruction', () => {
+    const decoded = [
+      [0xa6, 0x12],
+      [0xcd, 0xe1, 0x00],
+      [0x20, 0xfe],
+      [0x9e, 0xe6, 0x01],
+    ].map((bytes) => {
+      const { mnemonic, operands, length } = instructionAt((at) => bytes[at - 0xe000], 0xe000);
+      return `${mnemonic} ${operands} ${length}`.toLowerCase();
+    });
+    expect(decoded).to.deep.equal(['lda #$12 2', 'jsr $e100 3', 'bra $e000 2', 'lda $01,sp 3']);
+  });
+
+  it('gives text that sdas6808 turns into the same bytes, for all 290 opcodes #long', function () {
     const samples = [...Array(512).keys()]
       .filter((code) => code !== 0x9e)
       .map((code, index) => {

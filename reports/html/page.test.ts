@@ -8,7 +8,23 @@ import { mixedRecord, NASTY_AS_SHOWN } from '../../testing/records.ts';
 import { pdfOf } from '../pdf.ts';
 import { htmlOf } from './page.ts';
 
-describe('the HTML report #long', () => {
+describe('the HTML report', () => {
+  it("has the verdict and every case, with a user's markup as text", () => {
+    const record = mixedRecord();
+    record.cases[0].title = '<img src=x>';
+    const page = htmlOf(record);
+    expect(page).to.include('The device failed').and.include('img src=x').and.not.include('<img');
+    for (const { id } of record.cases) expect(page).to.include(`<code>${id}</code>`);
+  });
+
+  it('says what to do when the browser is not there', async () => {
+    expect((await rejection(pdfOf(mixedRecord(), '/no/such/browser'))).message).to.match(
+      /does not start.*--browser/,
+    );
+  });
+});
+
+describe('the HTML report in a browser #long', () => {
   let [browser, page, complaints] = [];
 
   before(async function () {
@@ -82,11 +98,5 @@ describe('the HTML report #long', () => {
       '\\x00',
     ])
       expect(text).to.include(part);
-  });
-
-  it('says what to do when the browser is not there', async () => {
-    expect((await rejection(pdfOf(mixedRecord(), '/no/such/browser'))).message).to.match(
-      /does not start.*--browser/,
-    );
   });
 });

@@ -204,7 +204,7 @@ describe('blame', () => {
       expect(verdictOf(await runSuites(bench, { suites: [suite], known })).exitStatus).to.equal(1);
     });
 
-    it('never clears a lost store with traffic that stores nothing #long', async () => {
+    it('never clears a lost store with traffic that stores nothing', async () => {
       let stores = 0;
       const { status, result } = await onRealLink(
         WITH_NEIGHBOUR,
@@ -231,7 +231,7 @@ describe('blame', () => {
       ['its neighbour misses as many', WITH_NEIGHBOUR, [0, 1]],
       ['there is no other gear to compare with', [{ address: 0 }], [0]],
     ]) {
-      it(`gives no verdict on gear that misses frames where ${what} #long`, async () => {
+      it(`gives no verdict on gear that misses frames where ${what}`, async () => {
         const { status, record } = await onRealLink(slaves, oneQueryIn(40, addresses), ['soak-dtr']);
         expect([status, failures(record).length]).to.deep.equal([3, 0]);
       });

@@ -3,6 +3,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageFile } from '../../common/package.ts';
+import { sleep } from '../../drivers/time.ts';
 import { pictureOf } from '../../rig/panel/board-view.ts';
 import { benchFile, cli, file, start, until } from '../../testing/cli.ts';
 import { isAlive, needsProc, needsSignals, scratch, skip, tool } from '../../testing/outside.ts';
@@ -15,6 +16,25 @@ const benchOf = (program, more = {}) => benchFile({ twin: { slaves: [{ program, 
 const script = (code) => [process.execPath, file('gear.cjs', code)];
 
 describe('a program slave', () => {
+  it('answers through the master, and is blamed when it stops replying', async () => {
+    const program = script(`require('readline').createInterface(process.stdin).on('line', (line) => {
+      if (!line.endsWith(' 0103')) console.log(line.endsWith(' 01A1') ? '2A' : '-');
+    });`);
+    const { twin } = await twinBench({ slaves: [{ program, timeoutSeconds: 2 }] });
+    const answers = [];
+    twin.serial.listen((bytes) => answers.push(...bytes));
+    await sleep(twin.clock, 1000);
+    for (const opcode of [0xa1, 0x03]) {
+      await twin.serial.write(Uint8Array.of(0x01, opcode));
+      await sleep(twin.clock, 100);
+    }
+    await twin.close();
+    expect([answers, twin.board.log.take().map(({ kind }) => kind)]).to.deep.equal([
+      [0x2a],
+      ['program-hang'],
+    ]);
+  });
+
   it('passes the whole suite as the example, beside a KX8, and skips only its own bit timing #long', async function () {
     const bench = benchFile({
       twin: { slaves: [{ program: [exampleGear(this)], address: 0 }, { address: 1 }] },

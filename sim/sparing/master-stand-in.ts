@@ -36,8 +36,9 @@ function goesTwice(pair: number): boolean {
 
 /**
  * Does the bundled master's plain work while its chip sleeps: a pair becomes a frame, and a clean answer a byte. Whatever
- * else comes, on either line, wakes the chip before it would have acted. It lacks one hazard, which a driver that keeps
- * its pace never meets: a pair that comes in mid-frame waits its turn here, and spoils that frame on the chip.
+ * else comes, on either line, wakes the chip before it would have acted. It differs in two ways. A pair that comes in
+ * mid-frame waits its turn, where the chip spoils that frame. And a woken chip does not know of a frame that was sent for
+ * it, so after gear has talked out of turn the next frame may come a few milliseconds sooner.
  */
 export class MasterStandIn {
   private isAllowed = false;

@@ -35,7 +35,7 @@ await traffic(20);
 const startedAt = performance.now();
 await traffic(rounds);
 const seconds = (performance.now() - startedAt) / 1000;
-const peakMegabytes = process.resourceUsage().maxRSS / 1000;
+const peakMegabytes = (process.resourceUsage().maxRSS * 1024) / 1e6;
 recorder.close();
 const load: Load = { seconds, peakMegabytes, megabytesBesideRecord: heapMegabytes() };
 console.log(JSON.stringify(load));

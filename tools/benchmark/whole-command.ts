@@ -64,7 +64,7 @@ export function longRun(): { frames: number; megabytes: number; page: { url: str
   const page = join(cwd, 'rig-out', 'report.html');
   return {
     frames: cases.flatMap(({ log }) => log).length,
-    megabytes: (peaks[0] + peaks[1]) / 1000,
+    megabytes: ((peaks[0] + peaks[1]) * 1024) / 1e6,
     page: { url: pathToFileURL(page).href, megabytes: statSync(page).size / 1e6 },
   };
 }
