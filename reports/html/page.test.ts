@@ -9,13 +9,12 @@ import { pdfOf } from '../pdf.ts';
 import { htmlOf } from './page.ts';
 
 describe('the HTML report', () => {
-  it("has the verdict and every case that did not pass, with a user's markup as text", () => {
+  it("has the verdict and every case, with a user's markup as text", () => {
     const record = mixedRecord();
     record.cases[0].title = '<img src=x>';
     const page = htmlOf(record);
     expect(page).to.include('The device failed').and.include('img src=x').and.not.include('<img');
-    for (const { id, outcome } of record.cases)
-      if (outcome !== 'passed') expect(page).to.include(`<code>${id}</code>`);
+    for (const { id } of record.cases) expect(page).to.include(`>${id}</code>`);
   });
 
   it('says what to do when the browser is not there', async () => {
