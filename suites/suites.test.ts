@@ -120,6 +120,17 @@ describe('the conformance suites', () => {
     expect((await onEdited(image, { ids: ['power-on-delay'] })).cases[0].outcome).to.equal('failed');
   });
 
+  it('fail gear that keeps a cancelled pair open until its next tick, at any phase #long', async function () {
+    const image = editedSlave(this, ['repeat_ticks_left = 0;', 'repeat_ticks_left = 1;']);
+    for (let seed = 1; seed <= 8; seed++) {
+      const { bench } = await twinBench({ seed, slaves: [{ image, address: 0 }] });
+      expect(
+        (await runSuites(bench, { ids: ['between-cancels'] })).cases[0].outcome,
+        `seed ${seed}`,
+      ).to.equal('failed');
+    }
+  });
+
   it('fit themselves to gear that dims only from 200 to 254 #long', async function () {
     const image = editedSlave(this, ['PHYSICAL_MIN_LEVEL 1', 'PHYSICAL_MIN_LEVEL 200']);
     const { cases } = await onEdited(image, { suites: ['levels', 'settings', 'scenes', 'groups', 'status'] });

@@ -40,6 +40,8 @@ const MARK = 5;
 /** Copies that are closer together than this say little about 100 ms. */
 const CLOSE_ENOUGH_MS = 85;
 const LARGE_DOUBT_MS = 15;
+/** Tries that fall 1.6 ms further into a tick of 10 ms each. */
+const PHASES = { count: 9, apartMs: 301.6 };
 
 /** STORE ACTUAL LEVEL IN DTR must come twice like any configuration command, and costs the flash nothing. */
 const harmless = (): Frame => frames.command(bench.address, 'storeActualLevelInDtr');
@@ -183,7 +185,15 @@ describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, ()
 
   describe('with a frame in between,', { source: SOURCE.stacks }, () => {
     it('drops the pair if that frame is for this gear', { id: 'between-cancels' }, async () => {
-      await expectPairWith(frames.command(bench.address, 'recallMaxLevel'), false);
+      const between = frames.command(bench.address, 'recallMaxLevel');
+      await expectPairWith(between, false);
+      // Gear that counts in ticks may keep its window until the next one, which shows only at some phases.
+      const start = bench.now();
+      for (let phase = 0; phase < PHASES.count; phase++) {
+        await bench.waitUntil(start + PHASES.apartMs * phase);
+        const { obeyed } = await pairAround(() => once(between));
+        expect(obeyed, 'the pair was obeyed').to.equal(false);
+      }
     });
 
     it('does not obey that frame either', { id: 'between-ignored', editions: [0, 1] }, async () => {
