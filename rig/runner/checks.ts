@@ -37,7 +37,7 @@ export function isDecided(
   return high < min || low > max || (low >= min && high <= max);
 }
 
-/** What one attempt at a test checked. Its outcome follows from this, whatever the test then catches. */
+/** @internal What one attempt at a test checked. Its outcome follows from this, whatever the test then catches. */
 export class Checks {
   readonly measurements: Measurement[] = [];
   readonly plots: Plot[] = [];
