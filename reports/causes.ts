@@ -31,6 +31,20 @@ function meets(other: Case, fault: Reading): boolean {
   );
 }
 
+/** The cases that are blocked by any of these failures. A test of the master has a slave as its instrument. */
+export function blockedUnder(failures: Case[], cases: Case[]): Case[] {
+  return cases.filter(
+    ({ unit, blockedBy }) =>
+      blockedBy &&
+      failures.some(
+        (each) =>
+          each.outcome === 'failed' &&
+          blockedBy.includes(each.id) &&
+          (each.unit === unit || [each.unit, unit].includes('master')),
+      ),
+  );
+}
+
 /** In the order of the run, but those that the most tests meet come first. */
 export function findingsIn(cases: Case[]): Finding[] {
   const left = new Set(cases);

@@ -1,6 +1,6 @@
 import colors from 'picocolors';
 import { counted, duration, visible } from '../common/format.ts';
-import { findingsIn } from './causes.ts';
+import { blockedUnder, findingsIn } from './causes.ts';
 import { commandLine, describeLocation, remarksOn } from './details.ts';
 import { describeEvent, labelOf } from './events.ts';
 import { describeEdition } from './overview.ts';
@@ -32,6 +32,9 @@ const MARKS: Record<Standing, [text: string, color: 'green' | 'red' | 'yellow' |
 const MOST_FINDINGS = 15;
 
 const indented = (text: string): string => visible(text).replace(/^/gm, '        ');
+
+const listed = (cases: Case[], words: string): string[] =>
+  cases.length > 0 ? [indented(`${cases.length} ${words}: ${cases.map(({ id }) => id).join(', ')}`)] : [];
 
 /** Prints cases as they finish, under a heading whenever the unit or topic changes. */
 export class ConsoleView {
@@ -70,7 +73,7 @@ export class ConsoleView {
   }
 
   /** Each fault once, with the test that shows it. */
-  private failuresOf(troubled: Case[]): string[] {
+  private failuresOf(troubled: Case[], cases: Case[]): string[] {
     const findings = findingsIn(troubled);
     const rerun = findings.find(({ lead }) => lead.rerun)?.lead.rerun;
     if (findings.length === 0) return [];
@@ -82,9 +85,8 @@ export class ConsoleView {
         .flatMap(({ lead, others }) => [
           `  ${this.paint.red(visible(lead.id))} ${this.paint.dim(visible(`${lead.unit} ${describeLocation(lead.location) ?? ''}`.trim()))}`,
           indented((lead.message ?? '').split('\n')[0]),
-          ...(others.length > 0
-            ? [indented(`${others.length} more met the same: ${others.map(({ id }) => id).join(', ')}`)]
-            : []),
+          ...listed(others, 'more met the same'),
+          ...listed(blockedUnder([lead, ...others], cases), 'blocked by it'),
         ]),
       ...(findings.length > MOST_FINDINGS
         ? [
@@ -125,7 +127,7 @@ export class ConsoleView {
       ...problemsOf(record)
         .filter(({ cause }) => cause !== 'interrupted')
         .map(({ message }) => paint.yellow(visible(message))),
-      ...this.failuresOf(troubled),
+      ...this.failuresOf(troubled, record.cases),
       `${paint.bold(paint[name === 'passed' ? 'green' : name === 'failed' ? 'red' : 'yellow'](visible(headline)))}. ${describeOrigin(record)}.`,
       describeTally(record.cases),
       `${duration(record.benchSeconds)} of bench time in ${duration(record.wallSeconds)}.${stores.length > 0 ? ` Flash stores: ${visible(stores.join(', '))}.` : ''}`,

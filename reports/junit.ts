@@ -1,5 +1,6 @@
 import junit, { type Builder, type TestCase, type TestSuite } from 'junit-report-builder';
 import { hex, rounded, visible } from '../common/format.ts';
+import { blockedUnder } from './causes.ts';
 import {
   commandLine,
   describeAttempt,
@@ -43,7 +44,8 @@ function waveformLines({ waveform }: Case): string[] {
   return waveform ? ['', `${waveform.title}, in µs from the first low: ${periods?.join(' ')}`] : [];
 }
 
-function explanationOf(each: Case): string {
+function explanationOf(each: Case, cases: Case[]): string {
+  const blocked = blockedUnder([each], cases).map(({ id }) => id);
   const facts = factsOf(each).map(([label, text]) => `${label}: ${text}`);
   const rerun = each.rerun ? [`Run it again: ${commandLine(each.rerun)}`] : [];
   return [
@@ -51,6 +53,7 @@ function explanationOf(each: Case): string {
     '',
     ...facts,
     ...remarksOn(each),
+    ...(blocked.length > 0 ? [`It blocks: ${blocked.join(', ')}`] : []),
     ...rerun,
     ...(each.trace ? ['', ...traceLines(each.trace)] : []),
     ...(each.output ? ['', 'Its output:', each.output] : []),
@@ -59,7 +62,7 @@ function explanationOf(each: Case): string {
   ].join('\n');
 }
 
-function addCase(suite: TestSuite, each: Case): void {
+function addCase(suite: TestSuite, each: Case, cases: Case[]): void {
   const standing = standingOf(each);
   const message = visible(each.message ?? '');
   // Jenkins splits a class name at its dots.
@@ -78,12 +81,12 @@ function addCase(suite: TestSuite, each: Case): void {
     const listed = each.known ? describeKnown(each.known) : '';
     const reasons = {
       known: listed,
-      blocked: listed,
+      blocked: listed || message,
       'not-run': `Not run: ${message}`,
       skipped: message,
       inapplicable: `Not applicable: ${message}`,
     };
-    if (standing === 'failed' || standing === 'error') result.txt(visible(explanationOf(each)));
+    if (standing === 'failed' || standing === 'error') result.txt(visible(explanationOf(each, cases)));
     else if (standing !== 'passed') result.att('type', standing).att('message', visible(reasons[standing]));
     for (const attempt of disagreeingAttempts(each).filter(
       ({ outcome }) => outcome === 'failed' || outcome === 'error',
@@ -96,7 +99,7 @@ function addCase(suite: TestSuite, each: Case): void {
     }
     const remarks =
       standing === 'known' || standing === 'blocked'
-        ? [explanationOf(each)]
+        ? [explanationOf(each, cases)]
         : standing === 'passed'
           ? [each.message ?? [], each.output ?? [], remarksOn(each)].flat()
           : [];
@@ -187,7 +190,7 @@ export function junitOf(record: RunRecord): string {
       );
       untold.delete(event);
     }
-    for (const each of cases) addCase(suite, each);
+    for (const each of cases) addCase(suite, each, record.cases);
   }
   // The schema does not allow this count on the root.
   return `${builder.build().replace(/(<testsuites [^>]*?) skipped="\d+"/, '$1')}\n`;

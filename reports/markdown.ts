@@ -1,5 +1,5 @@
 import { duration, visible } from '../common/format.ts';
-import { findingsIn } from './causes.ts';
+import { blockedUnder, findingsIn } from './causes.ts';
 import { remarksOn } from './details.ts';
 import { describeEvent, labelOf } from './events.ts';
 import { gearFacts, testedUnits, topicsIn } from './overview.ts';
@@ -77,6 +77,19 @@ export function markdownOf(record: RunRecord): string {
         each.message ?? '',
         others.map(({ id }) => id).join(', '),
       ]),
+    ),
+    ...table(
+      ['Finding', 'Unit', 'Tests that it blocks'],
+      record.cases
+        .filter(({ outcome }) => outcome === 'failed')
+        .map((each) => [
+          each.id,
+          each.unit,
+          blockedUnder([each], record.cases)
+            .map(({ id }) => id)
+            .join(', '),
+        ])
+        .filter(([, , blocked]) => blocked !== ''),
     ),
     ...table(
       ['Passed, with a remark', 'Unit', 'Remark'],

@@ -135,6 +135,8 @@ const attempt = z.object({
   outcome: z.enum(OUTCOMES),
   /** It is skipped because its rule is not one for this gear, so nothing went unchecked. */
   inapplicable: z.boolean().optional(),
+  /** It is skipped because it leans on these tests, which failed. */
+  blockedBy: z.array(z.string()).optional(),
   /** Why it did not pass. */
   message: z.string().optional(),
   /** The assertion's own words, without any figure that varies from run to run. Known deviations are matched on it. */

@@ -2,7 +2,7 @@ import { EXIT_STATUS } from '../common/errors.ts';
 import { counted } from '../common/format.ts';
 import type { BenchDescription, Case, Cause, LeftOut, Outcome, RunRecord, UnitRecord } from './record.ts';
 
-/** An outcome, with three kinds set apart: known failures, those of them that never reached their rule, and rules for other gear. */
+/** An outcome, with three kinds set apart: known failures, tests that another failure kept from their rule, and rules for other gear. */
 export type Standing = Outcome | 'known' | 'blocked' | 'inapplicable';
 
 export const STANDING_LABELS: Record<Standing, string> = {
@@ -17,7 +17,8 @@ export const STANDING_LABELS: Record<Standing, string> = {
 };
 export const STANDINGS = Object.keys(STANDING_LABELS) as Standing[];
 
-export function standingOf({ outcome, known, inapplicable }: Case): Standing {
+export function standingOf({ outcome, known, inapplicable, blockedBy }: Case): Standing {
+  if (outcome === 'skipped' && blockedBy) return 'blocked';
   if (outcome === 'skipped' && inapplicable) return 'inapplicable';
   if (outcome !== 'failed' || known?.state !== 'as-listed') return outcome;
   return known.blocked ? 'blocked' : 'known';
@@ -94,8 +95,12 @@ export function uncheckedIn(cases: Case[]): [reason: string, Case[]][] {
   const unchecked = cases.filter(
     (each) => !isPreparation(each) && ['skipped', 'blocked'].includes(standingOf(each)),
   );
-  return groupBy(unchecked, ({ outcome, message = '' }) =>
-    outcome === 'skipped' ? message : 'blocked by a known deviation',
+  return groupBy(unchecked, ({ outcome, message = '', blockedBy }) =>
+    blockedBy
+      ? `blocked by ${blockedBy.join(', ')}`
+      : outcome === 'skipped'
+        ? message
+        : 'blocked by a known deviation',
   ).sort(([, a], [, b]) => b.length - a.length);
 }
 

@@ -9,6 +9,7 @@ import { byGravity } from '../reports/summary.ts';
 import { traceLines } from '../reports/trace.ts';
 import { type Definition, definitionOf, HOOK_KINDS, hooksIn } from './runner/definitions.ts';
 import { closeDefinitions, intercept } from './runner/late-definitions.ts';
+import { checkLeaning } from './runner/load-suites.ts';
 import { registerLoader } from './runner/suite-loader.ts';
 import { JobUnderMocha } from './worker/under-mocha.ts';
 
@@ -84,12 +85,16 @@ export const mochaHooks: Mocha.RootHookObject = {
     const { DALI_RIG_BENCH, DALI_RIG_UNIT } = process.env;
     this.timeout(0);
     await closeDefinitions().catch(withoutStack);
-    if (root)
-      job = await JobUnderMocha.start(
-        takeOver(root),
-        DALI_RIG_BENCH || undefined,
-        DALI_RIG_UNIT || undefined,
-      ).catch(withoutStack);
+    if (!root) return;
+    const definitions = takeOver(root);
+    // ".only" has taken the other tests away by now.
+    const mayLackSome = (root as Mocha.Suite & { hasOnly(): boolean }).hasOnly();
+    await checkLeaning(definitions, { mayLackSome }).catch(withoutStack);
+    job = await JobUnderMocha.start(
+      definitions,
+      DALI_RIG_BENCH || undefined,
+      DALI_RIG_UNIT || undefined,
+    ).catch(withoutStack);
   },
 
   async afterAll(this: Mocha.Context): Promise<void> {

@@ -1,8 +1,8 @@
 import { counted } from '../../common/format.ts';
-import { type Finding, findingsIn } from '../causes.ts';
+import { blockedUnder, type Finding, findingsIn } from '../causes.ts';
 import { describeLocation, remarksOn } from '../details.ts';
 import type { Case, RunRecord } from '../record.ts';
-import { standingOf } from '../summary.ts';
+import { type Standing, standingOf } from '../summary.ts';
 import { traceLines } from '../trace.ts';
 import { badge } from './case.ts';
 import { html, type Markup } from './markup.ts';
@@ -25,27 +25,29 @@ function printedDetails(lead: Case): Markup {
 }
 
 export function findings({ cases }: RunRecord, forPrint: boolean): Markup | false {
-  const shown = forPrint ? [['failed'], ['error'], ['known', 'blocked']] : [['failed'], ['error']];
-  const found = shown.flatMap((standings) =>
-    findingsIn(cases.filter((each) => standings.includes(standingOf(each)))),
-  );
+  const among = (...standings: Standing[]): Finding[] =>
+    findingsIn(cases.filter((each) => !each.blockedBy && standings.includes(standingOf(each))));
+  const blockedBy = ({ lead, others }: Finding): Case[] => blockedUnder([lead, ...others], cases);
+  const known = among('known', 'blocked').filter((each) => forPrint || blockedBy(each).length > 0);
+  const found = [...among('failed'), ...among('error'), ...known];
   const named = (each: Case): Markup =>
     forPrint
       ? html`${ruleOf(each)}`
       : html`<a href="#case-${cases.indexOf(each)}">${each.unit}, ${ruleOf(each)}</a>`;
+  const list = (some: Case[], heading: string): Markup | false =>
+    some.length > 0 &&
+    html`<span class="muted what">${heading}:</span>
+      <ul>
+        ${some.map((each) => html`<li>${named(each)}${each.inSetUp === true && html` <span class="muted">(blocked in its set-up)</span>`}</li>`)}
+      </ul>`;
   const item = ({ lead, others }: Finding): Markup =>
     html`<li>
       ${badge(standingOf(lead))}
       <div>
         <strong>${named(lead)}</strong><span class="what">${lead.message}</span>
         ${forPrint && printedDetails(lead)}
-        ${
-          others.length > 0 &&
-          html`<span class="muted what">${counted(others.length, 'more test')} met the same:</span>
-            <ul>
-              ${others.map((each) => html`<li>${named(each)}${each.inSetUp === true && html` <span class="muted">(blocked in its set-up)</span>`}</li>`)}
-            </ul>`
-        }
+        ${list(others, `${counted(others.length, 'more test')} met the same`)}
+        ${list(blockedBy({ lead, others }), 'It blocks')}
       </div>
     </li>`;
   return (

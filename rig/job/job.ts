@@ -10,15 +10,18 @@ import { Blame } from '../blame/blame.ts';
 import { failureOf } from '../blame/wording.ts';
 import { putBackAfterCutOffRun, putGearBack } from '../gear/put-back.ts';
 import type { KnownDeviations } from '../recording/known.ts';
+import type { Result } from '../recording/outcome.ts';
 import { Recorder } from '../recording/recorder.ts';
 import { resultWithoutRunning } from '../runner/applicability.ts';
 import { attempt } from '../runner/attempt.ts';
 import type { BenchAccess } from '../runner/bench-access.ts';
 import { GearUnderTest } from '../runner/gear-under-test.ts';
+import { findTest } from '../runner/load-suites.ts';
 import type { Selection } from '../runner/selection.ts';
 import { expectedSeconds, type Shard, takeShard } from '../runner/shards.ts';
 import { Inspection, type InspectionOptions } from './inspection.ts';
-import { type Entry, type PlanOptions, planTests } from './plan.ts';
+import { Leaning, type Verdict } from './leaning.ts';
+import { type Entry, plannedCase, type PlanOptions, planTests } from './plan.ts';
 import { imageFor, Preparation, type PreparationOptions } from './preparation.ts';
 import { Survey } from './survey.ts';
 
@@ -37,7 +40,7 @@ export interface JobOptions extends Selection, Omit<PlanOptions, 'runsSlow'>, In
   /** This worker's part of the plan, under --jobs. */
   share?: Shard;
   /** What the workers that this one replaces got done: how often each case was run, and in how much bench time. */
-  earlier?: { runs: Record<string, number | undefined>; benchMs: number };
+  earlier?: { runs: Record<string, number | undefined>; benchMs: number; results?: Verdict[] };
   /** For the record, from before the job. */
   notes?: string[];
   progress: Progress;
@@ -60,6 +63,9 @@ export class Job {
   private readonly wholePlan: Entry[];
   private readonly unitNames: string[];
   private readonly runsSlow: boolean;
+  private readonly leaning: Leaning;
+  /** Results of planned tests that were run before their turn, because another leans on them. */
+  private readonly ranAhead = new Map<Entry, Case>();
   private readonly lost = new Set<Slave>();
   private current: GearUnderTest | undefined;
   private hasStopped = false;
@@ -89,6 +95,8 @@ export class Job {
     );
     this.inspection = new Inspection(bench, new Map(images), options);
     this.survey = new Survey(bench, recorder, blame, progress, options.edition);
+
+    this.leaning = new Leaning(options, (id, unit) => this.runOnDemand(id, unit), options.earlier?.results);
 
     const cases = [...(this.preparation?.steps ?? []), ...entries].map(({ planned }) => planned);
     recorder.tell({ type: 'plan', bench: bench.parts.description, cases, shard });
@@ -138,37 +146,16 @@ export class Job {
   }
 
   /** Undefined if the job has stopped. */
-  async runTest({ definition, unit, planned }: Entry): Promise<Case | undefined> {
-    const { bench, recorder, blame, progress } = this;
-    if (this.hasStopped) return undefined;
-    if (this.lost.has(unit))
-      return recorder.finish(planned, {
-        outcome: 'not-run',
-        message: `${unit.name} stopped answering in an earlier test.`,
-      });
-    let finished: Case | undefined;
-    await this.orStop(async () => {
-      progress.signal.throwIfAborted();
-      bench.parts.needChips?.([...this.unitNames, unit.name, planned.unit]);
-      const gear = await this.takeOver(unit);
-      const unrun = resultWithoutRunning(definition, bench, gear, this.runsSlow);
-      if (unrun) return void (finished = recorder.finish(planned, unrun));
-      recorder.tell({ type: 'test-start', planned, timeoutSeconds: definition.timeoutSeconds });
-      const onAccess = (access: BenchAccess): unknown => (this.access = access);
-      const { result, stop } = await blame.judge({
-        unit,
-        id: definition.id,
-        about: definition.about,
-        runs: 'test',
-        run: (log) => attempt(definition, { bench, recorder, gear, log, signal: progress.signal, onAccess }),
-      });
-      if (result.outcome !== 'passed' || result.otherAttempts?.length) gear.mayHaveChanged();
-      if (result.outcome !== 'passed' && gear.isLost) this.lost.add(unit);
-      finished = recorder.finish(planned, result);
-      if (stop) throw stop;
-      progress.signal.throwIfAborted();
-    });
-    return finished;
+  async runTest(entry: Entry): Promise<Case | undefined> {
+    const early = this.ranAhead.get(entry);
+    if (this.ranAhead.delete(entry)) return early;
+    const result = await this.resultOf(entry);
+    return result && this.recorder.finish(entry.planned, result);
+  }
+
+  /** Those of these tests that fail or are blocked on this gear. Any that has no result yet is run, so call it between tests. */
+  brokenAmong(ids: string[], unit: Slave): Promise<string[]> {
+    return this.leaning.brokenAmong(ids, unit);
   }
 
   async putBack(): Promise<void> {
@@ -205,12 +192,73 @@ export class Job {
     this.recorder.close();
   }
 
+  /** A test that this worker was not given gets a case only if it goes wrong. */
+  private async runOnDemand(id: string, unit: Slave): Promise<void> {
+    const { named, definitions, skipTags = [], rerun } = this.options;
+    const definition = await findTest(id, named ?? definitions);
+    if (!definition || definition.tags.some((tag) => skipTags.includes(tag))) return;
+    const planned = plannedCase(this.bench, definition, unit, { rerun });
+    const own = this.entries.find((each) => keyOf(each.planned) === keyOf(planned));
+    const result = await this.resultOf(own ?? { definition, unit, planned });
+    if (!result) return;
+    if (own) this.ranAhead.set(own, this.recorder.finish(own.planned, result));
+    else if (result.outcome === 'failed' || result.outcome === 'error') this.recorder.finish(planned, result);
+    else this.recorder.file(result.log);
+  }
+
+  private async resultOf(entry: Entry): Promise<Result | undefined> {
+    const { definition } = entry;
+    const unrun = await this.withGear(entry, (gear) =>
+      resultWithoutRunning(definition, this.bench, gear, this.runsSlow),
+    );
+    if (unrun || this.hasStopped) return unrun;
+    return this.leaning.judge(entry, () => this.withGear(entry, (gear) => this.judge(entry, gear)));
+  }
+
+  private async withGear(
+    { unit, planned }: Entry,
+    work: (gear: GearUnderTest) => Result | undefined | Promise<Result>,
+  ): Promise<Result | undefined> {
+    if (this.hasStopped) return undefined;
+    if (this.lost.has(unit))
+      return { outcome: 'not-run', message: `${unit.name} stopped answering in an earlier test.` };
+    let result: Result | undefined;
+    await this.orStop(async () => {
+      this.progress.signal.throwIfAborted();
+      this.bench.parts.needChips?.([...this.unitNames, unit.name, planned.unit]);
+      result = await work(await this.takeOver(unit));
+      this.progress.signal.throwIfAborted();
+    });
+    return result;
+  }
+
+  private async judge({ definition, unit, planned }: Entry, gear: GearUnderTest): Promise<Result> {
+    const { bench, recorder, blame, progress } = this;
+    recorder.tell({ type: 'test-start', planned, timeoutSeconds: definition.timeoutSeconds });
+    const onAccess = (access: BenchAccess): unknown => (this.access = access);
+    const { result, stop } = await blame.judge({
+      unit,
+      id: definition.id,
+      about: definition.about,
+      runs: 'test',
+      run: (log) => attempt(definition, { bench, recorder, gear, log, signal: progress.signal, onAccess }),
+    });
+    if (result.outcome !== 'passed' || result.otherAttempts?.length) gear.mayHaveChanged();
+    if (result.outcome !== 'passed' && gear.isLost) this.lost.add(unit);
+    if (stop) this.stop(stop);
+    return result;
+  }
+
+  private stop(reason: unknown): void {
+    this.hasStopped = true;
+    this.recorder.problem(reason);
+  }
+
   private async orStop(work: () => unknown): Promise<void> {
     try {
       await work();
     } catch (error) {
-      this.hasStopped = true;
-      this.recorder.problem(error);
+      this.stop(error);
     }
   }
 

@@ -26,11 +26,11 @@ export interface PlanOptions {
   rerun?: string[];
 }
 
-function plannedCase(
+export function plannedCase(
   bench: Bench,
   definition: Definition,
   unit: Slave,
-  { rerun, repeat }: PlanOptions,
+  { rerun, repeat }: Pick<PlanOptions, 'rerun' | 'repeat'>,
 ): PlannedCase {
   const { id, topic, title, source, about, tags, suite, builtIn } = definition;
   const where = bench.slaves.includes(unit) ? ['--unit', unit.name] : ['--address', String(unit.address)];

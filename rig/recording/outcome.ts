@@ -52,8 +52,10 @@ export const isFailure = (
 export function resultOf(error: unknown, otherwise: Cause): Result {
   const message = shortened(messageOf(error));
   const name = error instanceof Error ? error.name : '';
-  if (name === 'Skip')
-    return { outcome: 'skipped', message, inapplicable: (error as { inapplicable?: true }).inapplicable };
+  if (name === 'Skip') {
+    const { inapplicable, blockedBy } = error as Partial<Case>;
+    return { outcome: 'skipped', message, inapplicable, ...(blockedBy && { blockedBy }) };
+  }
   if (isFailure(error)) {
     const { expected, actual, symptom = message, measured, brokenLimit, inSetUp } = error;
     const words = inSetUp ? SET_UP_WORDS : '';

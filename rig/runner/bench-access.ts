@@ -11,6 +11,13 @@ export class Inapplicable extends Skip {
   readonly inapplicable = true;
 }
 
+/** Thrown by `bench.blockedBy`. */
+export class Blocked extends Skip {
+  constructor(readonly blockedBy: string[]) {
+    super(`blocked by ${blockedBy.join(', ')}`);
+  }
+}
+
 /** What a call counts as, at the least, so that no loop of calls outlasts the limit. */
 const LEAST_MS = { call: 1, switch: 100 };
 const NEVER = (): Promise<never> => new Promise(() => undefined);

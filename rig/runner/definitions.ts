@@ -62,13 +62,16 @@ export function definitionOf(
         hooksIn(parent, kind).filter((hook) => !parent.root || isOwnHook(hook)),
       ]),
     ) as Hooks;
+  const id = chain.at(-1)?.id ?? slug(test.fullTitle());
   return {
     ...(Object.assign({}, ...chain) as TestOptions),
-    id: chain.at(-1)?.id ?? slug(test.fullTitle()),
+    id,
     topic: rest.length > 0 ? first : basename(suite),
     title: rest.length > 0 ? rest.join(' ') : first,
     tags: [...new Set(chain.flatMap((options) => options.tags ?? []))],
     needs,
+    // A block may lean on one of its own tests.
+    leansOn: [...new Set(chain.flatMap((options) => options.leansOn ?? []))].filter((each) => each !== id),
     suite,
     builtIn,
     notes: chain.flatMap((options) => checkKeys(`A test in ${suite}`, options, OPTION_KEYS)),

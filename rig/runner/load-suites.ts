@@ -68,6 +68,43 @@ function filesOf(name: string): string[] {
   return statSync(name).isDirectory() ? suitesIn(name) : [resolve(name)];
 }
 
+async function loadBuiltIn(): Promise<Definition[]> {
+  const definitions: Definition[] = [];
+  for (const name of builtInSuites())
+    definitions.push(...(await loadFile(join(BUILT_IN_FOLDER, name + OWN_EXTENSION), name, true)));
+  return definitions;
+}
+
+/** One of `named`, or else a built-in test. */
+export async function findTest(id: string, named: Definition[]): Promise<Definition | undefined> {
+  const hasId = (each: Definition): boolean => each.id === id;
+  return named.find(hasId) ?? (await loadBuiltIn()).find(hasId);
+}
+
+/** Refuses tests that lean on an unknown id, or on each other. */
+export async function checkLeaning(named: Definition[], { mayLackSome = false } = {}): Promise<void> {
+  const sound = new Set<Definition>();
+  const follow = async (test: Definition, path: string[]): Promise<void> => {
+    if (sound.has(test)) return;
+    if (path.includes(test.id))
+      throw new InputError(
+        `${test.suite}: tests lean on each other in a circle: ${[...path.slice(path.indexOf(test.id)), test.id].join(' -> ')}. Take one out of leansOn.`,
+      );
+    for (const id of test.leansOn ?? []) {
+      const other = await findTest(id, named);
+      if (other) await follow(other, [...path, test.id]);
+      else if (!mayLackSome) {
+        const ids = [...named, ...(await loadBuiltIn())].map((each) => each.id);
+        throw new InputError(
+          `${test.suite}: "${test.id}" leans on "${id}", which is no test of the built-in or named suites. ${didYouMean(id, ids) ?? 'See "dali-rig test --list".'}`,
+        );
+      }
+    }
+    sound.add(test);
+  };
+  for (const test of named) await follow(test, []);
+}
+
 /** Each name is a built-in suite, "all" for all of those, a file, or a folder of files. */
 export async function loadSuites(names: string[]): Promise<Definition[]> {
   const topics = builtInSuites();
@@ -99,5 +136,6 @@ export async function loadSuites(names: string[]): Promise<Definition[]> {
       seen.set(key, definition);
     }
   }
+  await checkLeaning([...definitions]);
   return [...definitions];
 }

@@ -13,6 +13,8 @@ export interface TestOptions {
   /** Only for gear of this device type. */
   deviceType?: number;
   needs?: Need[];
+  /** Ids of tests whose rules this one relies on. When one of those is broken this one is blocked, and neither passes nor fails. */
+  leansOn?: string[];
   /** Tests tagged "slow" run by default only in virtual time. */
   tags?: string[];
   /** Settings to start from in place of their reset values. This spares the flash a store, where tests in a row differ in one setting. */
@@ -23,9 +25,8 @@ export interface TestOptions {
   about?: 'master';
 }
 
-export const OPTION_KEYS = 'id source editions deviceType needs tags settings timeoutSeconds about'.split(
-  ' ',
-);
+export const OPTION_KEYS =
+  'id source editions deviceType needs leansOn tags settings timeoutSeconds about'.split(' ');
 
 /** A registered symbol, because a user's suite may load its own copy of the package. */
 export const OPTIONS: unique symbol = Symbol.for('dali-rig.options');

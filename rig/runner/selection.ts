@@ -33,6 +33,12 @@ export interface Selection {
   /** Those that were asked for by id. */
   ids?: string[];
   leftOut?: LeftOut;
+  /** All tests of the named suites, since a selected test may lean on any. */
+  named?: Definition[];
+  /** A test with one of these is not run even when another leans on it. */
+  skipTags?: string[];
+  /** There is no time to run an unselected test unless it may explain a failure. */
+  isSmoke?: boolean;
 }
 
 export function select(definitions: Definition[], filters: Filters): Selection {
@@ -58,5 +64,9 @@ export function select(definitions: Definition[], filters: Filters): Selection {
     );
   const excluded = ids.filter((id) => !selected.some((definition) => definition.id === id));
   const leftOut = { reason: 'that --tag, --skip-tag or --grep excludes', ids: excluded };
-  return { definitions: selected, ids, leftOut: excluded.length > 0 ? leftOut : undefined };
+  return {
+    ...{ definitions: selected, named: definitions, ids, skipTags },
+    leftOut: excluded.length > 0 ? leftOut : undefined,
+    isSmoke: ids.length === 0 && tags.length > 0 && tags.every((tag) => tag === 'smoke'),
+  };
 }

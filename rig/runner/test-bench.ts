@@ -11,7 +11,7 @@ import { sleep, sleepUntil } from '../../drivers/time.ts';
 import type { Bench } from '../bench/bench.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
 import { isFailure } from '../recording/outcome.ts';
-import { type BenchAccess, Inapplicable, Skip } from './bench-access.ts';
+import { type BenchAccess, Blocked, Inapplicable, Skip } from './bench-access.ts';
 import type { Checks } from './checks.ts';
 import type { GearUnderTest } from './gear-under-test.ts';
 import { type Need, whyUnmet } from './needs.ts';
@@ -120,6 +120,11 @@ export class TestBench {
   /** For a rule about something optional that this gear does not have. It is not counted as unchecked. */
   doesNotApply(reason: string): never {
     throw new Inapplicable(reason);
+  }
+
+  /** Ends the test as blocked under these tests' findings. They are run if they have not been, and it is a suite error if none is broken. */
+  blockedBy(ids: string[]): never {
+    throw new Blocked([ids].flat());
   }
 
   /** Call it before a test writes a memory bank. Returns its bytes, or none if there is no such bank. They are put back afterwards. */

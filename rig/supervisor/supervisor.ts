@@ -6,6 +6,7 @@ import type { Case, RunRecord } from '../../reports/record.ts';
 import { caseOf, isRunEvent, type RunEvent } from '../../reports/run-events.ts';
 import { describeUnchecked, keyOf, standingOf } from '../../reports/summary.ts';
 import { DEFAULT_OUT } from '../cli/options.ts';
+import type { Verdict } from '../job/leaning.ts';
 import type { Host } from '../job/use-bench.ts';
 import { errorOf, problemOf } from '../recording/outcome.ts';
 import type { Assignment, Listed, Message, Request, Worker } from './messages.ts';
@@ -84,11 +85,13 @@ export class Supervisor {
     const workers: RunEvent[][] = (this.reports.events[index] = []);
     const share = count > 1 ? { index: index + 1, count } : undefined;
     for (let idleLosses = 0; idleLosses < MOST_IDLE_LOSSES && !host.progress.signal.aborted;) {
-      const earlier = { runs: {} as Record<string, number>, benchMs: 0 };
+      const earlier = { runs: {} as Record<string, number>, benchMs: 0, results: [] as Verdict[] };
       for (const event of workers.flat()) {
         if (event.type === 'bench') earlier.benchMs += event.benchMs;
-        if (event.type === 'result')
-          earlier.runs[keyOf(event.result)] = (earlier.runs[keyOf(event.result)] ?? 0) + 1;
+        if (event.type !== 'result') continue;
+        const { unit, id, outcome, blockedBy } = event.result;
+        earlier.runs[keyOf(event.result)] = (earlier.runs[keyOf(event.result)] ?? 0) + 1;
+        earlier.results.push({ unit, id, outcome, blockedBy });
       }
       const own = workers[workers.push([]) - 1];
       if (!(await this.isWorkerLost({ ...this.assignment, share, earlier }, own, index === 0))) break;
@@ -117,7 +120,7 @@ export class Supervisor {
         this.reports.update({
           urgent: message.type === 'plan' || standingOf(message.result) === 'failed',
         });
-      if (message.type === 'result' && message.result.outcome !== 'not-run') onResult?.(message.result);
+      if (message.type === 'result' && this.isNews(message.result)) onResult?.(message.result);
       else if (message.type === 'progress' && showsProgress) update(message.activity, message.fraction);
       else if (message.type === 'say' && !this.said.has(message.text)) {
         this.said.add(message.text);
@@ -153,6 +156,14 @@ export class Supervisor {
     // Only this worker knew where the switches that a person works were left.
     if (this.hasInstructed && !signal.aborted)
       await host.operator.instruct(BACK_TO_REST).catch(() => host.say(BACK_TO_REST));
+    return true;
+  }
+
+  /** Each worker may run a test that its own lean on. */
+  private isNews(result: Case): boolean {
+    const key = `${keyOf(result)} ${result.outcome} ${result.symptom}`;
+    if (result.outcome === 'not-run' || (this.said.has(key) && !result.repeats)) return false;
+    this.said.add(key);
     return true;
   }
 

@@ -4,7 +4,7 @@ import { BenchFault, DeviceFailure } from '../../common/errors.ts';
 import { visible, withoutCiCommands } from '../../common/format.ts';
 import type { Case, RunRecord } from '../../reports/record.ts';
 import { isRunEvent, type JobEvent, recordOf, type RunEvent } from '../../reports/run-events.ts';
-import { describeBench, describeOrigin, OUTSIDE_TESTS } from '../../reports/summary.ts';
+import { describeBench, describeOrigin, keyOf, OUTSIDE_TESTS } from '../../reports/summary.ts';
 import { readBenchFile } from '../bench/bench-file.ts';
 import type { Bench } from '../bench/bench.ts';
 import { lock } from '../bench/lock.ts';
@@ -23,6 +23,7 @@ const progress = { signal: new AbortController().signal, update: () => undefined
 export class JobUnderMocha {
   private readonly events: RunEvent[] = [];
   private readonly job: Job;
+  private readonly toldToMocha = new Set<string>();
 
   private constructor(
     private readonly bench: Bench,
@@ -74,6 +75,7 @@ export class JobUnderMocha {
       watchdog.stop();
       if (!result) throw new BenchFault(this.record().problems.at(0)?.message ?? 'The run has stopped.');
       results.push(result);
+      this.toldToMocha.add(keyOf(result));
     }
     return results;
   }
@@ -88,6 +90,13 @@ export class JobUnderMocha {
     notes.forEach(say);
     const failure = cases.find(({ id }) => id === OUTSIDE_TESTS.id);
     if (failure) throw new DeviceFailure(`${failure.unit} failed outside its own tests. ${failure.message}`);
+    const untold = cases.find(
+      (each) => ['failed', 'error'].includes(each.outcome) && !this.toldToMocha.has(keyOf(each)),
+    );
+    if (untold)
+      throw new (untold.outcome === 'failed' ? DeviceFailure : BenchFault)(
+        `A test leans on "${untold.id}", which did not pass on ${untold.unit}. ${untold.message}`,
+      );
     if (problems.length > 0) throw new BenchFault(problems[0].message);
   }
 
