@@ -1,7 +1,7 @@
 import colors from 'picocolors';
 import { counted, duration, visible } from '../common/format.ts';
 import { blockedUnder, findingsIn } from './causes.ts';
-import { commandLine, describeLocation, remarksOn } from './details.ts';
+import { commandLine, describeLocation, remarksOn, replayLine } from './details.ts';
 import { describeEvent, labelOf } from './events.ts';
 import { describeEdition } from './overview.ts';
 import type { Case, RunRecord } from './record.ts';
@@ -85,6 +85,7 @@ export class ConsoleView {
         .flatMap(({ lead, others }) => [
           `  ${this.paint.red(visible(lead.id))} ${this.paint.dim(visible(`${lead.unit} ${describeLocation(lead.location) ?? ''}`.trim()))}`,
           indented((lead.message ?? '').split('\n')[0]),
+          ...(lead.replay ? [indented(replayLine(lead.replay, { isSummary: true }))] : []),
           ...listed(others, 'more met the same'),
           ...listed(blockedUnder([lead, ...others], cases), 'blocked by it'),
         ]),

@@ -62,6 +62,16 @@ export function commandLine(args: string[]): string {
     .join(' ');
 }
 
+/** More steps than this would bury a summary. */
+const MOST_STEPS_IN_SUMMARY = 80;
+
+/** The `send` command that shows a failure. */
+export function replayLine(replay: string[], { isSummary = false } = {}): string {
+  return isSummary && replay.length > MOST_STEPS_IN_SUMMARY
+    ? 'Its "dali-rig send" command is long, and is in report.html.'
+    : commandLine(['send', ...replay]);
+}
+
 export function describeAttempt({ outcome, cause, message }: Attempt): string {
   return `${cause === 'bench' ? 'bench fault' : outcome}${message ? `: ${message}` : ''}`;
 }

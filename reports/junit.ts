@@ -9,6 +9,7 @@ import {
   factsOf,
   logLines,
   remarksOn,
+  replayLine,
 } from './details.ts';
 import { describeEvent, labelOf } from './events.ts';
 import { describeMeasurement } from './measurements.ts';
@@ -55,6 +56,7 @@ function explanationOf(each: Case, cases: Case[]): string {
     ...remarksOn(each),
     ...(blocked.length > 0 ? [`It blocks: ${blocked.join(', ')}`] : []),
     ...rerun,
+    ...(each.replay ? [`Show it: ${replayLine(each.replay)}`] : []),
     ...(each.trace ? ['', ...traceLines(each.trace)] : []),
     ...(each.output ? ['', 'Its output:', each.output] : []),
     ...waveformLines(each),

@@ -1,6 +1,6 @@
 import { duration, visible } from '../common/format.ts';
 import { blockedUnder, findingsIn } from './causes.ts';
-import { remarksOn } from './details.ts';
+import { remarksOn, replayLine } from './details.ts';
 import { describeEvent, labelOf } from './events.ts';
 import { gearFacts, testedUnits, topicsIn } from './overview.ts';
 import type { RunRecord } from './record.ts';
@@ -24,6 +24,9 @@ const plain = (text: string): string =>
   visible(text)
     .replace(/[\\`*_{}[\]<>|#!~&@$]|:(?=\/\/|\w+:)|(?<=www)\./g, '\\$&')
     .replaceAll('\n', ' ');
+
+/** Indented, since no text can close such a block. */
+const code = (text: string): string => visible(text).replace(/^/gm, '    ');
 
 function table(headings: string[], rows: string[][]): string[] {
   const lines = [
@@ -78,6 +81,13 @@ export function markdownOf(record: RunRecord): string {
         others.map(({ id }) => id).join(', '),
       ]),
     ),
+    ...findingsIn(troubled)
+      .slice(0, MOST_ROWS)
+      .flatMap(({ lead: { id, unit, replay } }) =>
+        replay
+          ? [`To show ${plain(id)} on ${plain(unit)}:`, '', code(replayLine(replay, { isSummary: true })), '']
+          : [],
+      ),
     ...table(
       ['Finding', 'Unit', 'Tests that it blocks'],
       record.cases

@@ -37,6 +37,8 @@ const logEntry = z.object({
   action: z.string().optional(),
   /** The cable that was moved for a power-on, whose lamp it was, or a waveform's title. */
   detail: z.string().optional(),
+  /** For how long the bus was to be held low. */
+  shortMs: z.number().optional(),
   /** It led to the test's starting state. */
   setUp: z.boolean().optional(),
   /** 2 for a send-twice frame, or 1 for a lone copy of one. */
@@ -188,6 +190,8 @@ const testCase = attempt.extend({
     .optional(),
   /** Arguments that run just this test again. */
   rerun: z.array(z.string()).optional(),
+  /** Arguments for `send` that show the failure, and end with the query that gets the wrong answer. */
+  replay: z.array(z.string()).optional(),
   /** In a merged record, the bench that ran it. */
   bench: z.string().optional(),
 });

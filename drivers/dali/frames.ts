@@ -148,6 +148,18 @@ export function changesAddress(frame: Frame): boolean {
   return opcodeIn(frame) === COMMANDS.storeShortAddress || isSpecial(frame, 'programShortAddress');
 }
 
+/** The byte of the random address that a frame asks for: 0 for the high one, up to 2. */
+export function randomByteAskedBy(frame: Frame): number | undefined {
+  const index = (opcodeIn(frame) ?? 0) - VALUE_QUERIES.randomAddressHigh;
+  return index >= 0 && index <= 2 ? index : undefined;
+}
+
+/** The same, of the search address. */
+export function searchByteSetBy(frame: Frame): number | undefined {
+  const index = (addressByteOf(frame) - SPECIAL_COMMANDS.searchAddressHigh) / 2;
+  return [0, 1, 2].includes(index) ? index : undefined;
+}
+
 /** False only where an answer is ruled out. */
 export function mayBeAnswered(frame: Frame): boolean {
   const opcode = opcodeIn(frame);

@@ -56,6 +56,10 @@ function turnOf(name: StoredName, found: GearSettings, wanted: GearSettings): nu
   return (name === 'minLevel') === (wanted.maxLevel ?? 254) < (found.minLevel ?? 0) ? 3 : 4;
 }
 
+/** In an order in which gear takes them all. */
+export const inTurn = (names: StoredName[], found: GearSettings, wanted: GearSettings): StoredName[] =>
+  names.toSorted((a, b) => turnOf(a, found, wanted) - turnOf(b, found, wanted));
+
 async function write(gear: Gear, name: StoredName, found: GearSettings, wanted: GearSettings): Promise<void> {
   const { list, switches } = VARIABLES[name];
   const value = Number(wanted[name]);
@@ -72,7 +76,6 @@ async function write(gear: Gear, name: StoredName, found: GearSettings, wanted: 
 
 /** Stores only what differs, to spare the flash. Whatever the gear does not take shows when it is read back. */
 export async function changeSettings(gear: Gear, found: GearSettings, wanted: GearSettings): Promise<void> {
-  const turn = (name: StoredName): number => turnOf(name, found, wanted);
-  for (const name of differences(found, wanted).sort((a, b) => turn(a) - turn(b)))
+  for (const name of inTurn(differences(found, wanted), found, wanted))
     await ifAnswered(write(gear, name, found, wanted));
 }

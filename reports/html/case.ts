@@ -7,6 +7,7 @@ import {
   disagreeingAttempts,
   factsOf,
   remarksOn,
+  replayLine,
   tailOf,
 } from '../details.ts';
 import { describeLimits, describeValue, isOutside } from '../measurements.ts';
@@ -91,6 +92,7 @@ function caseDetails(each: Case): Markup {
   const showsFrames = each.outcome === 'failed' || each.outcome === 'error';
   const facts: [string, string | Markup][] = [...factsOf(each), ['Bench time', duration(each.benchSeconds)]];
   if (each.rerun) facts.push(['Run it again', html`<code class="command">${commandLine(each.rerun)}</code>`]);
+  if (each.replay) facts.push(['Show it', html`<code class="command">${replayLine(each.replay)}</code>`]);
   return html`<div class="details">
     ${each.message && html`<p class="message">${each.message}</p>`}
     ${remarksOn(each).map((remark) => html`<p class="remark">${remark}</p>`)} ${factList(facts)}

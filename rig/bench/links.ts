@@ -12,7 +12,9 @@ import { type BenchParts, untrimmedIn } from './parts.ts';
 export type Route = 'bus' | 'slave port';
 
 /** All that is done on a bench. */
-export type Activity = EventEmitter<BusActivity & { action: [Action, detail?: string, played?: Played] }>;
+export type Activity = EventEmitter<
+  BusActivity & { action: [Action, detail?: string, played?: Played, shortMs?: number] }
+>;
 
 /** The ways to the gear, and who is known to answer on each. A `Bus` needs nothing else of the bench. */
 export class Links implements BusParts {

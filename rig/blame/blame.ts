@@ -19,7 +19,7 @@ import { needsColdStart, nextAfter, timesAtSamePlace, countScatteredErrors } fro
 import type { Observation, Trial, Work } from './trial.ts';
 import { describeComparison, failureByEvents } from './wording.ts';
 
-const FAULTS: FirmwareEventKind[] = [
+export const FAULTS: FirmwareEventKind[] = [
   'watchdog-reset',
   'illegal-opcode',
   'illegal-address',

@@ -8,6 +8,8 @@ export interface Observation {
   result: Result;
   /** A BenchFault or an Anomaly, from the work or from a check after it. */
   fault?: Error;
+  /** What went wrong first in a test, with the frames up to then. */
+  wrong?: { error: unknown; log: LogEntry[]; isBeyondAnswers?: boolean };
 }
 
 /** A test, a step of the preparation, or the rig's own work between tests. */

@@ -15,7 +15,7 @@ export type ArgumentsOf<Table extends Record<string, Options>> = {
   [Name in keyof Table as CamelCase<Name>]?: InferredOptionType<Table[Name]>;
 };
 
-interface Valued<Value> {
+export interface Valued<Value> {
   type?: 'string';
   choices?: readonly string[];
   requiresArg: true;

@@ -1,17 +1,19 @@
 import { BenchFault } from '../../common/errors.ts';
 import { type Edition, EDITION_NAMES } from '../../drivers/dali/editions.ts';
 import type { Progress } from '../../drivers/seam.ts';
-import type { Case, LeftOut } from '../../reports/record.ts';
+import type { Case, LeftOut, LogEntry } from '../../reports/record.ts';
 import type { JobEvent, PlannedCase } from '../../reports/run-events.ts';
 import { keyOf } from '../../reports/summary.ts';
 import type { Bench } from '../bench/bench.ts';
 import { isKx8, type Slave } from '../bench/parts.ts';
 import { Blame } from '../blame/blame.ts';
+import type { Observation } from '../blame/trial.ts';
 import { failureOf } from '../blame/wording.ts';
 import { putBackAfterCutOffRun, putGearBack } from '../gear/put-back.ts';
 import type { KnownDeviations } from '../recording/known.ts';
 import type { Result } from '../recording/outcome.ts';
 import { Recorder } from '../recording/recorder.ts';
+import { replayOf } from '../replay/replay.ts';
 import { resultWithoutRunning } from '../runner/applicability.ts';
 import { attempt } from '../runner/attempt.ts';
 import type { BenchAccess } from '../runner/bench-access.ts';
@@ -236,13 +238,19 @@ export class Job {
     const { bench, recorder, blame, progress } = this;
     recorder.tell({ type: 'test-start', planned, timeoutSeconds: definition.timeoutSeconds });
     const onAccess = (access: BenchAccess): unknown => (this.access = access);
+    const seen = new Map<LogEntry[] | undefined, Observation>();
     const { result, stop } = await blame.judge({
       unit,
       id: definition.id,
       about: definition.about,
       runs: 'test',
-      run: (log) => attempt(definition, { bench, recorder, gear, log, signal: progress.signal, onAccess }),
+      run: (log) =>
+        attempt(definition, { bench, recorder, gear, log, signal: progress.signal, onAccess }).then(
+          (each) => (seen.set(log, each), each),
+        ),
     });
+    const { settings } = definition;
+    result.replay = replayOf({ result, seen: seen.get(result.log), gear, settings }, bench, planned.rerun);
     if (result.outcome !== 'passed' || result.otherAttempts?.length) gear.mayHaveChanged();
     if (result.outcome !== 'passed' && gear.isLost) this.lost.add(unit);
     if (stop) this.stop(stop);

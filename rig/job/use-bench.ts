@@ -7,6 +7,7 @@ import { recordVcd } from '../../sim/vcd.ts';
 import { type LoadedBench, readBenchFile } from '../bench/bench-file.ts';
 import { builtInBench, openBench, type OpenedBench } from '../bench/open.ts';
 import { blameOutsideRun } from '../blame/without-verdict.ts';
+import type { ExplainedEvent } from '../debug/debugger.ts';
 import { putBackAfterCutOffRun } from '../gear/put-back.ts';
 
 const EVENTS_EVERY_MS = 250;
@@ -33,6 +34,8 @@ export interface BenchSetup {
   realTime?: boolean;
   /** What the command does to the gear. One that `judges` puts it back, and tells of the twin's events, in its own record. */
   use?: 'reads' | 'changes' | 'judges';
+  /** Gets each of the twin's events that is told. */
+  onEvent?: (event: ExplainedEvent) => void;
 }
 
 /** Opens a bench, and whatever happens leaves it at rest and free. */
@@ -47,6 +50,7 @@ export async function useBench<T>(
     outDir,
     realTime,
     use = 'changes',
+    onEvent,
   }: BenchSetup,
   job: (opened: OpenedBench) => Promise<T>,
   open = openBench,
@@ -68,6 +72,7 @@ export async function useBench<T>(
   const told = new Set<string>();
   const tellEvents = (): void => {
     for (const { firstAt, lastAt, ...event } of bench.debugger?.takeEvents() ?? []) {
+      onEvent?.({ ...event, firstAt, lastAt });
       const key = `${event.unit} ${event.text}`;
       if (told.has(key) || told.size === MOST_EVENTS) continue;
       told.add(key);

@@ -94,7 +94,7 @@ export class Recorder {
     return rounded(time - this.origin, 1);
   }
 
-  private readonly noteAction = (action: Action, title?: string, played?: Played): void => {
+  private readonly noteAction = (action: Action, title?: string, played?: Played, shortMs?: number): void => {
     const detail = played?.garbled ? `${title}, with a garbled answer` : title;
     const atMs = this.sinceStart(played?.startedAt ?? this.bench.clock.now());
     this.current.log.push({
@@ -102,6 +102,7 @@ export class Recorder {
       text: describeAction(action, detail),
       action,
       detail,
+      shortMs,
       answer: played?.answer ?? undefined,
     });
   };

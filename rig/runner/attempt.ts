@@ -116,7 +116,7 @@ export async function attempt(definition: Definition, surroundings: Surroundings
     await checks.setUp(() => checkSettings(definition, new Gear(bench.bus(), gear.unit.address)));
   } catch (error) {
     if (!isFailure(error)) throw error;
-    return { result: explained(error, definition, log) };
+    return { result: explained(error, definition, log), wrong: { error, log } };
   }
 
   const reason = await runSuiteCode(definition, checks, surroundings);
@@ -130,14 +130,14 @@ export async function attempt(definition: Definition, surroundings: Surroundings
     plots,
     waveform,
   };
-  if (checks.fault || signal.aborted) return { result, fault: checks.fault };
+  if (checks.fault || signal.aborted) return { result, wrong, fault: checks.fault };
   try {
     // A frame lost at the very end, a byte left over or a hang would otherwise go unnoticed.
     await recorder.during(gear.unit.name, undefined, () => gear.confirmPresent());
   } catch (fault) {
     if (!isKind(fault, 'BenchFault')) throw fault;
-    return { result, fault };
+    return { result, wrong, fault };
   }
   if (result.outcome === 'passed') gear.notePass();
-  return { result };
+  return { result, wrong };
 }

@@ -72,6 +72,7 @@ export class BitLevel {
   async capture(steps: () => Promise<unknown>): Promise<Heard[]> {
     const analyser = this.#bench.parts.analyser ?? lacking('edges');
     await this.#access.use(() => this.#bench.link().ready());
+    this.#checks.isBeyondAnswers = true;
     const capture = analyser.capture();
     try {
       await steps();

@@ -43,7 +43,9 @@ export class Checks {
   readonly plots: Plot[] = [];
   waveform: ShownWaveform | undefined;
   /** What went wrong first, with the frames up to then. */
-  first: { error: unknown; log: LogEntry[] } | undefined;
+  first: { error: unknown; log: LogEntry[]; isBeyondAnswers?: boolean } | undefined;
+  /** The test has looked at the light or at the bus's edges, so a failure may not be in any answer. */
+  isBeyondAnswers = false;
   fault: Error | undefined;
 
   constructor(
@@ -54,7 +56,7 @@ export class Checks {
   readonly record = <T>(error: T): T => {
     if (!this.first && isFailure(error))
       this.recorder.tell({ type: 'check-failed', message: shortened(error.message) });
-    this.first ??= { error, log: [...this.log] };
+    this.first ??= { error, log: [...this.log], isBeyondAnswers: this.isBeyondAnswers };
     if (isKind(error, 'BenchFault')) this.fault ??= error;
     return error;
   };

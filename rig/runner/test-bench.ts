@@ -7,8 +7,9 @@ import { Gear } from '../../drivers/dali/gear.ts';
 import type { BankContents } from '../../drivers/dali/memory-bank.ts';
 import { PairLink } from '../../drivers/dali/pair-link.ts';
 import { SHORT_ADDRESSES } from '../../drivers/dali/scan.ts';
-import { sleep, sleepUntil } from '../../drivers/time.ts';
+import { sleep } from '../../drivers/time.ts';
 import type { Bench } from '../bench/bench.ts';
+import { shortBus } from '../bench/bus-short.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
 import { isFailure } from '../recording/outcome.ts';
 import { type BenchAccess, Blocked, Inapplicable, Skip } from './bench-access.ts';
@@ -193,40 +194,11 @@ export class TestBench {
     if (fromPowerOn) this.#require('power');
     const bench = this.#bench;
     return this.#access.useUntimed(async () => {
-      const bus = bench.bus();
-      const { waveforms, busShort } = bench.parts;
-      const restartsGear = bench.slaves.some(({ busPowered }) => busPowered);
-      if (restartsGear) await bench.lateSaves.settle();
-      if (fromPowerOn) await bench.restart(bench.state);
-      await bench.link().ready();
-      if (waveforms && (!busShort || busShort.untimed || busShort.manual)) {
-        bench.activity.emit(
-          'action',
-          'waveform',
-          `the bus held low for ${ms} ms`,
-          await waveforms.send([1000 * ms]),
-        );
-        if (restartsGear) await bench.restarted();
-        return bus.settle();
-      }
-      const startedAt = this.now();
-      try {
-        await bench.switches.set('busShort', true);
-        bench.activity.emit('action', 'bus-short');
-        const shortedAt = this.now();
-        if (!(await bus.isSilent()))
-          throw new BenchFault('The bus was not shorted: gear still answers. Check the busShort switch.');
-        await sleepUntil(bench.clock, shortedAt + ms, this.#access.signal);
-      } finally {
-        await bench.switches.set('busShort', false);
-        bench.activity.emit('action', 'bus-release');
-      }
-      const overrun = this.now() - startedAt - ms;
-      if (restartsGear) await bench.restarted();
-      await bus.settle();
-      await bus.proveAlive();
-      if (!busShort?.untimed && overrun > SHORT_TOLERANCE_MS)
-        this.slipped(`a bus short of ${ms} ms lasted ${Math.round(ms + overrun)}`);
+      const { overrunMs } = await shortBus(bench, ms, { fromPowerOn, signal: this.#access.signal });
+      if (overrunMs === undefined) return;
+      await bench.bus().proveAlive();
+      if (!bench.parts.busShort?.untimed && overrunMs > SHORT_TOLERANCE_MS)
+        this.slipped(`a bus short of ${ms} ms lasted ${Math.round(ms + overrunMs)}`);
     });
   }
 
@@ -243,6 +215,7 @@ export class TestBench {
   /** In the sensor's own unit. */
   light(): Promise<number> {
     const sensor = this.#gear.unit.lightSensor ?? this.skip('needs a light sensor');
+    this.#checks.isBeyondAnswers = true;
     return this.#access.use(() => sensor.read());
   }
 

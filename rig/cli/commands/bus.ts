@@ -1,4 +1,5 @@
 import type { Argv } from 'yargs';
+import { EXIT_STATUS, InputError } from '../../../common/errors.ts';
 import { columns, counted, duration, hex, rounded } from '../../../common/format.ts';
 import { MASK } from '../../../drivers/dali/commands.ts';
 import { EDITION_NAMES } from '../../../drivers/dali/editions.ts';
@@ -6,13 +7,41 @@ import { joinBytes } from '../../../drivers/dali/names.ts';
 import { STORED_NAMES, VARIABLES } from '../../../drivers/dali/variables.ts';
 import { describeAnswer, describeEntry } from '../../../reports/details.ts';
 import type { LogEntry } from '../../../reports/record.ts';
+import { builtInBench } from '../../bench/open.ts';
+import { imageAt } from '../../bench/parts.ts';
+import { FAULTS } from '../../blame/blame.ts';
 import { addressBus } from '../../gear/address-bus.ts';
 import { type FoundGear, scanBus } from '../../gear/scan-bus.ts';
 import { parseStep, runScript } from '../../gear/send-script.ts';
+import { prepareUnit } from '../../job/prepare-unit.ts';
+import type { BenchSetup } from '../../job/use-bench.ts';
 import { logEntryOf } from '../../recording/log-entry.ts';
-import { type BenchArguments, benchOptions, DEFAULT_UNIT, flag, unitOption } from '../options.ts';
+import {
+  type ArgumentsOf,
+  type BenchArguments,
+  benchOptions,
+  DEFAULT_UNIT,
+  flag,
+  pathOption,
+  unitOption,
+  type Valued,
+} from '../options.ts';
 import { command, type Session } from '../session.ts';
 import { withBench } from '../with-bench.ts';
+
+/** A replay names its own bench, so these may come twice. The first counts, which lets the user name another. */
+const firstOf = <Value>(option: Valued<Value>): Valued<Value> => ({
+  ...option,
+  coerce: (value: string | string[]): Value => option.coerce([value].flat()[0]),
+});
+
+const replayOptions = {
+  bench: firstOf(benchOptions.bench),
+  seed: firstOf(benchOptions.seed),
+  unit: firstOf(unitOption.unit),
+  image: firstOf(pathOption('image', 'Put this image on the unit of the twin first, as "run" does')),
+  'master-image': firstOf(pathOption('master-image', 'The same for the master')),
+};
 
 export const sendCommand = command(
   (parser: Argv) =>
@@ -21,11 +50,15 @@ export const sendCommand = command(
         type: 'string',
         array: true,
         demandOption: true,
-        describe: 'FF90, or [ADDRESS:]NAME[=VALUE]; also 620ms, power-cycle, lamp-out and lamp-in',
+        describe:
+          'FF90, or [ADDRESS:]NAME[=VALUE]; also 620ms, power-cycle, lamp-out, lamp-in, bus-short=600ms, slave-port, and once:, twice: or listen: before a frame',
       })
       .options({
         ...benchOptions,
-        ...unitOption,
+        ...replayOptions,
+        prepare: flag(
+          'Flash, trim and address the unit first, as "run" does. On hardware it is only addressed',
+        ),
         check: {
           ...flag(
             'Prove the link with a query before the frames, and after a last silence. Turn off with --no-check',
@@ -41,14 +74,29 @@ export const sendCommand = command(
 
 async function send(
   session: Session,
-  args: BenchArguments & { frames: string[]; unit?: string; check: boolean },
-): Promise<undefined> {
+  args: BenchArguments &
+    ArgumentsOf<typeof replayOptions> & { frames: string[]; check: boolean; prepare?: boolean },
+): Promise<number> {
   const { terminal, progress } = session;
   const steps = joinBytes(args.frames).map(parseStep);
+  const name = args.unit ?? DEFAULT_UNIT;
+  const [image, masterImage] = [args.image, args.masterImage].map((path) =>
+    path === undefined ? undefined : imageAt(path),
+  );
+  if (image && name === 'master')
+    throw new InputError('--image is for slaves. Give the master’s with --master-image.');
+  const prepares = (image ?? masterImage) !== undefined || args.prepare;
   const entries: LogEntry[] = [];
-  await withBench(session, args, {}, ({ bench }) =>
-    runScript(bench, steps, {
-      unit: () => bench.unit(args.unit ?? DEFAULT_UNIT),
+  let hasFailed = false as boolean;
+  const setup: Partial<BenchSetup> = {
+    builtIn: builtInBench('blank', prepares ? [name, ...(masterImage ? ['master'] : [])] : []),
+    // A pair that a faulty link brings too early resets a healthy master.
+    onEvent: ({ unit, kind }) => (hasFailed ||= unit !== 'master' && FAULTS.includes(kind)),
+  };
+  await withBench(session, args, setup, async ({ bench }) => {
+    if (prepares) await prepareUnit(bench, bench.unit(name), { image, masterImage, progress });
+    const hung = await runScript(bench, steps, {
+      unit: () => bench.unit(name),
       check: args.check,
       signal: progress.signal,
       onExchange: (exchange) => {
@@ -59,8 +107,13 @@ async function send(
             `${hex(exchange.frame, 4)}  ${describeEntry(entry).padEnd(44)}  ${describeAnswer(entry)}`.trimEnd(),
           );
       },
-    }),
-  );
+    });
+    if (!hung) return;
+    hasFailed = true;
+    terminal.say(
+      `${hung.name} has stopped answering. The twin shows that ${bench.debugger?.whereabouts(hung.name)?.text}.`,
+    );
+  });
   terminal.result(
     entries.map(({ frame, answer, answerMs, text }) => ({
       frame,
@@ -69,6 +122,7 @@ async function send(
       meaning: text,
     })),
   );
+  return hasFailed ? EXIT_STATUS.DeviceFailure : 0;
 }
 
 function rowOf(gear: FoundGear): string[] {
