@@ -33,7 +33,7 @@ export async function shortBus(
       await switches.set('busShort', true);
       activity.emit('action', 'bus-short', undefined, undefined, ms);
       const shortedAt = clock.now();
-      if (ms >= CHECK_MS && !(await bus.isSilent()))
+      if (ms >= CHECK_MS && bench.route === 'bus' && !(await bus.isSilent()))
         throw new BenchFault('The bus was not shorted: gear still answers. Check the busShort switch.');
       await sleepUntil(clock, shortedAt + ms, signal);
     } finally {

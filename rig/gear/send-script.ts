@@ -159,6 +159,7 @@ export async function runScript(
     } else if (step.action === 'slave-port') {
       // An interface can send a lone copy over the bus.
       if (bench.parts.link) continue;
+      if (unit().role !== 'slave') throw new InputError('slave-port needs a slave. Name one with --unit.');
       const others = bench.slaves.filter((each) => each !== unit()).map(({ address }) => address);
       await enterSlavePort(bench, unit(), others);
       await bench.booted();

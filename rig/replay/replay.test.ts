@@ -173,7 +173,7 @@ describe('a replay #long', () => {
         ['case STEP_DOWN:\n', 'case STEP_DOWN:\n    __builtin_trap();\n'],
       );
       const chosen =
-        '^(bus-failure-stored-level|between-cancels|bank1-write|persist-settings|step-down|.*curve.*)$';
+        '^(bus-failure-(stored-level|550)|between-cancels|bank1-write|persist-settings|step-down|.*curve.*)$';
       const record = await recordOf(
         'test',
         '--bench',

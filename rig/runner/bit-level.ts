@@ -6,6 +6,9 @@ import { type BenchAccess, Skip } from './bench-access.ts';
 import type { Checks } from './checks.ts';
 import { NEED_MEANINGS } from './needs.ts';
 
+/** A switch can make a low of this length too, so a replay can have it. */
+const SHORT_US = 200_000;
+
 /** A frame, or anything else, as its sender made it: the bus's skew is taken out. */
 export interface Heard extends Pick<Burst, 'bits' | 'value' | 'waveform'> {
   /** From the last edge of the one before. Infinity for the first. */
@@ -61,7 +64,8 @@ export class BitLevel {
         await bench.link().ready();
         for (const frame of frames) bench.activity.emit('sending', frame, undefined);
         const played = await sender.send(waveform);
-        bench.activity.emit('action', 'waveform', title, played);
+        const isShort = waveform.length === 1 && waveform[0] >= SHORT_US;
+        bench.activity.emit('action', 'waveform', title, played, isShort ? waveform[0] / 1000 : undefined);
         return played;
       },
       durationOf(waveform) / 1000,
