@@ -12,7 +12,7 @@ import type {
   RunRecord,
   UnitRecord,
 } from './record.ts';
-import { byGravity, groupBy, keyOf } from './summary.ts';
+import { byGravity, groupBy, isPreparation, keyOf } from './summary.ts';
 
 /** What the workers of a run tell, and the record that follows from it. */
 
@@ -54,6 +54,8 @@ export const isRunEvent = (message: { type: string }): message is RunEvent =>
 
 type EventOf<Type extends RunEvent['type']> = Extract<RunEvent, { type: Type }>;
 
+const NOT_REACHED = 'The run ended before this test.';
+
 /** With no result, it is not run. */
 export function caseOf(planned: PlannedCase, result?: Partial<Case>): Case {
   const blank = { benchSeconds: 0, measurements: [], plots: [], otherAttempts: [], log: [] };
@@ -61,17 +63,19 @@ export function caseOf(planned: PlannedCase, result?: Partial<Case>): Case {
     ...planned,
     outcome: 'not-run',
     ...blank,
-    ...(result ?? { message: 'The run ended before this test.' }),
+    ...(result ?? { message: NOT_REACHED }),
   };
 }
 
 /** Of a test's results, the gravest stands. So does a pass that took a rerun, to keep what happened in view. */
-function withResults(planned: PlannedCase, results: Case[]): Case {
+function withResults(planned: PlannedCase, results: Case[], whyEnded: string | undefined): Case {
   const runs = results.filter(({ outcome }) => outcome !== 'not-run');
   const gravest = runs.toSorted((a, b) => byGravity(a, b) || b.otherAttempts.length - a.otherAttempts.length);
   const notPassed = runs.filter(({ outcome }) => outcome !== 'passed').length;
   return {
-    ...(gravest.at(0) ?? results.at(-1) ?? caseOf(planned)),
+    ...(gravest.at(0) ??
+      results.at(-1) ??
+      caseOf(planned, { message: `${NOT_REACHED} ${whyEnded ?? ''}`.trim() })),
     repeats: planned.repeats && { runs: runs.length, notPassed },
   };
 }
@@ -89,9 +93,14 @@ export function recordOf({ startedAt, bench }: RunStart, workers: RunEvent[][]):
   const [plans, results] = [all('plan'), all('result').map(({ result }) => result)];
   const leftOut = new Set(all('left-out').flatMap(({ keys }) => keys));
   const resultsByKey = new Map(groupBy(results, keyOf));
+  const problems = distinct(all('problem').map(({ problem }) => problem));
+  const lastStep = results.filter(isPreparation).at(-1);
+  const whyEnded = (
+    problems.at(0) ?? (lastStep?.outcome === 'failed' || lastStep?.outcome === 'error' ? lastStep : undefined)
+  )?.message?.split('\n')[0];
   const cases = groupBy([...plans.flatMap((plan) => plan.cases), ...results], keyOf)
     .filter(([key]) => !leftOut.has(key))
-    .map(([key, [planned]]) => withResults(planned, resultsByKey.get(key) ?? []));
+    .map(([key, [planned]]) => withResults(planned, resultsByKey.get(key) ?? [], whyEnded));
   const units = workers.flatMap((events) => all('units', events).at(-1)?.units ?? []);
   return {
     format: 'dali-rig/run',
@@ -105,7 +114,7 @@ export function recordOf({ startedAt, bench }: RunStart, workers: RunEvent[][]):
     units: groupBy(units, ({ name }) => name).map(([, same]) => mergeUnits(same)),
     cases,
     leftOut: mergeLeftOut(all('left-out').map((event) => event.leftOut)),
-    problems: distinct(all('problem').map(({ problem }) => problem)),
+    problems,
     notes: distinct(all('note').map(({ note }) => note)),
     events: all('firmware').length > 0 ? combined(all('firmware').map(({ event }) => event)) : undefined,
     log: all('bench').flatMap(({ log }) => log),

@@ -200,6 +200,14 @@ export class Gear {
   }
 }
 
+/** For the rig's own stores, which are checked by their effect, so that a wrong QUERY DTR cannot keep gear from being put back. */
+export class TrustedGear extends Gear {
+  override async loadDtr(value: number, register?: Register): Promise<boolean> {
+    await super.loadDtr(value, register);
+    return true;
+  }
+}
+
 function required(frame: Frame, answer: number | null, deviceType?: number): number {
   if (answer === null)
     throw new DeviceFailure(

@@ -1,8 +1,8 @@
 import { BenchFault } from '../../common/errors.ts';
 import { addressAllBut, findShared } from '../dali/commissioning.ts';
-import type { Target } from '../dali/frames.ts';
-import { Gear } from '../dali/gear.ts';
-import { answersAt, scanAddresses } from '../dali/scan.ts';
+import { frames, type Target } from '../dali/frames.ts';
+import { Gear, TrustedGear } from '../dali/gear.ts';
+import { answersAt, scanAddresses, SHORT_ADDRESSES } from '../dali/scan.ts';
 import { isSavedGear } from './identity.ts';
 import type { JournalledBus } from './journalled-bus.ts';
 
@@ -19,7 +19,7 @@ export async function addressOnlyStray(
   // Gear that is silent there is not several whose answers collide.
   if ((await anyLacksOne()) || !(await answersAt(bus, address))) return false;
   if ((await findShared(bus, [address])).length === 0) return true;
-  await new Gear(bus, address).storeShortAddress(null);
+  await new TrustedGear(bus, address).storeShortAddress(null);
   throw new BenchFault(
     'More than one gear has no short address, and this bench cannot tell which is which. Run "dali-rig address", and put the addresses in the bench file.',
   );
@@ -37,7 +37,7 @@ export async function recoverAddress(bench: JournalledBus, address: number): Pro
   const move = (from: Target): Promise<boolean> =>
     bus.confirm(
       'STORE SHORT ADDRESS',
-      () => new Gear(bus, from).storeShortAddress(address),
+      () => new TrustedGear(bus, from).storeShortAddress(address),
       () => answersAt(bus, address),
     );
   const tether = isUnderTest && underTest.tether !== undefined ? { group: underTest.tether } : undefined;
@@ -52,8 +52,20 @@ export async function recoverAddress(bench: JournalledBus, address: number): Pro
   const isMoved =
     (tether !== undefined && strays.length === 0 && (await move(tether))) ||
     (!saved.besideUnaddressed && (await addressOnlyStray(bench, present, address)));
-  if (!isMoved || (await isSavedGear(bench, saved))) return isMoved;
+  if (!isMoved && wasSeen && saved.mayHaveMoved) {
+    // A scan cannot see gear that lacks one of its two queries.
+    for (const each of SHORT_ADDRESSES.filter((other) => !present.includes(other))) {
+      const isAnswered = (await bus.send(frames.query(each, 'maxLevel'))).answer !== null;
+      if (isAnswered && !journal.savedAt(each) && (await isSavedGear(bench, saved, each))) return move(each);
+    }
+  }
+  // All other gear of this run is where it was, so this is the one, whatever else it has forgotten.
+  const isOnlyOneMissing =
+    wasSeen &&
+    !saved.besideUnaddressed &&
+    saved.present?.every((each) => each === address || present.includes(each));
+  if (!isMoved || isOnlyOneMissing || (await isSavedGear(bench, saved))) return isMoved;
   const now = await scanAddresses(bus, 1);
-  await new Gear(bus, address).storeShortAddress(present.find((each) => !now.includes(each)) ?? null);
+  await new TrustedGear(bus, address).storeShortAddress(present.find((each) => !now.includes(each)) ?? null);
   return false;
 }

@@ -1,7 +1,7 @@
 import { hex } from '../../common/format.ts';
 import { MASK } from '../dali/commands.ts';
 import { frames } from '../dali/frames.ts';
-import { Gear } from '../dali/gear.ts';
+import { Gear, TrustedGear } from '../dali/gear.ts';
 import type { BankContents } from '../dali/memory-bank.ts';
 import { type Profile, savesLate } from '../dali/profile.ts';
 import {
@@ -87,7 +87,7 @@ export async function restoreGear(
   note: (message: string) => void,
 ): Promise<string[]> {
   const [bus, journal] = [bench.bus(), bench.journal];
-  const gear = new Gear(bus, address);
+  const gear = new TrustedGear(bus, address);
   const names = namesIn(settings).filter((name) => settings[name] !== undefined);
   const readOnce = (): Promise<GearSettings> =>
     readSettings(new Gear(bench.bus({ askOnce: true }), address), names);

@@ -1,5 +1,6 @@
 import { BenchFault } from '../../common/errors.ts';
 import { Anomaly } from '../../drivers/anomaly.ts';
+import type { Bus } from '../../drivers/dali/bus.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
 import { findEdition } from '../../drivers/dali/find-edition.ts';
 import { type Frame, frames } from '../../drivers/dali/frames.ts';
@@ -20,6 +21,8 @@ interface AddressOptions {
   note: (message: string) => void;
   /** Called with the address that it has, just before that is changed. */
   beforeChange?: (before: number | null) => void;
+  /** Told if it loses the address at the power cycle that moves the cable back. It is then given it over the bus. */
+  onLost?: () => void;
 }
 
 const isKnownBlank = ({ parts: { probe } }: Bench, { name }: Unit): boolean =>
@@ -33,7 +36,7 @@ export async function giveAddress(
   bench: Bench,
   unit: Unit,
   address: number,
-  { isBlank, isBesideSpare, beforeChange, note }: AddressOptions,
+  { isBlank, isBesideSpare, beforeChange, onLost, note }: AddressOptions,
 ): Promise<boolean> {
   const present = await scanAddresses(await bench.connect(), 1);
   const taken = (): BenchFault =>
@@ -41,17 +44,33 @@ export async function giveAddress(
       `Short address ${address} is meant for ${unit.name}, and other gear has it. Correct the bench file, or run "dali-rig scan".`,
     );
   const { journal } = bench;
-  let isInferred = false;
+  const addressOverBus = async (): Promise<void> => {
+    const rival = bench.slaves.find(
+      (other) =>
+        other !== unit && !other.isAssumed && !present.includes(other.address) && !isKnownBlank(bench, other),
+    );
+    const hadSpare = isBesideSpare || (!isBlank && journal.savedAt(address)?.besideUnaddressed);
+    if ((rival || hadSpare) && (await new Gear(bench.bus(), 'broadcast').query('missingShortAddress')))
+      throw new BenchFault(
+        `${unit.name} does not answer at short address ${address}, and the gear that has no address ${hadSpare ? `was there beside it, so is not ${unit.name}` : `may be ${rival?.name}`}. Check ${unit.name}'s power and firmware, or run "dali-rig address".`,
+      );
+    beforeChange?.(null);
+    await addressOnlyStray(bench, present, address);
+  };
+  const ownPort = (): Promise<Bus> =>
+    enterSlavePort(
+      bench,
+      unit,
+      present.filter((each) => each !== address),
+    );
+  const isThere = async (): Promise<boolean> => answersAt(await bench.connect(), address);
+  let [isInferred, isGiven] = [false, false];
   if (
     bench.parts.serial &&
     bench.switches.isAutomatic('serialCable', unit) &&
     bench.switches.isAutomatic('power')
   ) {
-    const bus = await enterSlavePort(
-      bench,
-      unit,
-      present.filter((each) => each !== address),
-    );
+    const bus = await ownPort();
     if (await new Gear(bus, address).query('ballast')) return false;
     if (present.includes(address)) throw taken();
     beforeChange?.((await scanAddresses(bus, 1)).at(0) ?? null);
@@ -63,24 +82,22 @@ export async function giveAddress(
     // The cable goes back with the power off.
     const { shown, version = MASK } = await findEdition(bus, address);
     if (shown === 2) bench.lateSaves.watch(address, version);
+    const tookIt = onLost !== undefined && (await answersAt(bus, address));
+    isGiven = await isThere();
+    // Its own port tells gear that has forgotten the address from gear that is off the bus.
+    if (!isGiven && tookIt && !(await answersAt(await ownPort(), address))) {
+      onLost();
+      await bench.connect();
+      await addressOverBus();
+    }
   } else if (present.includes(address)) {
     if (isBlank) throw taken();
     return false;
   } else {
-    const rival = bench.slaves.find(
-      (other) =>
-        other !== unit && !other.isAssumed && !present.includes(other.address) && !isKnownBlank(bench, other),
-    );
-    const hadSpare = isBesideSpare || (!isBlank && journal.savedAt(address)?.besideUnaddressed);
-    if ((rival || hadSpare) && (await new Gear(bench.bus(), 'broadcast').query('missingShortAddress')))
-      throw new BenchFault(
-        `${unit.name} does not answer at short address ${address}, and the gear that has no address ${hadSpare ? `was there beside it, so is not ${unit.name}` : `may be ${rival?.name}`}. Check ${unit.name}'s power and firmware, or run "dali-rig address".`,
-      );
     isInferred = true;
-    beforeChange?.(null);
-    await addressOnlyStray(bench, present, address);
+    await addressOverBus();
   }
-  if (await new Gear(await bench.connect(), address).query('ballast')) {
+  if (isGiven || (await isThere())) {
     // The gear that an earlier run saved at this address would have been found there, or brought back.
     const earlier = journal.savedAt(address);
     if (earlier) await markAsReplaced(bench, earlier);

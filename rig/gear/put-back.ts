@@ -1,7 +1,7 @@
 import { isKind } from '../../common/errors.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { bringInStep } from '../../drivers/dali/framing.ts';
-import { Gear } from '../../drivers/dali/gear.ts';
+import { TrustedGear } from '../../drivers/dali/gear.ts';
 import { answersAt } from '../../drivers/dali/scan.ts';
 import type { SavedGear } from '../../drivers/journal/gear-journal.ts';
 import { claimEntry } from '../../drivers/journal/identity.ts';
@@ -65,7 +65,7 @@ export async function putGearBack(
     const refused = await attempt(address, () => restoreAt(bench, address, note));
     if (refused) onRestored?.(address, refused);
     const loan = journal.entries.lent.find((each) => each.address === address);
-    const gear = new Gear(bus, address);
+    const gear = new TrustedGear(bus, address);
     if (!loan || journal.savedAt(address)) return;
     const isGone = async (): Promise<boolean> => !(await gear.query('ballast'));
     const giveBack = (): Promise<void> => gear.storeShortAddress(loan.before);

@@ -7,6 +7,7 @@ import { keyOf } from '../../reports/summary.ts';
 import type { Bench } from '../bench/bench.ts';
 import { isKx8, type Slave } from '../bench/parts.ts';
 import { Blame } from '../blame/blame.ts';
+import { ADDRESS_RULES, suspectsIn, type Upset } from '../blame/suspects.ts';
 import type { Observation } from '../blame/trial.ts';
 import { failureOf } from '../blame/wording.ts';
 import { putBackAfterCutOffRun, putGearBack } from '../gear/put-back.ts';
@@ -22,7 +23,7 @@ import { findTest } from '../runner/load-suites.ts';
 import type { Selection } from '../runner/selection.ts';
 import { expectedSeconds, type Shard, takeShard } from '../runner/shards.ts';
 import { Inspection, type InspectionOptions } from './inspection.ts';
-import { Leaning, type Verdict } from './leaning.ts';
+import { type Judged, Leaning, type Verdict } from './leaning.ts';
 import { type Entry, plannedCase, type PlanOptions, planTests } from './plan.ts';
 import { imageFor, Preparation, type PreparationOptions } from './preparation.ts';
 import { Survey } from './survey.ts';
@@ -68,6 +69,8 @@ export class Job {
   private readonly leaning: Leaning;
   /** Results of planned tests that were run before their turn, because another leans on them. */
   private readonly ranAhead = new Map<Entry, Case>();
+  /** Addresses that were lost and given back outside any test, and that no failure shows yet. */
+  private readonly losses: [Slave, Upset][] = [];
   private readonly lost = new Set<Slave>();
   private current: GearUnderTest | undefined;
   private hasStopped = false;
@@ -90,13 +93,15 @@ export class Job {
     this.unitNames = units.map(({ name }) => name);
     bench.parts.needChips?.(this.unitNames);
     this.entries = share ? takeShard(entries, share, runsSlow).entries : entries;
+    const onAddressLost = (unit: Slave): unknown => this.losses.push([unit, 'a power cycle']);
     this.preparation =
-      prepare && new Preparation(bench, recorder, blame, [...new Set(named)], { ...prepare, progress });
+      prepare &&
+      new Preparation(bench, recorder, blame, [...new Set(named)], { ...prepare, progress, onAddressLost });
     const images = units.map(
       (unit) => [unit, isKx8(unit) ? (imageFor(unit, prepare) ?? unit.image) : undefined] as const,
     );
     this.inspection = new Inspection(bench, new Map(images), options);
-    this.survey = new Survey(bench, recorder, blame, progress, options.edition);
+    this.survey = new Survey(bench, recorder, blame, progress, { edition: options.edition, onAddressLost });
 
     this.leaning = new Leaning(options, (id, unit) => this.runOnDemand(id, unit), options.earlier?.results);
 
@@ -152,7 +157,9 @@ export class Job {
     const early = this.ranAhead.get(entry);
     if (this.ranAhead.delete(entry)) return early;
     const result = await this.resultOf(entry);
-    return result && this.recorder.finish(entry.planned, result);
+    const finished = result && this.recorder.finish(entry.planned, result);
+    await this.showLosses();
+    return finished;
   }
 
   /** Those of these tests that fail or are blocked on this gear. Any that has no result yet is run, so call it between tests. */
@@ -161,6 +168,7 @@ export class Job {
   }
 
   async putBack(): Promise<void> {
+    await this.showLosses();
     const { bench, blame, current } = this;
     const journal = bench.journal;
     if (journal.seen.length === 0 && journal.entries.lent.length === 0) return;
@@ -194,6 +202,17 @@ export class Job {
     this.recorder.close();
   }
 
+  /** The test of that rule shows a lost address best. If it does not fail, the loss is a failure by itself. */
+  private async showLosses(): Promise<void> {
+    for (const [unit, upset] of this.losses.splice(0)) {
+      if ((await this.brokenAmong([ADDRESS_RULES[upset]], unit)).length > 0) continue;
+      this.blame.failOutsideTests(unit.name, {
+        ...failureOf(`${unit.name} did not answer at its short address after ${upset}.`),
+        evidence: 'It answered again once it was given that address.',
+      });
+    }
+  }
+
   /** A test that this worker was not given gets a case only if it goes wrong. */
   private async runOnDemand(id: string, unit: Slave): Promise<void> {
     const { named, definitions, skipTags = [], rerun } = this.options;
@@ -219,12 +238,12 @@ export class Job {
 
   private async withGear(
     { unit, planned }: Entry,
-    work: (gear: GearUnderTest) => Result | undefined | Promise<Result>,
-  ): Promise<Result | undefined> {
+    work: (gear: GearUnderTest) => Result | undefined | Promise<Judged>,
+  ): Promise<Judged | undefined> {
     if (this.hasStopped) return undefined;
     if (this.lost.has(unit))
       return { outcome: 'not-run', message: `${unit.name} stopped answering in an earlier test.` };
-    let result: Result | undefined;
+    let result: Judged | undefined;
     await this.orStop(async () => {
       this.progress.signal.throwIfAborted();
       this.bench.parts.needChips?.([...this.unitNames, unit.name, planned.unit]);
@@ -234,7 +253,7 @@ export class Job {
     return result;
   }
 
-  private async judge({ definition, unit, planned }: Entry, gear: GearUnderTest): Promise<Result> {
+  private async judge({ definition, unit, planned }: Entry, gear: GearUnderTest): Promise<Judged> {
     const { bench, recorder, blame, progress } = this;
     recorder.tell({ type: 'test-start', planned, timeoutSeconds: definition.timeoutSeconds });
     const onAccess = (access: BenchAccess): unknown => (this.access = access);
@@ -254,7 +273,7 @@ export class Job {
     if (result.outcome !== 'passed' || result.otherAttempts?.length) gear.mayHaveChanged();
     if (result.outcome !== 'passed' && gear.isLost) this.lost.add(unit);
     if (stop) this.stop(stop);
-    return result;
+    return { ...result, suspects: suspectsIn(result, gear, seen.get(result.log)) };
   }
 
   private stop(reason: unknown): void {
@@ -298,7 +317,9 @@ export class Job {
     const profile = survey.profiles.get(unit.address);
     if (!profile) throw new Error(`${unit.name} was not surveyed`);
     const others = survey.present.filter((address) => address !== unit.address);
-    const gear = new GearUnderTest(this.bench, unit, profile, others);
+    const gear = new GearUnderTest(this.bench, unit, profile, others, () =>
+      this.losses.push([unit, 'RESET']),
+    );
     await blame.housekeeping(unit, () => gear.takeOver());
     return (this.current = gear);
   }

@@ -6,6 +6,9 @@ import type { Entry } from './plan.ts';
 
 export type Verdict = Pick<Case, 'unit' | 'id' | 'outcome' | 'blockedBy'>;
 
+/** `suspects` are tests whose defect would explain what the run of this one met. */
+export type Judged = Result & { suspects?: string[] };
+
 /** Knows which tests are broken on which gear, and blocks those that lean on them. */
 export class Leaning {
   /** For each test that was begun, the failed tests behind it: itself, those that block it, or none. */
@@ -26,7 +29,7 @@ export class Leaning {
   }
 
   /** Calls `run` unless the test is blocked. Undefined if the job has stopped. */
-  async judge(entry: Entry, run: () => Promise<Result | undefined>): Promise<Result | undefined> {
+  async judge(entry: Entry, run: () => Promise<Judged | undefined>): Promise<Result | undefined> {
     const { unit, id } = entry.planned;
     // So that a test which it names in `bench.blockedBy` cannot start it again.
     this.note({ unit, id, outcome: 'not-run' });
@@ -37,7 +40,7 @@ export class Leaning {
 
   private async unlessBlocked(
     { definition, unit }: Entry,
-    run: () => Promise<Result | undefined>,
+    run: () => Promise<Judged | undefined>,
   ): Promise<Result | undefined> {
     const { isSmoke, definitions } = this.selection;
     const leansOn = definition.isSkipped ? [] : (definition.leansOn ?? []);
@@ -45,11 +48,15 @@ export class Leaning {
     const before = await this.blocked(first, unit);
     if (before) return before;
 
-    const result = await run();
-    const isNewFailure = result?.outcome === 'failed' && result.known?.state !== 'as-listed';
-    const after = await this.blocked(result?.blockedBy ?? (isNewFailure ? leansOn : []), unit);
-    if (after) return { ...after, log: result?.log ?? [], benchSeconds: result?.benchSeconds ?? 0 };
-    if (!result?.blockedBy) return result;
+    const judged = await run();
+    if (!judged) return undefined;
+    const { suspects = [], ...result } = judged;
+    if (result.known?.state === 'as-listed') return result;
+    const named = result.blockedBy ?? (result.outcome === 'failed' ? leansOn : []);
+    const others = [...named, ...suspects].filter((id) => id !== definition.id);
+    const after = await this.blocked(others, unit);
+    if (after) return { ...after, log: result.log ?? [], benchSeconds: result.benchSeconds ?? 0 };
+    if (!result.blockedBy) return result;
     // With no finding to stand under, it would go unchecked in a run that passes.
     const message = `The test says that it is ${result.message}, but no such test has failed.`;
     return { ...result, outcome: 'error', cause: 'input', message, blockedBy: undefined };

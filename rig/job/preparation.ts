@@ -7,7 +7,7 @@ import type { Case } from '../../reports/record.ts';
 import type { PlannedCase } from '../../reports/run-events.ts';
 import { PREPARATION } from '../../reports/summary.ts';
 import type { Bench } from '../bench/bench.ts';
-import { identityOf, isKx8, type NamedImage, type Unit } from '../bench/parts.ts';
+import { identityOf, isKx8, type NamedImage, type Slave, type Unit } from '../bench/parts.ts';
 import type { Blame } from '../blame/blame.ts';
 import type { Work } from '../blame/trial.ts';
 import { flashByCommand } from '../flashing/flash-command.ts';
@@ -19,6 +19,7 @@ import type { Recorder } from '../recording/recorder.ts';
 export interface PreparationOptions extends FlashOptions, TrimOptions {
   image?: NamedImage;
   masterImage?: NamedImage;
+  onAddressLost?: (unit: Slave) => void;
 }
 
 interface Step {
@@ -119,7 +120,7 @@ export class Preparation {
       add(unit, 'trim', 'has its clock trimmed', () => this.trim(unit, units.includes(unit)));
     for (const unit of units) {
       if (unit.role === 'slave')
-        add(unit, 'address', 'answers at its short address', () => this.address(unit, unit.address));
+        add(unit, 'address', 'answers at its short address', () => this.address(unit));
     }
   }
 
@@ -208,11 +209,13 @@ export class Preparation {
     return trimEvidence(result);
   }
 
-  private async address(unit: Unit, address: number): Promise<Partial<Case>> {
+  private async address(unit: Slave): Promise<Partial<Case>> {
+    const { address } = unit;
     this.options.progress.update(`${unit.name}: checking its address`);
     const flashed = this.flashed.get(unit);
     const changed = await giveAddress(this.bench, unit, address, {
       note: this.recorder.note,
+      onLost: () => this.options.onAddressLost?.(unit),
       isBesideSpare: this.besideSpare.has(unit),
       isBlank: flashed !== undefined && !flashed.hasSettings,
     });

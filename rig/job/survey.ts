@@ -4,7 +4,7 @@ import { deviceTypeNumbered } from '../../drivers/dali/device-types.ts';
 import { type Edition, EDITION_NAMES } from '../../drivers/dali/editions.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { type Profile, profileOf, quickProfileOf, savesLate } from '../../drivers/dali/profile.ts';
-import { scanAddresses } from '../../drivers/dali/scan.ts';
+import { answersAt, scanAddresses } from '../../drivers/dali/scan.ts';
 import { namesIn } from '../../drivers/dali/settings.ts';
 import type { SavedGear } from '../../drivers/journal/gear-journal.ts';
 import { saveGear } from '../../drivers/journal/saved-gear.ts';
@@ -32,7 +32,7 @@ export class Survey {
     private readonly recorder: Recorder,
     private readonly blame: Blame,
     private readonly progress: Progress,
-    private readonly edition?: Edition,
+    private readonly options: { edition?: Edition; onAddressLost: (unit: Slave) => void },
   ) {}
 
   async run(tested: Slave[]): Promise<void> {
@@ -48,7 +48,7 @@ export class Survey {
     for (const unit of new Set([...tested, ...bench.slaves])) {
       const isThere =
         this.present.includes(unit.address) ||
-        (await blame.housekeeping(unit, () => new Gear(bench.bus(), unit.address).query('ballast')));
+        (await blame.housekeeping(unit, () => answersAt(bench.bus(), unit.address)));
       if (isThere) this.present = [...new Set([...this.present, unit.address])].sort((a, b) => a - b);
     }
     for (const [index, address] of this.present.entries()) {
@@ -77,11 +77,11 @@ export class Survey {
 
   private async identify(unit: Slave): Promise<Profile> {
     const { bench, recorder } = this;
-    const edition = this.edition ?? unit.edition;
+    const edition = this.options.edition ?? unit.edition;
     const given =
       edition === undefined
         ? undefined
-        : { edition, by: this.edition === undefined ? 'the bench file' : '--edition' };
+        : { edition, by: this.options.edition === undefined ? 'the bench file' : '--edition' };
     const profile = await this.blame.housekeeping(unit, () => profileOf(bench.bus(), unit.address, given));
     const { why, version, deviceTypes, identity } = profile;
     Object.assign(recorder.unit(unit.name), {
@@ -149,7 +149,11 @@ export class Survey {
       });
     };
     await this.blame.housekeeping(unit, () =>
-      giveAddress(bench, unit, address, { beforeChange, note: this.recorder.note }),
+      giveAddress(bench, unit, address, {
+        beforeChange,
+        note: this.recorder.note,
+        onLost: () => this.options.onAddressLost(unit),
+      }),
     );
     this.present.push(address);
     await this.save(unit, true);

@@ -130,14 +130,18 @@ export async function attempt(definition: Definition, surroundings: Surroundings
     plots,
     waveform,
   };
-  if (checks.fault || signal.aborted) return { result, wrong, fault: checks.fault };
+  // What a test only suspects leaves the link as it was, and may come from gear that has left its address.
+  const isLinkInDoubt =
+    checks.fault && !(checks.fault instanceof Anomaly && checks.fault.kind === 'no-effect');
+  if (isLinkInDoubt || signal.aborted) return { result, wrong, fault: checks.fault };
   try {
     // A frame lost at the very end, a byte left over or a hang would otherwise go unnoticed.
     await recorder.during(gear.unit.name, undefined, () => gear.confirmPresent());
   } catch (fault) {
     if (!isKind(fault, 'BenchFault')) throw fault;
-    return { result, wrong, fault };
+    return { result, wrong, fault: checks.fault ?? fault };
   }
+  if (checks.fault) return { result, wrong, fault: checks.fault };
   if (result.outcome === 'passed') gear.notePass();
   return { result, wrong };
 }

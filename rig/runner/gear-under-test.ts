@@ -2,7 +2,7 @@ import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
 import { frames } from '../../drivers/dali/frames.ts';
-import { Gear } from '../../drivers/dali/gear.ts';
+import { Gear, TrustedGear } from '../../drivers/dali/gear.ts';
 import type { BankContents } from '../../drivers/dali/memory-bank.ts';
 import { titleOf } from '../../drivers/dali/names.ts';
 import type { Profile } from '../../drivers/dali/profile.ts';
@@ -34,6 +34,8 @@ export class GearUnderTest {
   physicalMinLevel = 1;
   /** It does not answer, and nothing brought it back. */
   isLost = false;
+  /** The last test left it alive, and not at its short address. */
+  hasLeftAddress = false;
   readonly lamp: LampCheck;
 
   private isAtResetValues = false;
@@ -52,9 +54,11 @@ export class GearUnderTest {
     readonly profile: Profile,
     /** The addresses of the other gear. */
     readonly others: number[],
+    /** Told when the set-up's RESET cost it its address, which it has been given back. */
+    private readonly onResetLoss: () => void,
   ) {
     this.bus = bench.bus({ underTest: unit.address });
-    this.gear = new Gear(this.bus, unit.address);
+    this.gear = new TrustedGear(this.bus, unit.address);
     this.lamp = new LampCheck(bench, unit, profile.edition);
   }
 
@@ -125,6 +129,7 @@ export class GearUnderTest {
     }
     this.mayHaveChanged();
     this.isUntouched = !settings;
+    this.hasLeftAddress = false;
   }
 
   /** After a test: gives it back its address, and throws if it has stopped answering. */
@@ -132,8 +137,9 @@ export class GearUnderTest {
     const { bench, unit } = this;
     await bench.switches.set('busShort', false);
     await bench.booted();
-    if (bench.route === 'slave port') return this.bus.proveAlive();
-    if (!(await this.isFound()))
+    // It gets its address back once the cable is on the master again.
+    if (bench.route === 'slave port') this.hasLeftAddress = !(await answersAt(this.bus, unit.address));
+    else if (!(await this.isFound()))
       throw new Anomaly('gone', `${unit.name} no longer answers at short address ${unit.address}.`);
   }
 
@@ -163,7 +169,13 @@ export class GearUnderTest {
   private async isFound(): Promise<boolean> {
     const { bench, bus } = this;
     const { address } = this.unit;
-    this.isAtItsAddress = (await answersAt(bus, address)) || (await recoverAddress(bench, address));
+    const isThere = await answersAt(bus, address);
+    // Only this gear hears its own serial port.
+    if (!isThere && bench.route === 'slave port') await new Gear(bus, 'broadcast').storeShortAddress(address);
+    this.hasLeftAddress =
+      !isThere &&
+      (await (bench.route === 'slave port' ? answersAt(bus, address) : recoverAddress(bench, address)));
+    this.isAtItsAddress = isThere || this.hasLeftAddress;
     if (this.isAtItsAddress) bench.journal.change(address, { mayHaveMoved: undefined });
     this.isLost &&= !this.isAtItsAddress;
     return this.isAtItsAddress;
@@ -217,12 +229,20 @@ export class GearUnderTest {
     const readOnce = (): Promise<GearSettings> =>
       readSettings(new Gear(this.bench.bus({ askOnce: true }), this.unit.address), names);
     let found = await readOnce();
+    const readAfterReset = async (read: () => Promise<GearSettings>): Promise<void> => {
+      found = await read();
+      const isSilent = names.every((name) => found[name] === undefined);
+      if (!isSilent || !(await this.isFound()) || !this.hasLeftAddress) return;
+      this.onResetLoss();
+      found = await read();
+    };
     const wrong = (): StoredName[] => differences(found, wanted).filter((name) => !this.stuck.has(name));
     const store = (): Promise<void> => changeSettings(gear, found, pick(wanted, wrong()));
     /** Whether all but `except` are right after it. */
     const tryFix = (what: string, act: () => Promise<unknown>, except: GearSettings = {}): Promise<boolean> =>
       bus.confirm(what, act, async () => {
-        found = await readOnce();
+        if (what === 'RESET') await readAfterReset(readOnce);
+        else found = await readOnce();
         return wrong().every((name) => name in except);
       });
 
@@ -234,7 +254,7 @@ export class GearUnderTest {
     if (wrong().length === 0) return;
     // A store that fails may have spoilt another setting.
     await gear.send('reset');
-    found = await readSettings(gear, names);
+    await readAfterReset(() => readSettings(gear, names));
     for (const name of wrong()) if (!(name in chosen)) this.stuck.add(name);
   }
 }
