@@ -86,6 +86,7 @@ export class ConsoleView {
           `  ${this.paint.red(visible(lead.id))} ${this.paint.dim(visible(`${lead.unit} ${describeLocation(lead.location) ?? ''}`.trim()))}`,
           indented((lead.message ?? '').split('\n')[0]),
           ...(lead.replay ? [indented(replayLine(lead.replay, { isSummary: true }))] : []),
+          ...(lead.hint ? [indented(lead.hint)] : []),
           ...listed(others, 'more met the same'),
           ...listed(blockedUnder([lead, ...others], cases), 'blocked by it'),
         ]),

@@ -96,6 +96,7 @@ export function remarksOn(each: Case): string[] {
     remarks.push(
       `It is listed as a known deviation and now passes, so take it off the list: ${known.reason}`,
     );
+  if (each.hint) remarks.push(each.hint);
   const first = disagreeingAttempts(each).at(0);
   if (first) remarks.push(`Another attempt ended differently: ${describeAttempt(first)}`);
   if (evidence && each.outcome === 'passed') remarks.push(evidence);

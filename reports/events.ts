@@ -5,6 +5,8 @@ import { located } from './trace.ts';
 /** A pointer that sweeps the memory must not fill the report. */
 const MOST_OF_A_KIND = 20;
 
+const STANDARD_OUTPUT = 'Standard output is for replies alone, so print any log to standard error.';
+
 export function describeEvent({
   unit,
   kind,
@@ -26,7 +28,9 @@ export function describeEvent({
     kind === 'sanitizer-report'
       ? lines.at(0)
       : (lines.find((line) => line.startsWith('SUMMARY: ')) ?? lines.at(-1));
-  if (lastWords) return `On ${unit}, ${text} (${when}). It said: ${lastWords.slice(0, 300)}`;
+  const said = lastWords ? ` It said: ${lastWords.slice(0, 300)}` : '';
+  if (kind === 'program-nonsense') return `On ${unit}, ${text} (${when}). ${STANDARD_OUTPUT}${said}`;
+  if (said) return `On ${unit}, ${text} (${when}).${said}`;
   const isNews = trace && (trace.place.function !== undefined || trace.place.address !== address);
   return `On ${unit}, ${text} (${when}${where}).${isNews ? ` The program was ${located(trace.place)}.` : ''}`;
 }

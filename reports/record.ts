@@ -176,6 +176,8 @@ const testCase = attempt.extend({
   otherAttempts: z.array(attempt),
   /** Why the outcome is the device's and not the bench's, or why a pass stands after an attempt that failed. */
   evidence: z.string().optional(),
+  /** A key of the bench file that would explain it. */
+  hint: z.string().optional(),
   /** Those that failed it. */
   events: z.array(firmwareEvent).optional(),
   /** With --repeat: how often it was run, and how often that did not end as a pass. */

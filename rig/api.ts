@@ -36,6 +36,7 @@ export type { BitTiming, Limit } from '../drivers/waveforms/bit-timing.ts';
 export { TE_US } from '../drivers/waveforms/manchester.ts';
 export type { HalfBits, Waveform } from '../drivers/waveforms/manchester.ts';
 export { SAVED_WITHIN_MS } from '../drivers/journal/late-saves.ts';
+export type { AsFound } from './runner/as-found.ts';
 export type { Heard } from './runner/bit-level.ts';
 export type { Need } from './runner/needs.ts';
 export { isDecided } from './runner/checks.ts';

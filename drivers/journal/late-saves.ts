@@ -7,16 +7,20 @@ import type { Exchange } from '../dali/link.ts';
 import type { Clock } from '../seam.ts';
 import { sleepUntil } from '../time.ts';
 
-/** DALI-2 gear has saved a change by then, with 2 % for the gear's clock. */
-export const SAVED_WITHIN_MS = 30_600;
+/** Adds 2 % for the gear's clock. */
+const withMargin = (ms: number): number => Math.round(1.02 * ms);
+
+/** DALI-2 gear has saved a change by then. */
+export const SAVED_WITHIN_MS: number = withMargin(30_000);
 
 interface Watched {
-  version: number;
+  withinMs: number;
+  canBeAsked: boolean;
   storedAt?: number;
   mayHaveMoved?: boolean;
 }
 
-/** DALI-2 gear may keep a change in RAM for 30 s. This knows when that is over, and hurries gear that can be hurried. */
+/** DALI-2 gear may keep a change in RAM for 30 s, and older gear for as long as its bench file says. This knows when that is over, and hurries gear that can be hurried. */
 export class LateSaves {
   private readonly watched = new Map<number, Watched>();
   /** Gear is given its address before anything is known of it. */
@@ -26,15 +30,29 @@ export class LateSaves {
   constructor(
     private readonly clock: Clock,
     private readonly bus: () => Bus | undefined,
-  ) {}
+    slaves: { address: number; savesWithinMs?: number }[] = [],
+  ) {
+    for (const { address, savesWithinMs } of slaves)
+      if (savesWithinMs)
+        this.watched.set(address, { withinMs: withMargin(savesWithinMs), canBeAsked: false });
+  }
 
-  /** `isUnsaved` is for gear that an earlier command may have changed just now. */
+  withinMs(address: number): number {
+    return this.watched.get(address)?.withinMs ?? 0;
+  }
+
+  /** For DALI-2 gear. `isUnsaved` is for gear that an earlier command may have changed just now. */
   watch(address: number, version: number, { isUnsaved = false } = {}): void {
     const known = this.watched.get(address) ?? {
       storedAt: this.lastMoveAt,
       mayHaveMoved: this.lastMoveAt !== undefined,
     };
-    this.watched.set(address, { ...known, version, ...(isUnsaved && { storedAt: this.clock.now() }) });
+    this.watched.set(address, {
+      ...known,
+      withinMs: SAVED_WITHIN_MS,
+      canBeAsked: version < VERSIONS.savesUnasked,
+      ...(isUnsaved && { storedAt: this.clock.now() }),
+    });
   }
 
   note({ frame, deviceType, copies, heardAt }: Exchange): void {
@@ -43,7 +61,7 @@ export class LateSaves {
       typeof target === 'number' && copies === 2 && opcodeIn(frame) === COMMANDS.savePersistentVariables
         ? this.watched.get(target)
         : undefined;
-    if (asked && asked.version < VERSIONS.savesUnasked && !asked.mayHaveMoved) asked.storedAt = undefined;
+    if (asked?.canBeAsked && !asked.mayHaveMoved) asked.storedAt = undefined;
     if (storesCausedBy(frame, deviceType) === 0) return;
     const moves = changesAddress(frame);
     if (moves) this.lastMoveAt = heardAt;
@@ -57,11 +75,11 @@ export class LateSaves {
   /** Resolves when the power may go. It takes no time unless something was stored. */
   async settle(): Promise<void> {
     for (const [address, gear] of this.watched) {
-      const savedAt = (gear.storedAt ?? -Infinity) + SAVED_WITHIN_MS;
-      const canBeAsked = gear.version < VERSIONS.savesUnasked;
+      const { withinMs, canBeAsked, storedAt = -Infinity } = gear;
+      const savedAt = storedAt + withinMs;
       if (savedAt > this.clock.now() && !(canBeAsked && (await this.ask(address))))
         await sleepUntil(this.clock, savedAt);
-      this.watched.set(address, { version: gear.version });
+      this.watched.set(address, { withinMs, canBeAsked });
     }
   }
 

@@ -22,6 +22,7 @@ export function mayReach(target: Target, { address, settings, stored = [] }: Sav
 export class StoreNoter {
   /** The data of each INITIALISE that is in force. */
   initialised: number[] = [];
+  hasRandomised = false;
   private dtr = ANY_BYTE;
 
   constructor(private readonly journal: GearJournal) {}
@@ -29,6 +30,7 @@ export class StoreNoter {
   note(frame: Frame, deviceType?: number): void {
     if (isSpecial(frame, 'setDtr')) this.dtr = [dataOf(frame)];
     if (isSpecial(frame, 'initialise')) this.initialised.push(dataOf(frame));
+    this.hasRandomised ||= isSpecial(frame, 'randomise');
     if (isSpecial(frame, 'terminate')) this.initialised = [];
     if (opcodeIn(frame) === COMMANDS.storeActualLevelInDtr) this.dtr = ANY_BYTE;
     if (storesCausedBy(frame, deviceType) === 0) return;

@@ -20,6 +20,7 @@ export const PAGE_SIZE = 64;
 /** Where DRM004 firmware keeps its clock trim and, in a slave, its settings. */
 export const TRIM: Range = { address: 0xfdff, length: 1 };
 export const PARAMETERS: Range = { address: 0xfd80, length: PAGE_SIZE };
+export const SHORT_ADDRESS = PARAMETERS.address + 6;
 /** In FLBPR: protects the vectors, which a page erase would otherwise take with it. */
 export const PROTECT_VECTORS = 0xfe;
 

@@ -51,8 +51,10 @@ export class Bench {
     this.switches = new Switchboard(parts);
     this.slaves = parts.units.filter((unit) => unit.role === 'slave');
     this.debugger = parts.probe && new Debugger(parts.probe, parts);
-    this.lateSaves = new LateSaves(this.clock, () =>
-      ['running', 'serial'].includes(this.state.name) ? this.bus() : undefined,
+    this.lateSaves = new LateSaves(
+      this.clock,
+      () => (['running', 'serial'].includes(this.state.name) ? this.bus() : undefined),
+      this.slaves,
     );
     this.links = new Links(parts, this.activity);
     this.activity

@@ -70,6 +70,11 @@ export interface Slave extends AnyUnit {
   busPowered?: boolean;
   /** How much later than other gear it is ready after power-on. */
   startMs?: number;
+  /** How long after a change it has saved, if it is of edition 0 or 1. */
+  savesWithinMs?: number;
+  sensesLamp?: boolean;
+  /** The twin has put nothing in its storage, and no run has used it. */
+  hasBlankStorage?: boolean;
 }
 
 export type Unit = Master | Slave;
@@ -109,10 +114,16 @@ const DEFAULT_POWER_MS = { off: 1000, on: 250 };
 /** Such gear may ride out a shorter cut, and take this long to boot. */
 const BUS_POWERED_MS = { off: 5000, start: 1200 };
 
-type Traits = Pick<Slave, 'edition' | 'busPowered' | 'startMs'>;
+type Traits = Pick<Slave, 'edition' | 'busPowered' | 'startMs' | 'savesWithinMs' | 'sensesLamp'>;
 
-export function traitsOf({ edition, busPowered, startMs }: Traits): Traits {
-  return { edition, busPowered, startMs: startMs ?? (busPowered ? BUS_POWERED_MS.start : undefined) };
+export function traitsOf({ edition, busPowered, startMs, savesWithinMs, sensesLamp }: Traits): Traits {
+  return {
+    edition,
+    busPowered,
+    savesWithinMs,
+    sensesLamp,
+    startMs: startMs ?? (busPowered ? BUS_POWERED_MS.start : undefined),
+  };
 }
 
 export function powerTimesOf(

@@ -118,6 +118,17 @@ const gearKeys = {
   startMs: milliseconds(60_000)
     .optional()
     .describe('How much later than usual it is ready after power-on. Default 0, or 1200 if bus-powered.'),
+  savesWithinMs: milliseconds(30_000)
+    .optional()
+    .describe(
+      'How long after a change gear of edition 0 or 1 has saved it. Default 0. DALI-2 gear always gets 30 s.',
+    ),
+  sensesLamp: z
+    .boolean()
+    .optional()
+    .describe(
+      'False for gear that cannot tell when its lamp is out. The tests that remove the lamp are then skipped.',
+    ),
 };
 
 const slave = keys({

@@ -114,6 +114,9 @@ export async function openTwin(
       address: addresses[index],
       part: 'kx8',
       ...traitsOf(slaves[index]),
+      // A KX8 is given its address along with a whole page of settings.
+      hasBlankStorage:
+        slave instanceof ProgramSlave || slaves[index].image === null || slaves[index].address === undefined,
       serialCable: twin.serialCable(slave),
       lampOut: twin.lampOut(slave),
       ...(await ownPartsOf(twin, slave, () => imageOf(slaves[index], 'slave'))),

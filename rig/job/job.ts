@@ -7,6 +7,7 @@ import { keyOf } from '../../reports/summary.ts';
 import type { Bench } from '../bench/bench.ts';
 import { isKx8, type Slave } from '../bench/parts.ts';
 import { Blame } from '../blame/blame.ts';
+import { hintFor } from '../blame/hints.ts';
 import { ADDRESS_RULES, suspectsIn, type Upset } from '../blame/suspects.ts';
 import type { Observation } from '../blame/trial.ts';
 import { failureOf } from '../blame/wording.ts';
@@ -101,7 +102,11 @@ export class Job {
       (unit) => [unit, isKx8(unit) ? (imageFor(unit, prepare) ?? unit.image) : undefined] as const,
     );
     this.inspection = new Inspection(bench, new Map(images), options);
-    this.survey = new Survey(bench, recorder, blame, progress, { edition: options.edition, onAddressLost });
+    this.survey = new Survey(bench, recorder, blame, progress, {
+      edition: options.edition,
+      images: new Map(images),
+      onAddressLost,
+    });
 
     this.leaning = new Leaning(options, (id, unit) => this.runOnDemand(id, unit), options.earlier?.results);
 
@@ -273,6 +278,7 @@ export class Job {
     if (result.outcome !== 'passed' || result.otherAttempts?.length) gear.mayHaveChanged();
     if (result.outcome !== 'passed' && gear.isLost) this.lost.add(unit);
     if (stop) this.stop(stop);
+    result.hint = hintFor(result, gear);
     return { ...result, suspects: suspectsIn(result, gear, seen.get(result.log)) };
   }
 
@@ -315,9 +321,10 @@ export class Job {
     // This also takes the last one out of any group that a test on the next might use.
     if (previous && !previous.isLost) await blame.housekeeping(previous.unit, () => previous.prepare());
     const profile = survey.profiles.get(unit.address);
-    if (!profile) throw new Error(`${unit.name} was not surveyed`);
+    const asFound = survey.asFound.get(unit.address);
+    if (!profile || !asFound) throw new Error(`${unit.name} was not surveyed`);
     const others = survey.present.filter((address) => address !== unit.address);
-    const gear = new GearUnderTest(this.bench, unit, profile, others, () =>
+    const gear = new GearUnderTest(this.bench, unit, profile, asFound, others, () =>
       this.losses.push([unit, 'RESET']),
     );
     await blame.housekeeping(unit, () => gear.takeOver());

@@ -5,20 +5,31 @@ import { type Edition, EDITION_NAMES } from '../../drivers/dali/editions.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { type Profile, profileOf, quickProfileOf, savesLate } from '../../drivers/dali/profile.ts';
 import { answersAt, scanAddresses } from '../../drivers/dali/scan.ts';
-import { namesIn } from '../../drivers/dali/settings.ts';
+import { ifAnswered, namesIn } from '../../drivers/dali/settings.ts';
+import { bytesAt } from '../../drivers/images/image.ts';
 import type { SavedGear } from '../../drivers/journal/gear-journal.ts';
 import { saveGear } from '../../drivers/journal/saved-gear.ts';
+import { SHORT_ADDRESS } from '../../drivers/kx8/memory-map.ts';
 import type { Progress } from '../../drivers/seam.ts';
 import type { Bench } from '../bench/bench.ts';
-import type { Slave } from '../bench/parts.ts';
+import type { NamedImage, Slave, Unit } from '../bench/parts.ts';
+import { isLinkExact } from '../blame/assess.ts';
 import type { Blame } from '../blame/blame.ts';
 import { giveAddress } from '../gear/give-address.ts';
 import type { Recorder } from '../recording/recorder.ts';
+import type { AsFound } from '../runner/as-found.ts';
 
 const CONNECT_MS = 3000;
 
 const shared = (address: number): BenchFault =>
   new BenchFault(`More than one gear seems to have short address ${address}. Run "dali-rig address".`);
+
+interface SurveyOptions {
+  edition?: Edition;
+  /** What each tested unit runs, where that is known. */
+  images: Map<Unit, NamedImage | undefined>;
+  onAddressLost: (unit: Slave) => void;
+}
 
 /** What comes before the first test: finds the gear, journals what each holds, and gives a slave that lacks its address that address for the run. */
 export class Survey {
@@ -26,13 +37,14 @@ export class Survey {
   present: number[] = [];
   /** Of the tested gear, by address. */
   readonly profiles = new Map<number, Profile>();
+  readonly asFound = new Map<number, AsFound>();
 
   constructor(
     private readonly bench: Bench,
     private readonly recorder: Recorder,
     private readonly blame: Blame,
     private readonly progress: Progress,
-    private readonly options: { edition?: Edition; onAddressLost: (unit: Slave) => void },
+    private readonly options: SurveyOptions,
   ) {}
 
   async run(tested: Slave[]): Promise<void> {
@@ -60,6 +72,8 @@ export class Survey {
       );
     }
     for (const unit of tested) if (!this.present.includes(unit.address)) await this.lendAddress(unit);
+    for (const unit of tested) this.asFound.set(unit.address, await this.noteAsFound(unit));
+    for (const unit of bench.slaves) unit.hasBlankStorage = false;
     const besideUnaddressed = await blame.housekeeping(first, () =>
       new Gear(bench.bus(), 'broadcast').query('missingShortAddress'),
     );
@@ -73,6 +87,23 @@ export class Survey {
         "Some gear has no short address, so its level cannot be put back after the tests' broadcasts.",
       );
     this.present.sort((a, b) => a - b);
+  }
+
+  private async noteAsFound(unit: Slave): Promise<AsFound> {
+    const { bench } = this;
+    const image = this.options.images.get(unit)?.image;
+    const isDumpOfUsedGear = image !== undefined && bytesAt(image, SHORT_ADDRESS, 1)[0] !== 0xff;
+    // A lost byte can turn a query into a store.
+    const wasBlank = unit.hasBlankStorage === true && !isDumpOfUsedGear && isLinkExact(bench);
+    const gear = new Gear(bench.bus(), unit.address);
+    return {
+      settings: bench.journal.savedAt(unit.address)?.settings ?? {},
+      wasBlank,
+      randomAddress:
+        wasBlank && !bench.stores.hasRandomised
+          ? await this.blame.housekeeping(unit, () => ifAnswered(gear.randomAddress()))
+          : undefined,
+    };
   }
 
   private async identify(unit: Slave): Promise<Profile> {

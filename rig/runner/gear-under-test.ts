@@ -24,6 +24,7 @@ import { sleep } from '../../drivers/time.ts';
 import { type Bench, RUNNING } from '../bench/bench.ts';
 import type { Slave } from '../bench/parts.ts';
 import { LampCheck } from '../gear/lamp-check.ts';
+import type { AsFound } from './as-found.ts';
 
 /** Fade time 0 means "under 0.7 s". Gear that preheats its lamp answers MASK for longer. */
 const ARRIVAL_MS = 700;
@@ -52,6 +53,7 @@ export class GearUnderTest {
     private readonly bench: Bench,
     readonly unit: Slave,
     readonly profile: Profile,
+    readonly asFound: AsFound,
     /** The addresses of the other gear. */
     readonly others: number[],
     /** Told when the set-up's RESET cost it its address, which it has been given back. */

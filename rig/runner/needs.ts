@@ -25,6 +25,8 @@ export type Need = keyof typeof NEED_MEANINGS;
 /** @internal Why a bench cannot meet a need, or undefined if it can. */
 export function whyUnmet(need: Need, bench: Bench, unit: Unit, hasOtherGear: boolean): string | undefined {
   const { switches, parts } = bench;
+  if (need === 'lampOut' && unit.role === 'slave' && unit.sensesLamp === false)
+    return 'needs gear that senses its lamp, and the bench file has "sensesLamp: false"';
   const switchNames: Partial<Record<Need, SwitchName[]>> = {
     power: ['power'],
     timedPower: ['power'],

@@ -12,6 +12,7 @@ import type { Bench } from '../bench/bench.ts';
 import { shortBus } from '../bench/bus-short.ts';
 import { enterSlavePort } from '../bench/slave-port.ts';
 import { isFailure } from '../recording/outcome.ts';
+import type { AsFound } from './as-found.ts';
 import { type BenchAccess, Blocked, Inapplicable, Skip } from './bench-access.ts';
 import type { Checks } from './checks.ts';
 import type { GearUnderTest } from './gear-under-test.ts';
@@ -63,6 +64,16 @@ export class TestBench {
 
   get isBusPowered(): boolean {
     return this.#gear.unit.busPowered ?? false;
+  }
+
+  /** How long after a change the gear has saved it, with a margin for its clock. 0 for gear that saves at once. */
+  get savesWithinMs(): number {
+    return this.#bench.lateSaves.withinMs(this.address);
+  }
+
+  /** What the gear held when the run began, before any RESET. */
+  get asFound(): AsFound {
+    return structuredClone(this.#gear.asFound);
   }
 
   get physicalMinLevel(): number {
