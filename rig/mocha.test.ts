@@ -45,6 +45,16 @@ function mocha(cwd, args, env = {}) {
 }
 
 describe('plain Mocha', () => {
+  it('blocks a test under one that it leans on, and fails even if that was not picked #long', () => {
+    const source = `${IMPORTS}it('leans', { leansOn: ['root', 'dtr-holds'] }, () => {});
+      it('root', () => { expect(2).to.equal(1); });`;
+    const cwd = dirname(file('a.mjs', source));
+    const [all, picked] = [[], ['--grep', 'leans']].map((flags) => mocha(cwd, ['a.mjs', ...flags]));
+    expect([all.pending, all.failures.map(({ title }) => title)]).to.deep.equal([['leans'], ['root']]);
+    expect([picked.pending, picked.status]).to.deep.equal([['leans'], 1]);
+    expect(picked.failures[0].err.message).to.include('leans on "root"');
+  });
+
   it('gives a suite the same meaning as "dali-rig test" does, with the line of each failure #long', async () => {
     const cwd = dirname(file('a.ts', SUITE));
     file('b.ts', OTHER, cwd);
