@@ -296,3 +296,87 @@ describe('the later editions', () => {
     ]);
   });
 });
+
+describe('faulty gear #long', () => {
+  const runEdited = (context, edition, edit, job) =>
+    runOn({ program: [editedGear(context, edition, edit)] }, job);
+
+  for (const [lack, edition, edit, ids] of [
+    [
+      'DAPC sequences',
+      'edition1',
+      ['command == ENABLE_DAPC_SEQUENCE ||', ''],
+      'sequence-times-out sequence-not-kept sequence-ended-by-command',
+    ],
+    [
+      'bus failure',
+      'edition0',
+      ['  watch_bus();', ''],
+      'bus-failure-short-breaks bus-failure-close-breaks bus-failure-mask',
+    ],
+    [
+      'ENABLE DEVICE TYPE',
+      'dali2',
+      ['is_enabled = special', 'is_enabled = 0 && special'],
+      'enable-holds-once enable-needed enable-other-type led-reserved',
+    ],
+    ...['edition1', 'dali2'].map((edition) => [
+      `READ MEMORY LOCATION in ${edition}`,
+      edition,
+      ['command == READ_MEMORY_LOCATION', '0'],
+      'bank0-location-1 memory-read-past-end memory-read-no-bank bank0-read-only write-enable-ends',
+    ]),
+    [
+      'reset state',
+      'edition0',
+      ['answer_if(settings_are_reset());', ''],
+      'reset-state-ends reset-state-power-on',
+    ],
+    ['lamp failure', 'edition0', ['lamp_failed = !is_connected;', ''], 'example-lamp-works physical-lamp-in'],
+    [
+      'UP',
+      'edition0',
+      ['level_dim_towards(settings.max_level);', ''],
+      'fade-rate-15 up-while-off up-after-lower-max first-level-commands',
+    ],
+    [
+      'RANDOMISE',
+      'edition0',
+      ['settings.random_address[index] = random_byte();', ';'],
+      'uninitialised-randomise once-randomise randomise-only persist-random-address first-addressing',
+    ],
+  ]) {
+    it(`with no ${lack} passes none of the tests that it would meet by doing nothing, each run alone`, async function () {
+      for (const id of ids.split(' ')) {
+        const { cases } = await runEdited(this, edition, edit, { ids: [id] });
+        expect(standingOf(cases.find((each) => each.id === id)), id).to.be.oneOf(['blocked', 'failed']);
+      }
+    });
+  }
+
+  for (const [edit, id] of [
+    [['link_answer(dtr1)', 'link_answer(dtr)'], 'dtr1-holds'],
+    [['link_answer(dtr2)', 'link_answer(dtr1)'], 'dtr2-holds'],
+    [['if (!seconds_left) return;', 'if (!seconds_left && command != 0xb9) return;'], 'uninitialised-verify'],
+  ]) {
+    it(`that breaks the rule of ${id} fails that test alone`, async function () {
+      const record = await runEdited(this, 'edition1', edit, { slow: false });
+      expect(troubles(record).map((each) => each.split(':')[0])).to.deep.equal([id]);
+      expect(withStanding(record, 'blocked')).to.not.be.empty;
+    });
+  }
+
+  for (const [fault, edit, id, seen] of [
+    ['stands', ['fade.progress += fade.steps', ''], 'fade-time-2', /the fade is 254 /],
+    ['jumps', ['settings.fade_time == 0', '1'], 'fade-time-2', /the fade is 1 /],
+    ['stalls', ['level > fade.target) show', 'level > 200) show'], 'fade-time-2', /the fade is 200 /],
+    ['stands in a long fade', ['3200, 4525', '65000, 4525'], 'fade-time-12', /the fade is 25\d /],
+    ['is slow', ['71, 100,', '71, 140,'], 'fade-time-2', /fade time is 1\.[34]/],
+    ['runs on after UP', ['DIM_TICKS 20', 'DIM_TICKS 2000'], 'fade-rate-7', /still moves 400 ms after UP/],
+  ]) {
+    it(`whose level ${fault} is told what was seen`, async function () {
+      const { cases } = await runEdited(this, 'edition0', edit, { ids: [id] });
+      expect(cases.find((each) => each.id === id).message).to.match(seen);
+    });
+  }
+});

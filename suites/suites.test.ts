@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { findingsIn } from '../reports/causes.ts';
+import { blockedUnder, findingsIn } from '../reports/causes.ts';
 import { describeTally } from '../reports/summary.ts';
 import { loadSuites } from '../rig/runner/load-suites.ts';
 import { select } from '../rig/runner/selection.ts';
@@ -24,7 +24,7 @@ describe('the conformance suites', () => {
     expect((await loadSuites([])).filter(({ source }) => !source)).to.deep.equal([]);
   });
 
-  it('pass the bundled slave in the main job, and reach 98 % of its lines, within 500 stores and 12 minutes less the timers and the bit level', async () => {
+  it('pass the bundled slave in the main job, and reach 98 % of its lines, within 550 stores and 13 minutes less the timers and the bit level', async () => {
     const { status, record, read } = await cliProcess(['run', '--coverage']);
     const { cases, units, benchSeconds } = record();
     const beyondTheBoard = select(await loadSuites([]), { tags: ['slow', 'bit-level'] }).definitions.map(
@@ -38,8 +38,8 @@ describe('the conformance suites', () => {
       [],
     ]);
     expect(cases.slice(0, 3).map(({ id }) => id)).to.deep.equal(['flash', 'trim', 'address']);
-    expect(units[0].stores).to.be.at.most(500);
-    expect(apart.reduce((rest, each) => rest - each.benchSeconds, benchSeconds)).to.be.at.most(720);
+    expect(units[0].stores).to.be.at.most(550);
+    expect(apart.reduce((rest, each) => rest - each.benchSeconds, benchSeconds)).to.be.at.most(780);
     expect(read('rig-out/junit.xml')).to.include(`tests="${cases.length}" failures="0" errors="0"`);
   });
 
@@ -66,14 +66,16 @@ describe('the conformance suites', () => {
       'drm004',
     ]);
     const unexpected = record().cases.filter((each) =>
-      each.known ? each.known.state !== 'as-listed' : each.outcome !== 'passed',
+      each.known ? each.known.state !== 'as-listed' : each.outcome !== 'passed' && !each.blockedBy,
     );
     expect([status, unexpected.map(({ id }) => id)], describeTally(record().cases)).to.deep.equal([0, []]);
 
     const failed = record().cases.filter(({ outcome }) => outcome === 'failed');
     const defectOf = ({ known }) => known.reason.split('.')[0];
     const findings = findingsIn(failed);
-    expect([findings[0].lead.id, findings[0].others.length]).to.deep.equal(['store-system-failure-level', 8]);
+    expect(findings.length).to.be.at.most(1.3 * new Set(failed.map(defectOf)).size);
+    const { lead, others } = findings.find((each) => each.lead.id === 'store-system-failure-level');
+    expect(others.length + blockedUnder([lead], record().cases).length).to.equal(9);
     for (const { lead, others } of findings)
       expect(
         others.map(defectOf).filter((defect) => defect !== defectOf(lead)),

@@ -1,5 +1,5 @@
-import { type Exchange, gear, isDecided, type Limits, measure, plot, type Sample } from 'dali-rig';
-import { LONGEST, sampleAt, SHORTEST, tableLimits, TICK_MS } from './fading.ts';
+import { bench, type Exchange, gear, isDecided, type Limits, measure, plot, type Sample } from 'dali-rig';
+import { limitsPartWay, LONGEST, PART_WAY, sampleAt, SHORTEST, tableLimits, TICK_MS } from './fading.ts';
 import { level, needRange, range } from './state.ts';
 
 /** Longer fades are judged by their slope, to save bench time. */
@@ -96,6 +96,27 @@ function plotFade(
   });
 }
 
+/**
+ * A level that stands, jumps or stalls has no fade time, and a figure worked out from it would not be true of the gear.
+ * So that fails by the reading which is furthest from where it should be.
+ */
+function expectSteady({ nominalMs, middleMs, reading }: Bracket, start: Exchange, samples: Sample[]): void {
+  const excess = (totalMs: number, sample: Sample): number => {
+    const { min, max, uncertainty } = limitsPartWay(totalMs, start, 254, level(0), sample);
+    return Math.max(min - sample.value, sample.value - max) - uncertainty;
+  };
+  const between = new Set(
+    samples.map(({ value }) => value).filter((value) => value > level(0) && value < 254),
+  );
+  const [seconds, { min = 0, max = Infinity }] = reading;
+  if (between.size > 0 && seconds >= min && seconds <= max) return;
+  if (between.size > 1 && samples.every((sample) => excess(middleMs, sample) <= 0)) return;
+  const [worst] = samples.toSorted((a, b) => excess(nominalMs, b) - excess(nominalMs, a));
+  if (excess(nominalMs, worst) > 0)
+    measure(PART_WAY, worst.value, limitsPartWay(nominalMs, start, 254, level(0), worst));
+  if (between.size === 0) bench.slipped('no reading fell inside the fade');
+}
+
 async function timeByEnd(title: string, bracket: Bracket): Promise<void> {
   const { nominalMs } = bracket;
   const spanMs = nominalMs * Math.SQRT2 * 1.1;
@@ -109,6 +130,7 @@ async function timeByEnd(title: string, bracket: Bracket): Promise<void> {
   for (const sample of samples) narrowByEnd(bracket, start, sample);
   const last = samples[samples.length - 1];
   if (last.value !== level(0)) narrowBySlope(bracket, start, last);
+  expectSteady(bracket, start, samples);
 
   // Readings in a row are a whole query apart. One reading a fade can be put anywhere, and halves the doubt.
   for (
@@ -140,6 +162,7 @@ async function timeBySlope(title: string, bracket: Bracket): Promise<void> {
   const last = samples[samples.length - 1];
   if (last.value === level(0)) narrowByEnd(bracket, start, last);
   plotFade(title, nominalMs, start, samples, last.at - start.heardAt);
+  expectSteady(bracket, start, samples);
 }
 
 /** Fades over the whole range, and goes on measuring for as long as the doubt straddles a limit. */

@@ -66,21 +66,31 @@ export async function expectPartWayOf(
   share: number,
 ): Promise<void> {
   if (Math.abs(to - from) < STEPS_TO_SEE_A_FADE) bench.skip('needs gear that dims over a wider range');
-  const { value, at, uncertaintyMs } = await bench.within(share * totalMs + 300, () =>
-    sampleAt(start.sentAt + share * totalMs),
-  );
-  skipIfPreheating(value);
+  const sample = await bench.within(share * totalMs + 300, () => sampleAt(start.sentAt + share * totalMs));
+  skipIfPreheating(sample.value);
+  measure(PART_WAY, sample.value, limitsPartWay(totalMs, start, from, to, sample));
+}
+
+export const PART_WAY = 'the level part of the way through the fade';
+
+export function limitsPartWay(
+  totalMs: number,
+  start: Exchange,
+  from: number,
+  to: number,
+  { at, uncertaintyMs }: Sample,
+): { min: number; max: number; uncertainty: number } {
   const [slowest, fastest] = [LONGEST, SHORTEST].map(
     (factor) => from + (to - from) * Math.min(1, (at - start.heardAt) / (totalMs * factor)),
   );
   const stepsPerMs = Math.abs(to - from) / totalMs;
   // A level is a whole number that moves in ticks. That is the gear's own tolerance, and no doubt of the bench's.
   const tolerance = 1 + stepsPerMs * TICK_MS;
-  measure('the level part of the way through the fade', value, {
+  return {
     min: Math.min(slowest, fastest) - tolerance,
     max: Math.max(slowest, fastest) + tolerance,
     uncertainty: stepsPerMs * (start.uncertaintyMs + uncertaintyMs),
-  });
+  };
 }
 
 export async function awaitFade(start: Exchange, setting: number): Promise<void> {
@@ -90,13 +100,29 @@ export async function awaitFade(start: Exchange, setting: number): Promise<void>
 /** In DALI-2, UP and DOWN take one step before their fade. */
 export const stepsAtOnce = (): number => (bench.edition === 2 ? 1 : 0);
 
-/** Checks that a fade which was under way has stopped, short of its end. */
-export async function expectStopped(by: string, end: number): Promise<void> {
+/** Checks that a fade which was under way has stopped, short of its end. Returns where. */
+export async function expectStopped(by: string, end: number): Promise<number> {
   const stoppedAt = await gear.query('actualLevel');
   await bench.wait(600);
   measure(`steps taken after ${by}`, Math.abs((await gear.query('actualLevel')) - stoppedAt), { max: 0 });
   expect(stoppedAt === end, `the fade jumped to its end on ${by}`).to.equal(false);
   expect((await gear.status()).fading, `status bit 4, fading, after ${by}`).to.equal(false);
+  return stoppedAt;
+}
+
+/** The steps that UP or DOWN has taken from `start`. Too many are not its count while the level still moves. */
+export async function stepsTaken(command: 'up' | 'down', start: number, most: number): Promise<number> {
+  const seen = await gear.query('actualLevel');
+  const steps = command === 'up' ? seen - start : start - seen;
+  if (steps >= 0 && steps <= most) return steps;
+  const name = command.toUpperCase();
+  const [lowest, highest] = command === 'up' ? [start, 254] : [1, start];
+  measure(`the level after ${name}`, seen, { min: lowest, max: highest });
+  await bench.wait(400);
+  expect((await gear.query('actualLevel')) !== seen, `the level still moves 400 ms after ${name}`).to.equal(
+    false,
+  );
+  return steps;
 }
 
 /** Sends UP every 100 ms, as a held button does, and returns for how long the gear was told to dim. */

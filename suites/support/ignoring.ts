@@ -1,5 +1,5 @@
 import { bench, bus, expect, type Frame, frames, gear, type TransmitOptions } from 'dali-rig';
-import { expectLevel, expectUnchanged, given, lower, snapshot } from './state.ts';
+import { control, expectLevel, expectUnchanged, given, lower, snapshot } from './state.ts';
 import { hex } from './waveforms.ts';
 
 export function span(first: number, last: number, step = 1): number[] {
@@ -18,6 +18,10 @@ export async function expectIgnored(
   const start = lower(0.6) || 254;
   await given({ level: start });
   await bus.send(frames.special('setDtr', dtr));
+  await control('a query that is sent in the same way is answered', async () => {
+    for (const each of after) await bus.send(each);
+    return (await bus.sample(frames.query(bench.address, 'dtr'))).answer === dtr;
+  });
   const before = await snapshot();
   for (let pass = 0; pass < 2; pass++) {
     for (const frame of ignored) {

@@ -63,8 +63,9 @@ export async function expectBankData(bank: number, wanted: BankContents, when: s
 }
 
 export async function expectChecksum(bank: number): Promise<void> {
-  const sum = (await gear.memory(bank).contents())
-    .slice(1)
-    .reduce<number>((total, byte) => total + (byte ?? 0), 0);
+  const contents = await gear.memory(bank).contents();
+  await setUp(() => expect(contents.length > 2, `bank ${bank} can be read past its checksum`).to.equal(true));
+  expect(contents[1] !== null, `the checksum of bank ${bank} is answered`).to.equal(true);
+  const sum = contents.slice(1).reduce<number>((total, byte) => total + (byte ?? 0), 0);
   expect(sum & 0xff, `the sum of bank ${bank} from its checksum on`).to.equal(0);
 }

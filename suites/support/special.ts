@@ -28,6 +28,22 @@ export async function answersCompare(): Promise<boolean> {
   return (await bus.query(frames.special('compare'))) !== null;
 }
 
+export const queryShortAddress = (): Promise<number | null> => bus.query(frames.special('queryShortAddress'));
+
+/** For the tests that others lean on. Gear that answers VERIFY at any time breaks another rule, and shows its state by COMPARE. */
+export async function signOfInitialisation(): Promise<() => Promise<boolean>> {
+  if (!(await isInitialised())) return isInitialised;
+  return () => searchFor(0xffffff).then(answersCompare);
+}
+
+export async function expectInitialiseToWork(): Promise<void> {
+  const shows = await signOfInitialisation();
+  if (shows !== isInitialised)
+    await setUp(async () => expect(await shows(), 'initialised before').to.equal(false));
+  await bus.send(frames.special('initialise', encodeAddress(bench.address)));
+  expect(await shows(), 'initialised').to.equal(true);
+}
+
 /** Two gear on one short address answer as one until they draw different random addresses. */
 export function readRandomAddress(): Promise<number> {
   return gear.randomAddress().catch((error: Error) => {

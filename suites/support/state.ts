@@ -20,6 +20,9 @@ export const SIXTEEN: readonly number[] = [...Array(16).keys()];
 
 export const SETTINGS = variablesOf(0).filter((name) => VARIABLES[name].store) as Setting[];
 
+export const storeTestOf = (setting: Setting): string =>
+  `store-${titleOf(setting).toLowerCase().replaceAll(' ', '-')}`;
+
 /** In so many steps, each tenth of the range has a level of its own. */
 const ROOMY = 10;
 
@@ -31,6 +34,9 @@ export const range = (): number => 254 - bench.physicalMinLevel;
 
 /** A level below full, for a test that only needs to see a change. For gear that hardly dims, that is off. */
 export const lower = (share: number): number => (range() < ROOMY ? 0 : level(share));
+
+/** The physical minimum, or off for gear whose minimum is full light. */
+export const lowest = (): number => (range() > 0 ? level(0) : 0);
 
 /** A value for a level that is stored unclamped, and that the test does not go to. */
 export const storable = (share: number): number => (range() < ROOMY ? Math.round(share * 254) : level(share));
@@ -46,6 +52,18 @@ export function needQuickStart(): void {
 
 export function needOwnSupply(): void {
   if (bench.isBusPowered) bench.doesNotApply('holds for gear with a supply of its own');
+}
+
+/** A positive control: that the test's steps do have an effect where the rule allows one. That is not the test's own rule. */
+export function control(what: string, holds: () => Promise<boolean>): Promise<void> {
+  return setUp(async () => {
+    expect(await holds(), what).to.equal(true);
+  });
+}
+
+/** For a test that goes to a level above off, which on gear that does not dim is where it starts. */
+export async function givenRoomToChange(): Promise<void> {
+  if (range() === 0) await given({ level: 0 });
 }
 
 export async function expectSetting(
@@ -124,6 +142,8 @@ export function givenGroups(groups: readonly number[]): Promise<void> {
   });
 }
 
+const MARKS = { dtr1: 0x6b, dtr2: 0xb6 };
+
 export type Snapshot = Map<string, number | string>;
 
 /** Only the gear under test is known to have more than edition 0's. The scenes are slow to read, and tests use the DTR. */
@@ -148,7 +168,11 @@ async function valueOf(name: VariableName, of: Gear): Promise<number | string> {
 
 export async function snapshot(of: Gear = gear): Promise<Snapshot> {
   const values: Snapshot = new Map();
-  for (const name of snapshotVariables(of)) values.set(labelOf(name), await valueOf(name, of));
+  for (const name of snapshotVariables(of)) {
+    // A wrong query of a register is one test's finding, and must not look like a change in all the others.
+    if ((name === 'dtr1' || name === 'dtr2') && !(await of.loadDtr(MARKS[name], name))) continue;
+    values.set(labelOf(name), await valueOf(name, of));
+  }
   return values;
 }
 

@@ -1,4 +1,15 @@
-import { bench, BIT_TIMING, type BitTiming, bus, expect, frames, type Waveform, wire, setUp } from 'dali-rig';
+import {
+  bench,
+  BIT_TIMING,
+  type BitTiming,
+  bus,
+  expect,
+  frames,
+  setUp,
+  type Waveform,
+  waveforms,
+  wire,
+} from 'dali-rig';
 
 export const timing = (): BitTiming => BIT_TIMING[bench.edition];
 
@@ -19,6 +30,17 @@ const readDtr = async (): Promise<number | null> => (await bus.sample(queryDtr()
 export async function givenDtr(value: number): Promise<void> {
   await bus.send(setDtr(value));
   await setUp(async () => expect(await readDtr(), 'DTR').to.equal(value));
+}
+
+/** The control for every waveform that is to be ignored: the same sender's good frames are obeyed and answered. */
+export async function givenGoodWaveformsWork(): Promise<void> {
+  await setUp(async () => {
+    for (const value of [0x3c, 0xc3]) {
+      await wire.send(waveforms.frame(setDtr(value)), `SET DTR ${hex(value)}`);
+      const { answer } = await wire.send(waveforms.frame(queryDtr()), 'QUERY DTR');
+      expect(answer, 'the answer to a good frame').to.equal(value);
+    }
+  });
 }
 
 /** Tells what the gear made of a waveform, by an ordinary QUERY DTR after it. */

@@ -65,43 +65,51 @@ function expectInTime(what: string, delay: Delay): void {
   measure(`the delay of ${what}`, delay.ms, limitsFor(delay));
 }
 
-describe('Answer delay', { source: SOURCE.timing, needs: ['answerTiming', 'ownBitLevel'] }, () => {
-  it('is at most 22 Te for the queries of stored values', { id: 'answer-delay' }, async () => {
-    const delays: Delay[] = [];
-    for (const opcode of [
-      0x91, 0x93, 0x97, 0x98, 0x99, 0x9a, 0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5, 0xb0, 0xc0, 0xc2,
-    ]) {
-      // After one that cannot be decided, only a failure is left to find, and that shows at once.
-      const tries = delays.every(isConclusive) ? MOST_TRIES : 2;
-      delays.push(await delayOf(frames.opcode(bench.address, opcode), tries));
-    }
-    expectInTime('the slowest answer', delays.toSorted((a, b) => b.ms - a.ms)[0]);
-  });
+describe(
+  'Answer delay',
+  { source: SOURCE.timing, needs: ['answerTiming', 'ownBitLevel'], leansOn: ['query-ballast'] },
+  () => {
+    it('is at most 22 Te for the queries of stored values', { id: 'answer-delay' }, async () => {
+      const delays: Delay[] = [];
+      for (const opcode of [
+        0x91, 0x93, 0x97, 0x98, 0x99, 0x9a, 0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5, 0xb0, 0xc0, 0xc2,
+      ]) {
+        // After one that cannot be decided, only a failure is left to find, and that shows at once.
+        const tries = delays.every(isConclusive) ? MOST_TRIES : 2;
+        delays.push(await delayOf(frames.opcode(bench.address, opcode), tries));
+      }
+      expectInTime('the slowest answer', delays.toSorted((a, b) => b.ms - a.ms)[0]);
+    });
 
-  it('is at most 22 Te for COMPARE', { id: 'answer-delay-compare' }, async () => {
-    await givenSelected();
-    expectInTime('COMPARE', await delayOf(frames.special('compare')));
-  });
+    it(
+      'is at most 22 Te for COMPARE',
+      { id: 'answer-delay-compare', leansOn: ['compare-equal'] },
+      async () => {
+        await givenSelected();
+        expectInTime('COMPARE', await delayOf(frames.special('compare')));
+      },
+    );
 
-  it('is at most 22 Te for QUERY STATUS', { id: 'answer-delay-status', tags: ['smoke'] }, async () => {
-    expectInTime('QUERY STATUS', await delayOf(frames.query(bench.address, 'status')));
-  });
+    it('is at most 22 Te for QUERY STATUS', { id: 'answer-delay-status', tags: ['smoke'] }, async () => {
+      expectInTime('QUERY STATUS', await delayOf(frames.query(bench.address, 'status')));
+    });
 
-  it(
-    'is at most 22 Te for QUERY LAMP FAILURE',
-    { id: 'answer-delay-lamp-failure', needs: ['lampOut'] },
-    async () => {
-      await needLampDetection();
-      await bench.removeLamp();
-      expectInTime('QUERY LAMP FAILURE', await delayOf(frames.query(bench.address, 'lampFailure')));
-    },
-  );
-});
+    it(
+      'is at most 22 Te for QUERY LAMP FAILURE',
+      { id: 'answer-delay-lamp-failure', leansOn: ['lamp-failure-query'], needs: ['lampOut'] },
+      async () => {
+        await needLampDetection();
+        await bench.removeLamp();
+        expectInTime('QUERY LAMP FAILURE', await delayOf(frames.query(bench.address, 'lampFailure')));
+      },
+    );
+  },
+);
 
 describe('Traffic', { source: SOURCE.timing }, () => {
   it(
     'gets no answer to a command that is not a query',
-    { id: 'commands-unanswered', source: SOURCE.manual },
+    { id: 'commands-unanswered', leansOn: ['dtr-holds', 'example-off'], source: SOURCE.manual },
     async () => {
       const commands = [0x00, 0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x07, 0x08, 0x21].map((opcode) =>
         frames.opcode(bench.address, opcode),
@@ -117,22 +125,30 @@ describe('Traffic', { source: SOURCE.timing }, () => {
     },
   );
 
-  it('is followed when frames come 22 Te apart', { id: 'frames-back-to-back' }, async () => {
-    needRange(2);
-    const steps = Math.min(40, range());
-    await given({ level: level(0) });
-    for (let count = 0; count < steps; count++) await gear.send('stepUp');
-    await expectLevel(level(0) + steps);
-  });
+  it(
+    'is followed when frames come 22 Te apart',
+    { id: 'frames-back-to-back', leansOn: ['step-up'] },
+    async () => {
+      needRange(2);
+      const steps = Math.min(40, range());
+      await given({ level: level(0) });
+      for (let count = 0; count < steps; count++) await gear.send('stepUp');
+      await expectLevel(level(0) + steps);
+    },
+  );
 
-  it('is not misread when a frame closely follows QUERY STATUS', { id: 'frame-after-status' }, async () => {
-    const looksLikeAddToGroup0 = frames.special('setDtr', 0x60);
-    for (let pass = 0; pass < 2; pass++) {
-      const query = await bus.send(frames.query(bench.address, 'status'), { listen: false });
-      const { sentAt } = await bus.send(looksLikeAddToGroup0);
-      if (sentAt - query.sentAt > 90) bench.slipped('the second frame was late');
-      await bench.wait(250);
-      expect(await gear.groups(), 'groups').to.deep.equal([]);
-    }
-  });
+  it(
+    'is not misread when a frame closely follows QUERY STATUS',
+    { id: 'frame-after-status', leansOn: ['dtr-holds', 'group-join-all'] },
+    async () => {
+      const looksLikeAddToGroup0 = frames.special('setDtr', 0x60);
+      for (let pass = 0; pass < 2; pass++) {
+        const query = await bus.send(frames.query(bench.address, 'status'), { listen: false });
+        const { sentAt } = await bus.send(looksLikeAddToGroup0);
+        if (sentAt - query.sentAt > 90) bench.slipped('the second frame was late');
+        await bench.wait(250);
+        expect(await gear.groups(), 'groups').to.deep.equal([]);
+      }
+    },
+  );
 });

@@ -13,7 +13,7 @@ import {
 /** Changing any one bit of a group's number takes it out of this set, or into it. */
 const HALF_OF_THE_GROUPS = [0, 3, 5, 6, 9, 10, 12, 15];
 
-describe('Groups', { source: SOURCE.manual }, () => {
+describe('Groups', { source: SOURCE.manual, leansOn: ['group-join-all'] }, () => {
   it('joins each of the 16 groups', { id: 'group-join-all' }, async () => {
     for (const group of SIXTEEN) {
       await gear.send('addToGroup', group);
@@ -32,12 +32,16 @@ describe('Groups', { source: SOURCE.manual }, () => {
     },
   );
 
-  it('is not toggled by joining or leaving a group twice', { id: 'group-repeat' }, async () => {
-    await givenGroups([4]);
-    await gear.send('addToGroup', 4);
-    await gear.send('removeFromGroup', 11);
-    expect(await gear.groups(), 'groups').to.deep.equal([4]);
-  });
+  it(
+    'is not toggled by joining or leaving a group twice',
+    { id: 'group-repeat', leansOn: ['group-leave-all'] },
+    async () => {
+      await givenGroups([4]);
+      await gear.send('addToGroup', 4);
+      await gear.send('removeFromGroup', 11);
+      expect(await gear.groups(), 'groups').to.deep.equal([4]);
+    },
+  );
 
   it('changes nothing else when it joins a group', { id: 'group-join-only' }, async () => {
     const before = await snapshot();
@@ -48,7 +52,7 @@ describe('Groups', { source: SOURCE.manual }, () => {
 
   it(
     'obeys a level sent to its groups, and to no others',
-    { id: 'group-addressing', source: SOURCE.addresses },
+    { id: 'group-addressing', leansOn: ['level-direct'], source: SOURCE.addresses },
     async () => {
       await givenGroups(HALF_OF_THE_GROUPS);
       for (const group of SIXTEEN) {
@@ -64,7 +68,7 @@ describe('Groups', { source: SOURCE.manual }, () => {
 
   it(
     'obeys and answers commands sent to its group',
-    { id: 'group-commands', source: SOURCE.addresses, tags: ['smoke'] },
+    { id: 'group-commands', leansOn: ['example-off'], source: SOURCE.addresses, tags: ['smoke'] },
     async () => {
       const group = await bench.tether();
       await group.send('off');

@@ -32,7 +32,13 @@ class Watch {
   constructor(
     private readonly percentOf: (reading: number) => number,
     private percent: number,
+    private readonly steadyPercent = percent,
   ) {}
+
+  /** A signal need not blink. */
+  get isAway(): boolean {
+    return Math.abs(this.percent - this.steadyPercent) > 2 * CHANGE_PERCENT;
+  }
 
   static async steadyLight(): Promise<Watch> {
     const percentOf = await calibrate();
@@ -67,6 +73,8 @@ class Watch {
 
   async measureEnd(start: Exchange): Promise<void> {
     await this.changesUntil(start.heardAt + 12_500);
+    const goesOn = this.isAway || (await this.changesUntil(bench.now() + GLANCE_MS));
+    expect(goesOn, 'the signal goes on after 12.5 s').to.equal(false);
     const uncertainty = (this.longestGapMs + SETTLE_MS) / 1000;
     measure('the time of the signal', (this.lastChangeAt - start.heardAt) / 1000, {
       unit: 's',
@@ -78,14 +86,22 @@ class Watch {
 }
 
 describe('IDENTIFY DEVICE', { source: `python-dali; ${SOURCE.dali2Models}`, editions: DALI_2 }, () => {
-  it('changes no variable', { id: 'identify-changes-nothing', source: SOURCE.oxidali }, async () => {
-    await given({ level: lower(0.5) });
-    const before = await snapshot();
-    await gear.send('identifyDevice');
-    await expectUnchanged(before, 'IDENTIFY DEVICE');
-  });
+  it(
+    'changes no variable',
+    {
+      id: 'identify-changes-nothing',
+      leansOn: ['level-direct', 'fade-stopped-by-identify'],
+      source: SOURCE.oxidali,
+    },
+    async () => {
+      await given({ level: lower(0.5) });
+      const before = await snapshot();
+      await gear.send('identifyDevice');
+      await expectUnchanged(before, 'IDENTIFY DEVICE');
+    },
+  );
 
-  describe('signals', { needs: ['lightSensor'] }, () => {
+  describe('signals', { needs: ['lightSensor'], leansOn: ['light-grows', 'identify-10-seconds'] }, () => {
     it('for 10 s', { id: 'identify-10-seconds' }, async () => {
       const watch = await Watch.steadyLight();
       await watch.measureEnd(await watch.identify());
@@ -107,7 +123,9 @@ describe('IDENTIFY DEVICE', { source: `python-dali; ${SOURCE.dali2Models}`, edit
       for (const [name, frame] of Object.entries(instructions)) {
         await watch.identify();
         await bus.send(frame);
-        expect(await watch.isBlinking(), `the signal goes on after ${name}`).to.equal(false);
+        expect((await watch.isBlinking()) || watch.isAway, `the signal goes on after ${name}`).to.equal(
+          false,
+        );
       }
     });
 
@@ -139,7 +157,10 @@ describe(
   () => {
     it(
       'takes the light past the limits, and leaves the level at them',
-      { id: 'recall-initialised' },
+      {
+        id: 'recall-initialised',
+        leansOn: ['light-grows', 'recall-max', 'recall-min', 'terminate', 'initialise-own-address'],
+      },
       async () => {
         const percentOf = await calibrate();
         const ends = { recallMaxLevel: 100, recallMinLevel: percentOf(await lightAt(level(0))) };

@@ -1,7 +1,7 @@
 import { bench, bus, type Command, describe, expect, frames, gear, it, MASK } from 'dali-rig';
 import { expectIn } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
-import { expectLevel, given, level, lower, needRange, range } from '../support/state.ts';
+import { expectLevel, given, givenRoomToChange, level, lower, needRange, range } from '../support/state.ts';
 
 const SLOW_FADE = 8;
 const DIM_MS = 350;
@@ -22,8 +22,9 @@ async function expectNoLimitError(): Promise<void> {
   expectIn([0, 1], 'limit error', await gear.query('limitError'), false);
 }
 
-describe('Direct levels', { source: SOURCE.levels }, () => {
+describe('Direct levels', { source: SOURCE.levels, leansOn: ['level-direct'] }, () => {
   it('goes to the level that is sent', { id: 'level-direct', tags: ['smoke'] }, async () => {
+    await givenRoomToChange();
     const levels = [0, 1, range() / 3, (2 * range()) / 3, range() - 1, range()].map(
       (steps) => level(0) + Math.round(steps),
     );
@@ -38,12 +39,16 @@ describe('Direct levels', { source: SOURCE.levels }, () => {
     await expectLevel(0);
   });
 
-  it('lights the lamp with a level sent while off', { id: 'level-from-off' }, async () => {
-    await given({ level: 0 });
-    const wanted = lower(0.5) || 254;
-    await gear.setLevel(wanted);
-    await expectLevel(wanted);
-  });
+  it(
+    'lights the lamp with a level sent while off',
+    { id: 'level-from-off', leansOn: ['level-zero'] },
+    async () => {
+      await given({ level: 0 });
+      const wanted = lower(0.5) || 254;
+      await gear.setLevel(wanted);
+      await expectLevel(wanted);
+    },
+  );
 
   it('keeps its level when sent MASK', { id: 'level-mask', tags: ['smoke'] }, async () => {
     await given({ level: lower(0.5) });
@@ -52,54 +57,78 @@ describe('Direct levels', { source: SOURCE.levels }, () => {
     expect(await gear.query('limitError'), 'limit error').to.equal(false);
   });
 
-  it('clamps a level above MAX LEVEL', { id: 'level-above-max', tags: ['smoke'] }, async () => {
-    await given({ maxLevel: level(0.7), level: level(0.3) });
-    await gear.setLevel(level(0.7) + 1);
-    await expectLevel(level(0.7));
-  });
+  it(
+    'clamps a level above MAX LEVEL',
+    { id: 'level-above-max', leansOn: ['store-max-level'], tags: ['smoke'] },
+    async () => {
+      await given({ maxLevel: level(0.7), level: level(0.3) });
+      await gear.setLevel(level(0.7) + 1);
+      await expectLevel(level(0.7));
+    },
+  );
 
-  it('clamps a level below MIN LEVEL', { id: 'level-below-min', tags: ['smoke'] }, async () => {
-    await given({ minLevel: level(0.3) });
-    for (const wanted of [level(0.3) - 1, 1]) {
-      await given({ level: 254 });
-      await gear.setLevel(wanted);
-      await expectLevel(level(0.3));
-    }
-  });
+  it(
+    'clamps a level below MIN LEVEL',
+    { id: 'level-below-min', leansOn: ['store-min-level'], tags: ['smoke'] },
+    async () => {
+      await given({ minLevel: level(0.3) });
+      for (const wanted of [level(0.3) - 1, 1]) {
+        await given({ level: 254 });
+        await gear.setLevel(wanted);
+        await expectLevel(level(0.3));
+      }
+    },
+  );
 });
 
 describe('Off and recall', { source: SOURCE.levels }, () => {
   it(
     'switches off at once on OFF, whatever the fade time',
-    { id: 'off-immediate', tags: ['smoke'] },
+    { id: 'off-immediate', leansOn: ['example-off', 'fade-time-2'], tags: ['smoke'] },
     async () => {
       await given({ fadeTime: SLOW_FADE });
       await afterCommand('off', 0);
     },
   );
 
-  it('goes to MAX LEVEL at once on RECALL MAX LEVEL', { id: 'recall-max' }, async () => {
-    await given({ maxLevel: level(0.7), level: level(0.2), fadeTime: SLOW_FADE });
-    await afterCommand('recallMaxLevel', level(0.7));
-  });
+  it(
+    'goes to MAX LEVEL at once on RECALL MAX LEVEL',
+    { id: 'recall-max', leansOn: ['recall-max-from-off', 'store-max-level', 'fade-time-2'] },
+    async () => {
+      await given({ maxLevel: level(0.7), level: level(0.2), fadeTime: SLOW_FADE });
+      await afterCommand('recallMaxLevel', level(0.7));
+    },
+  );
 
-  it('goes to MIN LEVEL at once on RECALL MIN LEVEL', { id: 'recall-min' }, async () => {
-    await given({ minLevel: level(0.3), fadeTime: SLOW_FADE });
-    await afterCommand('recallMinLevel', level(0.3));
-  });
+  it(
+    'goes to MIN LEVEL at once on RECALL MIN LEVEL',
+    { id: 'recall-min', leansOn: ['recall-min-from-off', 'store-min-level', 'fade-time-2'] },
+    async () => {
+      await given({ minLevel: level(0.3), fadeTime: SLOW_FADE });
+      await afterCommand('recallMinLevel', level(0.3));
+    },
+  );
 
-  it('lights the lamp on RECALL MAX LEVEL', { id: 'recall-max-from-off', tags: ['smoke'] }, async () => {
-    await given({ level: 0 });
-    await afterCommand('recallMaxLevel', 254);
-  });
+  it(
+    'lights the lamp on RECALL MAX LEVEL',
+    { id: 'recall-max-from-off', leansOn: ['level-zero'], tags: ['smoke'] },
+    async () => {
+      await given({ level: 0 });
+      await afterCommand('recallMaxLevel', 254);
+    },
+  );
 
-  it('lights the lamp on RECALL MIN LEVEL', { id: 'recall-min-from-off', tags: ['smoke'] }, async () => {
-    await given({ level: 0 });
-    await afterCommand('recallMinLevel', bench.physicalMinLevel);
-  });
+  it(
+    'lights the lamp on RECALL MIN LEVEL',
+    { id: 'recall-min-from-off', leansOn: ['level-zero'], tags: ['smoke'] },
+    async () => {
+      await given({ level: 0 });
+      await afterCommand('recallMinLevel', bench.physicalMinLevel);
+    },
+  );
 });
 
-describe('Steps', { source: SOURCE.levels }, () => {
+describe('Steps', { source: SOURCE.levels, leansOn: ['level-direct'] }, () => {
   const steps = [
     { command: 'stepUp', name: 'STEP UP', id: 'step-up', change: 1 },
     { command: 'stepDown', name: 'STEP DOWN', id: 'step-down', change: -1 },
@@ -120,71 +149,107 @@ describe('Steps', { source: SOURCE.levels }, () => {
     });
   }
 
-  it('steps without fading', { id: 'step-immediate', source: SOURCE.manual }, async () => {
-    needRange(3);
-    let expected = level(0.5);
-    await given({ level: expected, fadeTime: SLOW_FADE });
-    for (const { command, change } of steps) await afterCommand(command, (expected += change));
-  });
+  it(
+    'steps without fading',
+    {
+      id: 'step-immediate',
+      leansOn: [...steps.map((step) => step.id), 'fade-time-2'],
+      source: SOURCE.manual,
+    },
+    async () => {
+      needRange(3);
+      let expected = level(0.5);
+      await given({ level: expected, fadeTime: SLOW_FADE });
+      for (const { command, change } of steps) await afterCommand(command, (expected += change));
+    },
+  );
 
   for (const { command, name, id } of steps.filter(({ change }) => change > 0)) {
-    it(`stays at MAX LEVEL on ${name}, with no limit error`, { id: `${id}-at-max` }, async () => {
-      await given({ maxLevel: level(0.7), level: level(0.7) });
-      await staysAt(level(0.7), command);
-      await expectNoLimitError();
-    });
+    it(
+      `stays at MAX LEVEL on ${name}, with no limit error`,
+      { id: `${id}-at-max`, leansOn: [id, 'limit-error-edges'] },
+      async () => {
+        await given({ maxLevel: level(0.7), level: level(0.7) });
+        await staysAt(level(0.7), command);
+        await expectNoLimitError();
+      },
+    );
   }
 
-  it('stays at MIN LEVEL on STEP DOWN, with no limit error', { id: 'step-down-at-min' }, async () => {
-    await given({ minLevel: level(0.3), level: level(0.3) });
-    await staysAt(level(0.3), 'stepDown');
-    await expectNoLimitError();
-  });
+  it(
+    'stays at MIN LEVEL on STEP DOWN, with no limit error',
+    { id: 'step-down-at-min', leansOn: ['step-down', 'limit-error-edges'] },
+    async () => {
+      await given({ minLevel: level(0.3), level: level(0.3) });
+      await staysAt(level(0.3), 'stepDown');
+      await expectNoLimitError();
+    },
+  );
 
-  it('switches off on STEP DOWN AND OFF at MIN LEVEL', { id: 'step-down-and-off-at-min' }, async () => {
-    await given({ minLevel: level(0.3), level: level(0.3) });
-    await afterCommand('stepDownAndOff', 0);
-  });
+  it(
+    'switches off on STEP DOWN AND OFF at MIN LEVEL',
+    { id: 'step-down-and-off-at-min', leansOn: ['step-down-and-off', 'store-min-level'] },
+    async () => {
+      await given({ minLevel: level(0.3), level: level(0.3) });
+      await afterCommand('stepDownAndOff', 0);
+    },
+  );
 
-  it('lights the lamp at MIN LEVEL on ON AND STEP UP', { id: 'on-and-step-up-from-off' }, async () => {
-    await given({ minLevel: level(0.3), level: 0 });
-    await afterCommand('onAndStepUp', level(0.3));
-  });
+  it(
+    'lights the lamp at MIN LEVEL on ON AND STEP UP',
+    { id: 'on-and-step-up-from-off', leansOn: ['level-zero', 'store-min-level'] },
+    async () => {
+      await given({ minLevel: level(0.3), level: 0 });
+      await afterCommand('onAndStepUp', level(0.3));
+    },
+  );
 
   for (const { command, name, id } of steps.filter((step) => step.command !== 'onAndStepUp')) {
-    it(`stays off on ${name}`, { id: `${id}-while-off` }, async () => {
+    it(`stays off on ${name}`, { id: `${id}-while-off`, leansOn: [id, 'level-zero'] }, async () => {
       await given({ level: 0 });
       await staysAt(0, command);
     });
   }
 });
 
-describe('Up and down', { source: SOURCE.levels }, () => {
+describe('Up and down', { source: SOURCE.levels, leansOn: ['fade-rate-7'] }, () => {
   for (const command of ['up', 'down'] as const) {
-    it(`stays off on ${command.toUpperCase()}`, { id: `${command}-while-off` }, async () => {
-      await given({ level: 0 });
-      await staysAt(0, command);
-    });
+    it(
+      `stays off on ${command.toUpperCase()}`,
+      { id: `${command}-while-off`, leansOn: ['level-zero', 'fade-rate-down'] },
+      async () => {
+        await given({ level: 0 });
+        await staysAt(0, command);
+      },
+    );
   }
 
-  it('stops at MAX LEVEL on UP', { id: 'up-stops-at-max' }, async () => {
+  it('stops at MAX LEVEL on UP', { id: 'up-stops-at-max', leansOn: ['store-max-level'] }, async () => {
     await given({ maxLevel: level(0.7), level: Math.max(level(0), level(0.7) - 3) });
     await staysAt(level(0.7), 'up');
     await staysAt(level(0.7), 'up');
   });
 
-  it('stops at MIN LEVEL on DOWN, and stays on', { id: 'down-stops-at-min' }, async () => {
-    await given({ minLevel: level(0.3), level: Math.min(254, level(0.3) + 3) });
-    await staysAt(level(0.3), 'down');
-    await staysAt(level(0.3), 'down');
-  });
+  it(
+    'stops at MIN LEVEL on DOWN, and stays on',
+    { id: 'down-stops-at-min', leansOn: ['fade-rate-down', 'store-min-level'] },
+    async () => {
+      await given({ minLevel: level(0.3), level: Math.min(254, level(0.3) + 3) });
+      await staysAt(level(0.3), 'down');
+      await staysAt(level(0.3), 'down');
+    },
+  );
 
-  it('ends a fast UP that starts one step from the limit', { id: 'up-near-limit' }, async () => {
-    needRange(1);
-    await given({ fadeRate: 1, level: 253 });
-    await gear.insist('up');
-    await bench.wait(1000);
-    expect((await gear.status()).fading, 'still fading after a second').to.equal(false);
-    await expectLevel(254);
-  });
+  it(
+    'ends a fast UP that starts one step from the limit',
+    { id: 'up-near-limit', leansOn: ['status-fading'] },
+    async () => {
+      needRange(1);
+      await given({ fadeRate: 1, level: 253 });
+      await gear.insist('up');
+      await bench.wait(1000);
+      expect((await gear.status()).fading, 'still fading after a second').to.equal(false);
+      await expectLevel(254);
+    },
+  );
 });

@@ -1,5 +1,5 @@
-import { bench, bus, describe, encodeAddress, expect, frames, gear, it, setUp } from 'dali-rig';
-import { isInitialised } from '../support/special.ts';
+import { bench, bus, describe, expect, frames, gear, it, setUp } from 'dali-rig';
+import { expectInitialiseToWork } from '../support/special.ts';
 import { expectLevel, given, givenScene, level, lower, needRange } from '../support/state.ts';
 
 const SCENE_MS = 3000;
@@ -24,7 +24,7 @@ describe(
   () => {
     it(
       'repeats a configuration command by itself',
-      { id: 'master-repeats-configuration', tags: ['smoke'] },
+      { id: 'master-repeats-configuration', leansOn: ['level-direct'], tags: ['smoke'] },
       async () => {
         const start = lower(0.5) || 254;
         await given({ level: start });
@@ -34,12 +34,9 @@ describe(
       },
     );
 
-    it('repeats INITIALISE by itself', { id: 'master-repeats-initialise' }, async () => {
-      await bus.send(frames.special('initialise', encodeAddress(bench.address)));
-      expect(await isInitialised(), 'initialised').to.equal(true);
-    });
+    it('repeats INITIALISE by itself', { id: 'master-repeats-initialise' }, expectInitialiseToWork);
 
-    it('sends a level command once', { id: 'master-sends-once' }, async () => {
+    it('sends a level command once', { id: 'master-sends-once', leansOn: ['level-direct'] }, async () => {
       needRange(4);
       await given({ level: level(0.5) });
       await gear.send('stepUp');
@@ -56,22 +53,34 @@ describe(
       }
     });
 
-    it('starts its demo with scene 0 on FF FF', { id: 'master-demo-starts' }, async () => {
-      const levels = await givenDemoScenes();
-      expect(await levelIntoDemo(200), 'ACTUAL LEVEL').to.equal(levels[0]);
-    });
+    it(
+      'starts its demo with scene 0 on FF FF',
+      { id: 'master-demo-starts', leansOn: ['scene-store-and-recall', 'broadcast-command'] },
+      async () => {
+        const levels = await givenDemoScenes();
+        expect(await levelIntoDemo(200), 'ACTUAL LEVEL').to.equal(levels[0]);
+      },
+    );
 
-    it('goes to the next scene of the demo every 3 s', { id: 'master-demo-advances' }, async () => {
-      const levels = await givenDemoScenes();
-      expect(await levelIntoDemo(SCENE_MS - 500), 'ACTUAL LEVEL after 2.5 s').to.equal(levels[0]);
-      expect(await levelIntoDemo(SCENE_MS + 400), 'ACTUAL LEVEL after 3.4 s').to.equal(levels[1]);
-    });
+    it(
+      'goes to the next scene of the demo every 3 s',
+      { id: 'master-demo-advances', leansOn: ['master-demo-starts'] },
+      async () => {
+        const levels = await givenDemoScenes();
+        expect(await levelIntoDemo(SCENE_MS - 500), 'ACTUAL LEVEL after 2.5 s').to.equal(levels[0]);
+        expect(await levelIntoDemo(SCENE_MS + 400), 'ACTUAL LEVEL after 3.4 s').to.equal(levels[1]);
+      },
+    );
 
-    it('ends the demo at the next frame', { id: 'master-demo-ends' }, async () => {
-      const levels = await givenDemoScenes();
-      await setUp(async () => expect(await levelIntoDemo(200), 'ACTUAL LEVEL').to.equal(levels[0]));
-      await bench.wait(SCENE_MS + 500);
-      await expectLevel(levels[0]);
-    });
+    it(
+      'ends the demo at the next frame',
+      { id: 'master-demo-ends', leansOn: ['master-demo-advances'] },
+      async () => {
+        const levels = await givenDemoScenes();
+        await setUp(async () => expect(await levelIntoDemo(200), 'ACTUAL LEVEL').to.equal(levels[0]));
+        await bench.wait(SCENE_MS + 500);
+        await expectLevel(levels[0]);
+      },
+    );
   },
 );

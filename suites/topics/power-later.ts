@@ -2,6 +2,7 @@ import { bench, bus, describe, expect, type Frame, frames, gear, it, MASK, SAVED
 import { DALI_2, isDali2, LATER, needSaveCommand } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import {
+  control,
   expectLevel,
   expectSetting,
   given,
@@ -39,25 +40,29 @@ describe(
   () => {
     it(
       'leaves the lamp off at a POWER ON LEVEL of 0',
-      { id: 'power-on-off', source: SOURCE.later },
+      { id: 'power-on-off', leansOn: ['power-on-stored-level', 'power-on-level-any'], source: SOURCE.later },
       async () => {
         await given({ powerOnLevel: 0 });
         await expectAfterPowerCycle(0);
       },
     );
 
-    it('returns to the last level at a POWER ON LEVEL of MASK', { id: 'power-on-last-level' }, async () => {
-      await given({ powerOnLevel: MASK });
-      for (const last of isDali2() ? [lower(0.4), 0] : [level(0.4)]) {
-        await given({ level: last });
-        await bench.wait(SAVED_WITHIN_MS);
-        await expectAfterPowerCycle(last);
-      }
-    });
+    it(
+      'returns to the last level at a POWER ON LEVEL of MASK',
+      { id: 'power-on-last-level', leansOn: ['power-on-stored-level', 'power-on-level-any'] },
+      async () => {
+        await given({ powerOnLevel: MASK });
+        for (const last of isDali2() ? [lower(0.4), 0] : [level(0.4)]) {
+          await given({ level: last });
+          await bench.wait(SAVED_WITHIN_MS);
+          await expectAfterPowerCycle(last);
+        }
+      },
+    );
 
     it(
       'gives up its power-on level for a level command that comes first',
-      { id: 'power-on-cancelled', needs: ['timedPower'] },
+      { id: 'power-on-cancelled', leansOn: ['power-on-lights', 'example-off'], needs: ['timedPower'] },
       async () => {
         const { address } = bench;
         const quiet = [frames.level(address, MASK), frames.command(address, 'stepDown')];
@@ -70,7 +75,13 @@ describe(
 
     it(
       'does not give it up for a scene that is MASK',
-      { id: 'power-on-mask-scene', source: SOURCE.atmel, editions: DALI_2, needs: ['timedPower'] },
+      {
+        id: 'power-on-mask-scene',
+        leansOn: ['power-on-cancelled', 'scene-mask'],
+        source: SOURCE.atmel,
+        editions: DALI_2,
+        needs: ['timedPower'],
+      },
       async () => {
         await givenScene(0, MASK);
         await sendEarly(frames.command(bench.address, 'goToScene', 0));
@@ -80,10 +91,11 @@ describe(
 
     it(
       'starts with 00 in each DTR',
-      { id: 'dtr-power-on', source: SOURCE.atmel, editions: DALI_2 },
+      { id: 'dtr-power-on', leansOn: ['dtr2-holds'], source: SOURCE.atmel, editions: DALI_2 },
       async () => {
         const registers = ['dtr', 'dtr1', 'dtr2'] as const;
-        for (const register of registers) await gear.loadDtr(0x5a, register);
+        for (const register of registers)
+          await control(`${register.toUpperCase()} holds its value`, () => gear.loadDtr(0x5a, register));
         await bench.powerCycle();
         for (const register of registers)
           expect(await gear.query(register), register.toUpperCase()).to.equal(0);
@@ -92,23 +104,27 @@ describe(
   },
 );
 
-describe('Saving in DALI-2', { source: SOURCE.oxidali, editions: DALI_2, needs: ['power'] }, () => {
-  it('is done within 30 s of a change', { id: 'save-unasked' }, async () => {
-    await given({ fadeRate: 12 });
-    await bench.wait(SAVED_WITHIN_MS);
-    await bench.powerCycle();
-    await expectSetting('fadeRate', 12, 'after a power cycle, ');
-  });
-
-  it(
-    'is done within 300 ms of SAVE PERSISTENT VARIABLES',
-    { id: 'save-asked', source: 'python-dali; oxidali' },
-    async () => {
-      needSaveCommand();
-      await gear.store('fadeRate', 10);
-      await gear.send('savePersistentVariables');
+describe(
+  'Saving in DALI-2',
+  { source: SOURCE.oxidali, editions: DALI_2, needs: ['power'], leansOn: ['store-fade-rate'] },
+  () => {
+    it('is done within 30 s of a change', { id: 'save-unasked' }, async () => {
+      await given({ fadeRate: 12 });
+      await bench.wait(SAVED_WITHIN_MS);
       await bench.powerCycle();
-      await expectSetting('fadeRate', 10, 'after a power cycle, ');
-    },
-  );
-});
+      await expectSetting('fadeRate', 12, 'after a power cycle, ');
+    });
+
+    it(
+      'is done within 300 ms of SAVE PERSISTENT VARIABLES',
+      { id: 'save-asked', source: 'python-dali; oxidali' },
+      async () => {
+        needSaveCommand();
+        await gear.store('fadeRate', 10);
+        await gear.send('savePersistentVariables');
+        await bench.powerCycle();
+        await expectSetting('fadeRate', 10, 'after a power cycle, ');
+      },
+    );
+  },
+);

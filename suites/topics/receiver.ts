@@ -82,107 +82,127 @@ async function reach(probe: DtrProbe, low: number, high: number, fromUs: number)
   return us;
 }
 
-describe('The receiver', { source: SOURCE.bitTiming, needs: ['waveforms'], tags: ['bit-level'] }, () => {
-  describe('accepts', { needs: ['ownBitLevel'] }, () => {
-    it('the shortest half bits', { id: 'accepts-fast' }, () => expectAccepted(halfBits('min', 'min')));
+describe(
+  'The receiver',
+  { source: SOURCE.bitTiming, needs: ['waveforms'], tags: ['bit-level'], leansOn: ['dtr-holds'] },
+  () => {
+    describe('accepts', { needs: ['ownBitLevel'] }, () => {
+      it('the shortest half bits', { id: 'accepts-fast' }, () => expectAccepted(halfBits('min', 'min')));
 
-    it('the longest half bits', { id: 'accepts-slow' }, () => expectAccepted(halfBits('max', 'max')));
+      it('the longest half bits', { id: 'accepts-slow' }, () => expectAccepted(halfBits('max', 'max')));
 
-    it('long lows with short highs, as a real bus makes them', { id: 'accepts-long-lows' }, () =>
-      expectAccepted(halfBits('max', 'min')),
-    );
+      it('long lows with short highs, as a real bus makes them', { id: 'accepts-long-lows' }, () =>
+        expectAccepted(halfBits('max', 'min')),
+      );
 
-    it('short lows with long highs', { id: 'accepts-long-highs' }, () =>
-      expectAccepted(halfBits('min', 'max')),
-    );
+      it('short lows with long highs', { id: 'accepts-long-highs' }, () =>
+        expectAccepted(halfBits('min', 'max')),
+      );
 
-    it('half bits and double half bits at opposite limits', { id: 'accepts-mixed' }, () =>
-      expectAccepted(
-        halfBits('max', 'max', { low: 'min', high: 'min' }),
-        halfBits('min', 'min', { low: 'max', high: 'max' }),
-      ),
-    );
+      it(
+        'half bits and double half bits at opposite limits',
+        { id: 'accepts-mixed', leansOn: ['accepts-fast', 'accepts-slow'] },
+        () =>
+          expectAccepted(
+            halfBits('max', 'max', { low: 'min', high: 'min' }),
+            halfBits('min', 'min', { low: 'max', high: 'max' }),
+          ),
+      );
 
-    it('every timing in its window, and shows its margin', { id: 'accepts-margin' }, async () => {
-      const { min, max } = timing().acceptedHalf;
-      const window = sure({ min, max });
-      const probe = new DtrProbe();
-      const [points, refused]: Plot['points'][] = [[], []];
-      for (const lowUs of GRID_US)
-        for (const highUs of GRID_US)
-          ((await accepts(probe, lowUs, highUs)) ? points : refused).push([lowUs, highUs]);
-      const across = (y: number): Plot['points'] => [min, max].map((x) => [x, y]);
-      plot({
-        title: 'Half bits that the receiver takes',
-        xLabel: 'low, µs',
-        yLabel: 'high, µs',
-        points,
-        refused,
-        band: [across(min), across(max)],
+      it(
+        'every timing in its window, and shows its margin',
+        {
+          id: 'accepts-margin',
+          leansOn: ['accepts-fast', 'accepts-slow', 'accepts-long-lows', 'accepts-long-highs'],
+        },
+        async () => {
+          const { min, max } = timing().acceptedHalf;
+          const window = sure({ min, max });
+          const probe = new DtrProbe();
+          const [points, refused]: Plot['points'][] = [[], []];
+          for (const lowUs of GRID_US)
+            for (const highUs of GRID_US)
+              ((await accepts(probe, lowUs, highUs)) ? points : refused).push([lowUs, highUs]);
+          const across = (y: number): Plot['points'] => [min, max].map((x) => [x, y]);
+          plot({
+            title: 'Half bits that the receiver takes',
+            xLabel: 'low, µs',
+            yLabel: 'high, µs',
+            points,
+            refused,
+            band: [across(min), across(max)],
+          });
+          for (const [lowUs, highUs] of refused.filter((point) =>
+            point.every((us) => us >= window.min && us <= window.max),
+          )) {
+            const how = `lows of ${lowUs} µs and highs of ${highUs} µs`;
+            wire.show(waveforms.frame(setDtr(0x35), 16, { lowUs, highUs }), `SET DTR 35 with ${how}`);
+            expect.fail(`A frame with ${how} was not obeyed`);
+          }
+          // Beyond the window is a grey area, so these have no limits.
+          const limits = { unit: 'µs', uncertainty: STEP_US + wire.uncertaintyUs };
+          measure('half bits may be shorter by', await reach(probe, -1, -1, 0), limits);
+          measure('half bits may be longer by', await reach(probe, 1, 1, 0), limits);
+          measure('lows may be longer, with highs shorter, by', await reach(probe, 1, -1, 0), limits);
+        },
+      );
+    });
+
+    describe('takes a frame that comes as soon as it may', () => {
+      it('after a command', { id: 'gap-after-command' }, async () => {
+        for (const value of PATTERNS) {
+          const title = `QUERY DTR ${gapUs()} µs after SET DTR ${hex(value)}`;
+          const { answer } = await wire.send(
+            [...waveforms.frame(setDtr(value)), gapUs(), ...waveforms.frame(queryDtr())],
+            title,
+          );
+          expect(answer, title).to.equal(value);
+        }
       });
-      for (const [lowUs, highUs] of refused.filter((point) =>
-        point.every((us) => us >= window.min && us <= window.max),
-      )) {
-        const how = `lows of ${lowUs} µs and highs of ${highUs} µs`;
-        wire.show(waveforms.frame(setDtr(0x35), 16, { lowUs, highUs }), `SET DTR 35 with ${how}`);
-        expect.fail(`A frame with ${how} was not obeyed`);
-      }
-      // Beyond the window is a grey area, so these have no limits.
-      const limits = { unit: 'µs', uncertainty: STEP_US + wire.uncertaintyUs };
-      measure('half bits may be shorter by', await reach(probe, -1, -1, 0), limits);
-      measure('half bits may be longer by', await reach(probe, 1, 1, 0), limits);
-      measure('lows may be longer, with highs shorter, by', await reach(probe, 1, -1, 0), limits);
-    });
-  });
 
-  describe('takes a frame that comes as soon as it may', () => {
-    it('after a command', { id: 'gap-after-command' }, async () => {
-      for (const value of PATTERNS) {
-        const title = `QUERY DTR ${gapUs()} µs after SET DTR ${hex(value)}`;
-        const { answer } = await wire.send(
-          [...waveforms.frame(setDtr(value)), gapUs(), ...waveforms.frame(queryDtr())],
-          title,
-        );
-        expect(answer, title).to.equal(value);
-      }
-    });
+      it(
+        'or is measured with the 2.4 ms that may be all of it',
+        { id: 'gap-shortest', source: SOURCE.settling, editions: DALI_2 },
+        async () => {
+          const probe = new DtrProbe();
+          const waveform = [
+            ...waveforms.frame(setDtr(0x0f)),
+            STOP_US + wire.uncertaintyUs,
+            ...waveforms.frame(setDtr(0x55)),
+          ];
+          advise(
+            'a frame 2.4 ms after a command is obeyed',
+            (await probe.try(waveform, 0x55, 'SET DTR 55, 2.4 ms after SET DTR 0F')) === 'obeyed',
+          );
+        },
+      );
 
-    it(
-      'or is measured with the 2.4 ms that may be all of it',
-      { id: 'gap-shortest', source: SOURCE.settling, editions: DALI_2 },
-      async () => {
-        const probe = new DtrProbe();
-        const waveform = [
-          ...waveforms.frame(setDtr(0x0f)),
-          STOP_US + wire.uncertaintyUs,
-          ...waveforms.frame(setDtr(0x55)),
-        ];
-        advise(
-          'a frame 2.4 ms after a command is obeyed',
-          (await probe.try(waveform, 0x55, 'SET DTR 55, 2.4 ms after SET DTR 0F')) === 'obeyed',
-        );
-      },
-    );
-
-    it('after its own answer', { id: 'gap-after-answer', needs: ['edges'] }, async () => {
-      const query = waveforms.frame(queryDtr());
-      for (const value of PATTERNS) {
-        await givenDtr(value ^ 0x3c);
-        const [, answer] = await wire.capture(() => wire.send(query, 'QUERY DTR'));
-        expect(answer !== undefined, 'the query is answered').to.equal(true);
-        // Its next answer may come a half bit later than this one did.
-        const waitUs = answer.settlingUs + waveforms.duration(answer.waveform) + TE_US + gapUs();
-        const title = `SET DTR ${hex(value)}, ${gapUs()} µs after an answer`;
-        await wire.send([...query, waitUs, ...waveforms.frame(setDtr(value))], title);
-        expect(await bench.gearAt(bench.address).query('dtr'), title).to.equal(value);
-      }
+      it('after its own answer', { id: 'gap-after-answer', needs: ['edges'] }, async () => {
+        const query = waveforms.frame(queryDtr());
+        for (const value of PATTERNS) {
+          await givenDtr(value ^ 0x3c);
+          const [, answer] = await wire.capture(() => wire.send(query, 'QUERY DTR'));
+          expect(answer !== undefined, 'the query is answered').to.equal(true);
+          // Its next answer may come a half bit later than this one did.
+          const waitUs = answer.settlingUs + waveforms.duration(answer.waveform) + TE_US + gapUs();
+          const title = `SET DTR ${hex(value)}, ${gapUs()} µs after an answer`;
+          await wire.send([...query, waitUs, ...waveforms.frame(setDtr(value))], title);
+          expect(await bench.gearAt(bench.address).query('dtr'), title).to.equal(value);
+        }
+      });
     });
-  });
-});
+  },
+);
 
 describe(
   'A send-twice pair on the wire',
-  { source: SOURCE.settling, editions: DALI_2, needs: ['waveforms'], tags: ['bit-level'] },
+  {
+    source: SOURCE.settling,
+    editions: DALI_2,
+    needs: ['waveforms'],
+    tags: ['bit-level'],
+    leansOn: ['dtr-actual-level', 'twice-settling'],
+  },
   () => {
     /** Gear that counts in ticks errs only at some phases of its tick. */
     async function expectPair(between: Waveform, what: string, isObeyed: boolean, trials = 4): Promise<void> {

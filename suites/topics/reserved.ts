@@ -25,47 +25,54 @@ const RESERVED: Record<Edition, Record<'levels' | 'configuration' | 'queries' | 
   },
 };
 
-describe('Reserved frames', { source: `${SOURCE.reserved}; for DALI-2, ${SOURCE.dali2}` }, () => {
-  it('ignores reserved level commands', { id: 'reserved-level-commands' }, () =>
-    expectIgnored(commands(RESERVED[bench.edition].levels), 'A reserved command'),
-  );
+describe(
+  'Reserved frames',
+  { source: `${SOURCE.reserved}; for DALI-2, ${SOURCE.dali2}`, leansOn: ['dtr-holds', 'level-direct'] },
+  () => {
+    it('ignores reserved level commands', { id: 'reserved-level-commands', leansOn: ['example-off'] }, () =>
+      expectIgnored(commands(RESERVED[bench.edition].levels), 'A reserved command'),
+    );
 
-  it('ignores reserved configuration commands', { id: 'reserved-configuration' }, () =>
-    expectIgnored(commands(RESERVED[bench.edition].configuration), 'A reserved command'),
-  );
+    it(
+      'ignores reserved configuration commands',
+      { id: 'reserved-configuration', leansOn: ['dtr-actual-level'] },
+      () =>
+        expectIgnored(commands(RESERVED[bench.edition].configuration), 'A reserved command', { twice: true }),
+    );
 
-  it('does not answer reserved queries', { id: 'reserved-queries' }, () =>
-    expectIgnored(commands(RESERVED[bench.edition].queries), 'A reserved query'),
-  );
+    it('does not answer reserved queries', { id: 'reserved-queries' }, () =>
+      expectIgnored(commands(RESERVED[bench.edition].queries), 'A reserved query'),
+    );
 
-  it('ignores reserved special commands', { id: 'reserved-special' }, () =>
-    expectIgnored(
-      RESERVED[bench.edition].special.map((address) => address << 8),
-      'A reserved special command',
-    ),
-  );
+    it('ignores reserved special commands', { id: 'reserved-special' }, () =>
+      expectIgnored(
+        RESERVED[bench.edition].special.map((address) => address << 8),
+        'A reserved special command',
+      ),
+    );
 
-  it(
-    'does not take a reserved even address byte for a broadcast level',
-    { id: 'reserved-even-address' },
-    async () => {
-      // A0 is the first byte past the groups, and would count as group 0.
-      await givenGroups([0]);
-      await expectIgnored(
-        span(0xa0, 0xfc, 2).map((address) => (address << 8) | lower(0.4)),
-        'A reserved address byte',
-      );
-    },
-  );
+    it(
+      'does not take a reserved even address byte for a broadcast level',
+      { id: 'reserved-even-address', leansOn: ['broadcast-level', 'group-addressing'] },
+      async () => {
+        // A0 is the first byte past the groups, and would count as group 0.
+        await givenGroups([0]);
+        await expectIgnored(
+          span(0xa0, 0xfc, 2).map((address) => (address << 8) | lower(0.4)),
+          'A reserved address byte',
+        );
+      },
+    );
 
-  it(
-    'does not take a reserved odd address byte for a broadcast command',
-    { id: 'reserved-odd-address' },
-    async () => {
-      await expectIgnored(
-        span(0xe1, 0xfd, 2).map((address) => address << 8),
-        'A reserved address byte',
-      );
-    },
-  );
-});
+    it(
+      'does not take a reserved odd address byte for a broadcast command',
+      { id: 'reserved-odd-address', leansOn: ['broadcast-command'] },
+      async () => {
+        await expectIgnored(
+          span(0xe1, 0xfd, 2).map((address) => address << 8),
+          'A reserved address byte',
+        );
+      },
+    );
+  },
+);

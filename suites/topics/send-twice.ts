@@ -20,6 +20,7 @@ import { givenLock } from '../support/memory.ts';
 import { SOURCE } from '../support/sources.ts';
 import { initialise, isInitialised, readRandomAddress } from '../support/special.ts';
 import {
+  control,
   expectLevel,
   expectSetting,
   expectUnchanged,
@@ -29,9 +30,9 @@ import {
   givenScene,
   level,
   lower,
-  storable,
   range,
   snapshot,
+  storable,
 } from '../support/state.ts';
 
 /** Whether an orphaned copy opens a new window differs between gear, so any window is left to close. */
@@ -73,6 +74,15 @@ async function pairAround(
   };
 }
 
+/** The control for a pair that is dropped: two lone copies are obeyed, with the room of a frame between them. */
+function expectPlainPairObeyed(): Promise<void> {
+  return control('two copies with nothing between them are obeyed', async () => {
+    const { obeyed, longestMs } = await pairAround(({ sentAt }) => bench.waitUntil(sentAt + 50));
+    if (!obeyed && longestMs > 75) bench.slipped('the second copy was late');
+    return obeyed;
+  });
+}
+
 /** Twice over, so that no one lost frame can pass for the gear's refusal. */
 async function expectPairWith(between: Frame, obeyed: boolean): Promise<void> {
   const doubts: number[] = [];
@@ -88,172 +98,225 @@ async function expectPairWith(between: Frame, obeyed: boolean): Promise<void> {
     expect(pair.obeyed, 'the pair was obeyed').to.equal(obeyed);
     passes++;
   }
+  if (!obeyed) await expectPlainPairObeyed();
 }
 
-describe('Send twice', { source: SOURCE.sendTwice, needs: ['singleFrames'] }, () => {
-  beforeEach(() => bench.useSingleFrames());
-
-  it('ignores a configuration command that comes once', { id: 'once-configuration' }, async () => {
-    await given({ fadeRate: 9, level: lower(0.5) });
-    await givenGroups([1]);
-    await givenScene(0, storable(0.6));
-    const before = await snapshot();
-    // As a level, a fade time or a fade rate, this differs from what is stored.
-    await bus.insist(frames.special('setDtr', Math.min(0xfd, ((level(0) + 0.3 * range()) & 0xf0) + 0x13)));
-    for (const opcode of [0x20, 0x2a, 0x2b, 0x2c, 0x2d, 0x2e, 0x2f, 0x40, 0x50, 0x60, 0x71])
-      await sendAlone(frames.opcode(bench.address, opcode));
-    await expectUnchanged(before, 'A single copy');
-    expect(await gear.query('sceneLevel', 0), 'scene 0').to.equal(storable(0.6));
-  });
-
-  it(
-    'ignores those of DALI-2 too',
-    { id: 'once-later-configuration', source: SOURCE.dali2, editions: DALI_2 },
-    async () => {
-      const hasBank1 = (await bench.borrowBank(1)).length > 0;
-      if (hasBank1) await givenLock(UNLOCKED);
-      await given({ fadeTime: 10 });
-      await gear.setLevel(0);
-      for (const [command, dtr] of [
-        ['setExtendedFadeTime', 0x21],
-        ['setOperatingMode', 0x80],
-        ['resetMemoryBank', 1],
-        ['savePersistentVariables', 0],
-        ['identifyDevice', 0],
-      ] as const) {
-        await gear.loadDtr(dtr);
-        await sendAlone(frames.command(bench.address, command));
-      }
-      expect(
-        (await gear.status()).fading,
-        'the fade goes on, which SAVE PERSISTENT VARIABLES and IDENTIFY DEVICE would stop',
-      ).to.equal(true);
-      await expectSetting('extendedFadeTime', 0);
-      await expectSetting('operatingMode', 0);
-      if (hasBank1) expect(await gear.memory(1).read(LOCK_LOCATION), 'the lock byte').to.equal(UNLOCKED);
-    },
-  );
-
-  it('ignores STORE SHORT ADDRESS when it comes once', { id: 'once-short-address' }, async () => {
-    await bus.insist(frames.special('setDtr', encodeAddress(freeAddress())));
-    await sendAlone(frames.command(bench.address, 'storeShortAddress'));
-    expect(await gear.query('ballast'), 'still answers at its address').to.equal(true);
-  });
-
-  it('ignores INITIALISE when it comes once', { id: 'once-initialise' }, async () => {
-    await sendAlone(frames.special('initialise', encodeAddress(bench.address)));
-    expect(await isInitialised(), 'initialised').to.equal(false);
-  });
-
-  it('ignores RANDOMISE when it comes once', { id: 'once-randomise' }, async () => {
-    await initialise();
-    const before = await readRandomAddress();
-    await sendAlone(frames.special('randomise'));
-    expect((await readRandomAddress()) === before, 'the random address is the same').to.equal(true);
-  });
-
-  it('obeys two copies that are just under 100 ms apart', { id: 'twice-within-100' }, async () => {
-    let doubtMs = Infinity;
-    for (let frame = 0; frame < 3; frame++)
-      doubtMs = Math.min(doubtMs, (await bus.send(frames.special('setDtr', MARK))).uncertaintyMs);
-    if (97 - 2 * doubtMs < CLOSE_ENOUGH_MS + 2) bench.skip('needs a link that times a frame to within 5 ms');
-    // Gear that counts in ticks misses only at some phases of its tick.
-    let [tried, missed] = [0, 0];
-    const doubts: number[] = [];
-    for (let trial = 0; trial < 24 && tried < 10; trial++) {
-      await bench.wait(trial * 2.3);
-      const pair = await pairAround((first) => bench.waitUntil(first.sentAt + 97 - 2 * first.uncertaintyMs));
-      doubts.push(pair.longestMs - pair.shortestMs);
-      if (pair.longestMs > 100 || pair.shortestMs + pair.longestMs < 2 * CLOSE_ENOUGH_MS) continue;
-      tried++;
-      if (!pair.obeyed) missed++;
-    }
-    // A link whose delay varies as much as its doubt never gets a pair into the last few milliseconds.
-    if (tried < 10 && Math.max(...doubts) < 2 * LARGE_DOUBT_MS && doubtMs > 2)
-      bench.skip('needs a link that times a frame to within 5 ms');
-    if (tried < 10) bench.slipped('two copies could not be sent within 100 ms');
-    measure('pairs ignored, of 10', missed, { max: 0 });
-  });
-
-  it('ignores two copies that are 150 ms apart', { id: 'twice-after-150' }, async () => {
-    for (let trial = 0; trial < 3; trial++) {
-      const pair = await pairAround((first) => bench.waitUntil(first.sentAt + 150 + 2 * first.uncertaintyMs));
-      if (pair.longestMs > 200) bench.slipped('the second copy was late');
-      expect(pair.obeyed, 'the pair was obeyed').to.equal(false);
-    }
-  });
-
-  describe('with a frame in between,', { source: SOURCE.stacks }, () => {
-    it('drops the pair if that frame is for this gear', { id: 'between-cancels' }, async () => {
-      const between = frames.command(bench.address, 'recallMaxLevel');
-      await expectPairWith(between, false);
-      // Gear that counts in ticks may keep its window until the next one, which shows only at some phases.
-      const start = bench.now();
-      for (let phase = 0; phase < PHASES.count; phase++) {
-        await bench.waitUntil(start + PHASES.apartMs * phase);
-        const { obeyed } = await pairAround(() => once(between));
-        expect(obeyed, 'the pair was obeyed').to.equal(false);
-      }
-    });
-
-    it('does not obey that frame either', { id: 'between-ignored', editions: [0, 1] }, async () => {
-      await expectPairWith(frames.level(bench.address, lower(0.5)), false);
-      await expectLevel(254);
-    });
+describe(
+  'Send twice',
+  { source: SOURCE.sendTwice, needs: ['singleFrames'], leansOn: ['dtr-actual-level'] },
+  () => {
+    beforeEach(() => bench.useSingleFrames());
 
     it(
-      'does not answer that frame if it is a query',
-      { id: 'between-unanswered', editions: [0, 1] },
+      'ignores a configuration command that comes once',
+      { id: 'once-configuration', leansOn: ['reset-fade', 'group-leave-all', 'scene-remove-all'] },
       async () => {
-        for (let pass = 0; pass < 2; pass++) {
-          const first = await once(harmless());
-          const { answer, heardAt, uncertaintyMs } = await bus.send(frames.query(bench.address, 'maxLevel'));
-          if (heardAt + uncertaintyMs - first.heardAt > 75)
-            bench.slipped('the query came too long after the first copy');
-          expect(answer, 'the answer').to.equal(null);
-          await bench.wait(WINDOW_CLOSED_MS);
+        await given({ fadeRate: 9, level: lower(0.5) });
+        await givenGroups([1]);
+        await givenScene(0, storable(0.6));
+        const before = await snapshot();
+        // As a level, a fade time or a fade rate, this differs from what is stored.
+        await bus.insist(
+          frames.special('setDtr', Math.min(0xfd, ((level(0) + 0.3 * range()) & 0xf0) + 0x13)),
+        );
+        for (const opcode of [0x20, 0x2a, 0x2b, 0x2c, 0x2d, 0x2e, 0x2f, 0x40, 0x50, 0x60, 0x71])
+          await sendAlone(frames.opcode(bench.address, opcode));
+        await expectUnchanged(before, 'A single copy');
+        expect(await gear.query('sceneLevel', 0), 'scene 0').to.equal(storable(0.6));
+      },
+    );
+
+    it(
+      'ignores those of DALI-2 too',
+      {
+        id: 'once-later-configuration',
+        leansOn: ['extended-fade-range', 'fade-time-10', 'fade-stopped-by-identify', 'dtr1-holds'],
+        source: SOURCE.dali2,
+        editions: DALI_2,
+      },
+      async () => {
+        const hasBank1 = (await bench.borrowBank(1)).length > 0;
+        if (hasBank1) await givenLock(UNLOCKED);
+        await given({ fadeTime: 10 });
+        await gear.setLevel(0);
+        for (const [command, dtr] of [
+          ['setExtendedFadeTime', 0x21],
+          ['setOperatingMode', 0x80],
+          ['resetMemoryBank', 1],
+          ['savePersistentVariables', 0],
+          ['identifyDevice', 0],
+        ] as const) {
+          await gear.loadDtr(dtr);
+          await sendAlone(frames.command(bench.address, command));
         }
+        expect(
+          (await gear.status()).fading,
+          'the fade goes on, which SAVE PERSISTENT VARIABLES and IDENTIFY DEVICE would stop',
+        ).to.equal(true);
+        await expectSetting('extendedFadeTime', 0);
+        await expectSetting('operatingMode', 0);
+        if (hasBank1) expect(await gear.memory(1).read(LOCK_LOCATION), 'the lock byte').to.equal(UNLOCKED);
       },
     );
 
     it(
-      'obeys the pair if that frame is for other gear',
-      { id: 'between-other-gear', source: SOURCE.sendTwice, editions: [0, 1] },
+      'ignores STORE SHORT ADDRESS when it comes once',
+      { id: 'once-short-address', leansOn: ['address-store'] },
       async () => {
-        await expectPairWith(frames.command(freeAddress(), 'off'), true);
+        await bus.insist(frames.special('setDtr', encodeAddress(freeAddress())));
+        await sendAlone(frames.command(bench.address, 'storeShortAddress'));
+        expect(await gear.query('ballast'), 'still answers at its address').to.equal(true);
       },
     );
 
-    describe('in DALI-2', { source: SOURCE.dali2Models, editions: DALI_2 }, () => {
-      it('drops the pair even if that frame is for other gear', { id: 'between-any-frame' }, async () => {
-        await expectPairWith(frames.command(freeAddress(), 'storeActualLevelInDtr'), false);
-      });
+    it(
+      'ignores INITIALISE when it comes once',
+      { id: 'once-initialise', leansOn: ['uninitialised-verify'] },
+      async () => {
+        await sendAlone(frames.special('initialise', encodeAddress(bench.address)));
+        expect(await isInitialised(), 'initialised').to.equal(false);
+      },
+    );
 
-      it('obeys that frame', { id: 'between-obeyed' }, async () => {
-        await expectPairWith(frames.level(bench.address, lower(0.5)), false);
-        await expectLevel(lower(0.5));
+    it(
+      'ignores RANDOMISE when it comes once',
+      { id: 'once-randomise', leansOn: ['randomise-changes'] },
+      async () => {
+        await initialise();
+        const before = await readRandomAddress();
+        await sendAlone(frames.special('randomise'));
+        expect((await readRandomAddress()) === before, 'the random address is the same').to.equal(true);
+      },
+    );
+
+    it('obeys two copies that are just under 100 ms apart', { id: 'twice-within-100' }, async () => {
+      let doubtMs = Infinity;
+      for (let frame = 0; frame < 3; frame++)
+        doubtMs = Math.min(doubtMs, (await bus.send(frames.special('setDtr', MARK))).uncertaintyMs);
+      if (97 - 2 * doubtMs < CLOSE_ENOUGH_MS + 2)
+        bench.skip('needs a link that times a frame to within 5 ms');
+      // Gear that counts in ticks misses only at some phases of its tick.
+      let [tried, missed] = [0, 0];
+      const doubts: number[] = [];
+      for (let trial = 0; trial < 24 && tried < 10; trial++) {
+        await bench.wait(trial * 2.3);
+        const pair = await pairAround((first) =>
+          bench.waitUntil(first.sentAt + 97 - 2 * first.uncertaintyMs),
+        );
+        doubts.push(pair.longestMs - pair.shortestMs);
+        if (pair.longestMs > 100 || pair.shortestMs + pair.longestMs < 2 * CLOSE_ENOUGH_MS) continue;
+        tried++;
+        if (!pair.obeyed) missed++;
+      }
+      // A link whose delay varies as much as its doubt never gets a pair into the last few milliseconds.
+      if (tried < 10 && Math.max(...doubts) < 2 * LARGE_DOUBT_MS && doubtMs > 2)
+        bench.skip('needs a link that times a frame to within 5 ms');
+      if (tried < 10) bench.slipped('two copies could not be sent within 100 ms');
+      measure('pairs ignored, of 10', missed, { max: 0 });
+    });
+
+    it(
+      'ignores two copies that are 150 ms apart',
+      { id: 'twice-after-150', leansOn: ['once-configuration'] },
+      async () => {
+        for (let trial = 0; trial < 3; trial++) {
+          const pair = await pairAround((first) =>
+            bench.waitUntil(first.sentAt + 150 + 2 * first.uncertaintyMs),
+          );
+          if (pair.longestMs > 200) bench.slipped('the second copy was late');
+          expect(pair.obeyed, 'the pair was obeyed').to.equal(false);
+        }
+        await expectPlainPairObeyed();
+      },
+    );
+
+    describe('with a frame in between,', { source: SOURCE.stacks, leansOn: ['once-configuration'] }, () => {
+      it('drops the pair if that frame is for this gear', { id: 'between-cancels' }, async () => {
+        const between = frames.command(bench.address, 'recallMaxLevel');
+        await expectPairWith(between, false);
+        // Gear that counts in ticks may keep its window until the next one, which shows only at some phases.
+        const start = bench.now();
+        for (let phase = 0; phase < PHASES.count; phase++) {
+          await bench.waitUntil(start + PHASES.apartMs * phase);
+          const { obeyed } = await pairAround(() => once(between));
+          expect(obeyed, 'the pair was obeyed').to.equal(false);
+        }
       });
 
       it(
-        'lets another configuration command open a pair of its own',
-        { id: 'between-own-pair' },
+        'does not obey that frame either',
+        { id: 'between-ignored', leansOn: ['between-cancels', 'level-direct'], editions: [0, 1] },
         async () => {
-          const join = frames.command(bench.address, 'addToGroup', 6);
-          await bench.within(200, async () => {
-            for (const frame of [harmless(), join, join]) await once(frame);
-          });
-          await bench.wait(WINDOW_CLOSED_MS);
-          expect(await gear.groups(), 'groups').to.deep.equal([6]);
+          await expectPairWith(frames.level(bench.address, lower(0.5)), false);
+          await expectLevel(254);
+        },
+      );
+
+      it(
+        'does not answer that frame if it is a query',
+        { id: 'between-unanswered', leansOn: ['between-ignored'], editions: [0, 1] },
+        async () => {
+          await setUp(() => expectSetting('maxLevel', 254));
+          for (let pass = 0; pass < 2; pass++) {
+            const first = await once(harmless());
+            const { answer, heardAt, uncertaintyMs } = await bus.send(
+              frames.query(bench.address, 'maxLevel'),
+            );
+            if (heardAt + uncertaintyMs - first.heardAt > 75)
+              bench.slipped('the query came too long after the first copy');
+            expect(answer, 'the answer').to.equal(null);
+            await bench.wait(WINDOW_CLOSED_MS);
+          }
+        },
+      );
+
+      it(
+        'obeys the pair if that frame is for other gear',
+        { id: 'between-other-gear', source: SOURCE.sendTwice, editions: [0, 1] },
+        async () => {
+          await expectPairWith(frames.command(freeAddress(), 'off'), true);
+        },
+      );
+
+      describe('in DALI-2', { source: SOURCE.dali2Models, editions: DALI_2 }, () => {
+        it(
+          'drops the pair even if that frame is for other gear',
+          { id: 'between-any-frame', leansOn: ['between-cancels'] },
+          async () => {
+            await expectPairWith(frames.command(freeAddress(), 'storeActualLevelInDtr'), false);
+          },
+        );
+
+        it(
+          'obeys that frame',
+          { id: 'between-obeyed', leansOn: ['between-cancels', 'level-direct'] },
+          async () => {
+            await expectPairWith(frames.level(bench.address, lower(0.5)), false);
+            await expectLevel(lower(0.5));
+          },
+        );
+
+        it(
+          'lets another configuration command open a pair of its own',
+          { id: 'between-own-pair', leansOn: ['between-cancels'] },
+          async () => {
+            const join = frames.command(bench.address, 'addToGroup', 6);
+            await bench.within(200, async () => {
+              for (const frame of [harmless(), join, join]) await once(frame);
+            });
+            await bench.wait(WINDOW_CLOSED_MS);
+            expect(await gear.groups(), 'groups').to.deep.equal([6]);
+          },
+        );
+      });
+
+      it(
+        'drops the pair if that frame is the same command as a broadcast',
+        { id: 'between-same-command', leansOn: ['between-cancels'] },
+        async () => {
+          await expectPairWith(frames.command('broadcast', 'storeActualLevelInDtr'), false);
         },
       );
     });
-
-    it(
-      'drops the pair if that frame is the same command as a broadcast',
-      { id: 'between-same-command' },
-      async () => {
-        await expectPairWith(frames.command('broadcast', 'storeActualLevelInDtr'), false);
-      },
-    );
-  });
-});
+  },
+);

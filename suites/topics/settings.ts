@@ -19,14 +19,15 @@ import {
   expectSetting,
   expectUnchanged,
   given,
+  givenRoomToChange,
   level,
   lower,
-  storable,
   SETTINGS,
   snapshot,
+  storable,
+  storeTestOf,
 } from '../support/state.ts';
 
-const idOf = (setting: Setting): string => titleOf(setting).toLowerCase().replaceAll(' ', '-');
 const valueFor = (setting: Setting): number =>
   ({ fadeTime: 10, fadeRate: 12 })[setting as string] ??
   (setting === 'maxLevel' ? level(0.8) : setting === 'minLevel' ? level(0.39) : storable(0.39));
@@ -47,9 +48,9 @@ describe('The DTR', { source: SOURCE.manual }, () => {
 
   it(
     'takes the actual level on STORE ACTUAL LEVEL IN DTR',
-    { id: 'dtr-actual-level', tags: ['smoke'] },
+    { id: 'dtr-actual-level', leansOn: ['dtr-holds', 'level-zero'], tags: ['smoke'] },
     async () => {
-      for (const start of [lower(0.6), 0]) {
+      for (const start of [lower(0.6) || 254, 0]) {
         await given({ level: start });
         await gear.send('storeActualLevelInDtr');
         expect(await gear.query('dtr'), 'DTR').to.equal(start);
@@ -58,31 +59,32 @@ describe('The DTR', { source: SOURCE.manual }, () => {
   );
 });
 
-describe('Stored settings', { source: SOURCE.manual }, () => {
+describe('Stored settings', { source: SOURCE.manual, leansOn: ['dtr-holds'] }, () => {
   for (const setting of SETTINGS) {
     const tags = setting === 'powerOnLevel' || setting === 'systemFailureLevel' ? ['smoke'] : [];
 
-    it(`stores the DTR as ${titleOf(setting)}`, { id: `store-${idOf(setting)}`, tags }, async () => {
+    it(`stores the DTR as ${titleOf(setting)}`, { id: storeTestOf(setting), tags }, async () => {
       await gear.store(setting, valueFor(setting));
       await expectSetting(setting, valueFor(setting));
     });
 
     it(
       `changes nothing else when it stores ${titleOf(setting)}`,
-      { id: `store-${idOf(setting)}-only` },
+      { id: `${storeTestOf(setting)}-only`, leansOn: ['level-direct'] },
       async () => {
         await given({ level: lower(0.6) });
         const before = await snapshot();
         before.delete(titleOf(setting));
         await gear.storeAndCheck(setting, valueFor(setting));
         await expectUnchanged(before, `STORE ${titleOf(setting)}`);
+        await setUp(() => expectSetting(setting, valueFor(setting)));
       },
     );
   }
 
   it(
     'takes 0 and MASK as SYSTEM FAILURE LEVEL',
-    { id: 'system-failure-level-range', source: SOURCE.ranges },
+    { id: 'system-failure-level-range', leansOn: ['store-system-failure-level'], source: SOURCE.ranges },
     async () => {
       for (const value of [0, MASK]) {
         await gear.store('systemFailureLevel', value);
@@ -93,27 +95,30 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
 
   it(
     'still dims after MASK is stored as SYSTEM FAILURE LEVEL',
-    { id: 'system-failure-level-mask-dims' },
+    { id: 'system-failure-level-mask-dims', leansOn: ['system-failure-level-range', 'level-direct'] },
     async () => {
       await gear.storeAndCheck('systemFailureLevel', MASK);
       await gear.setLevel(lower(0.5));
       await expectLevel(lower(0.5));
+      await setUp(() => expectSetting('systemFailureLevel', MASK));
     },
   );
 
   it(
     'stays lit at its minimum after 0 is stored as SYSTEM FAILURE LEVEL',
-    { id: 'system-failure-level-zero-lit' },
+    { id: 'system-failure-level-zero-lit', leansOn: ['system-failure-level-range', 'recall-min-from-off'] },
     async () => {
       await gear.storeAndCheck('systemFailureLevel', 0);
+      await givenRoomToChange();
       await gear.send('recallMinLevel');
       await expectLevel(bench.physicalMinLevel);
+      await setUp(() => expectSetting('systemFailureLevel', 0));
     },
   );
 
   it(
     'keeps POWER ON LEVEL within 1 to 254',
-    { id: 'power-on-level-range', source: SOURCE.ranges, editions: [0] },
+    { id: 'power-on-level-range', leansOn: ['store-power-on-level'], source: SOURCE.ranges, editions: [0] },
     async () => {
       await gear.store('powerOnLevel', 1);
       await expectSetting('powerOnLevel', 1);
@@ -160,7 +165,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
       },
     ] as const;
     for (const { setting, title, id, results } of ranges) {
-      it(title, { id }, async () => {
+      it(title, { id, leansOn: [storeTestOf(setting)] }, async () => {
         for (const [stored, result] of results) {
           await gear.store(setting, stored);
           await expectSetting(setting, result, `after storing ${stored}, `);
@@ -168,16 +173,20 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
       });
     }
 
-    it('leaves the DTR as it was after clamping it', { id: 'dtr-after-clamp' }, async () => {
-      await gear.store('fadeRate', 40);
-      await setUp(() => expectSetting('fadeRate', 15));
-      expectIn([1], 'the DTR is unchanged', (await gear.query('dtr')) === 40, true);
-    });
+    it(
+      'leaves the DTR as it was after clamping it',
+      { id: 'dtr-after-clamp', leansOn: ['fade-rate-range'] },
+      async () => {
+        await gear.store('fadeRate', 40);
+        await setUp(() => expectSetting('fadeRate', 15));
+        expectIn([1], 'the DTR is unchanged', (await gear.query('dtr')) === 40, true);
+      },
+    );
   });
 
   it(
     'answers QUERY FADE with the time in the high half and the rate in the low',
-    { id: 'query-fade' },
+    { id: 'query-fade', leansOn: ['store-fade-time', 'store-fade-rate'] },
     async () => {
       await gear.store('fadeTime', 0x0c);
       await gear.store('fadeRate', 0x03);
@@ -188,7 +197,7 @@ describe('Stored settings', { source: SOURCE.manual }, () => {
   );
 });
 
-describe('Limits', { source: SOURCE.limits }, () => {
+describe('Limits', { source: SOURCE.limits, leansOn: ['store-max-level', 'store-min-level'] }, () => {
   it('clamps MAX LEVEL to MIN LEVEL', { id: 'max-below-min', tags: ['smoke'] }, async () => {
     await given({ minLevel: level(0.4) });
     await gear.store('maxLevel', level(0.2));
@@ -215,7 +224,7 @@ describe('Limits', { source: SOURCE.limits }, () => {
 
   it(
     'takes MASK as a MIN LEVEL of MAX LEVEL',
-    { id: 'min-mask', source: SOURCE.later, editions: LATER },
+    { id: 'min-mask', leansOn: ['min-above-max'], source: SOURCE.later, editions: LATER },
     async () => {
       await given({ maxLevel: level(0.6) });
       await gear.store('minLevel', MASK);
@@ -225,7 +234,12 @@ describe('Limits', { source: SOURCE.limits }, () => {
 
   it(
     'sets the limit error when a new limit moves the level, in DALI-2 and not in edition 1',
-    { id: 'limit-moves-error', source: `${SOURCE.stacks}; ${SOURCE.dali2Models}`, editions: LATER },
+    {
+      id: 'limit-moves-error',
+      leansOn: ['limit-error-edges', 'max-moves-level', 'min-moves-level'],
+      source: `${SOURCE.stacks}; ${SOURCE.dali2Models}`,
+      editions: LATER,
+    },
     async () => {
       const cases = [
         ['maxLevel', 0.9, level(0.5), 'leaves the level'],
@@ -244,33 +258,41 @@ describe('Limits', { source: SOURCE.limits }, () => {
     },
   );
 
-  it('drops to a new MAX LEVEL at once', { id: 'max-moves-level' }, async () => {
+  it('drops to a new MAX LEVEL at once', { id: 'max-moves-level', leansOn: ['fade-time-2'] }, async () => {
     await given({ fadeTime: 8, maxLevel: level(0.8) });
     await expectLevel(level(0.8));
   });
 
-  it('rises to a new MIN LEVEL at once', { id: 'min-moves-level' }, async () => {
+  it('rises to a new MIN LEVEL at once', { id: 'min-moves-level', leansOn: ['fade-time-2'] }, async () => {
     await given({ level: level(0.1), fadeTime: 8 });
     await given({ minLevel: level(0.4) });
     await expectLevel(level(0.4));
   });
 
-  it('stays off when MIN LEVEL is raised', { id: 'min-leaves-off' }, async () => {
-    await given({ level: 0 });
-    await given({ minLevel: level(0.4) });
-    await expectLevel(0);
-  });
+  it(
+    'stays off when MIN LEVEL is raised',
+    { id: 'min-leaves-off', leansOn: ['min-moves-level', 'level-zero'] },
+    async () => {
+      await given({ level: 0 });
+      await given({ minLevel: level(0.4) });
+      await expectLevel(0);
+    },
+  );
 
-  it('ends an UP that follows a lowered MAX LEVEL', { id: 'up-after-lower-max' }, async () => {
-    await given({ maxLevel: level(0.8) });
-    await gear.insist('up');
-    await bench.wait(1000);
-    expect((await gear.status()).fading, 'still fading after a second').to.equal(false);
-  });
+  it(
+    'ends an UP that follows a lowered MAX LEVEL',
+    { id: 'up-after-lower-max', leansOn: ['max-moves-level', 'fade-rate-7', 'status-fading'] },
+    async () => {
+      await given({ maxLevel: level(0.8) });
+      await gear.insist('up');
+      await bench.wait(1000);
+      expect((await gear.status()).fading, 'still fading after a second').to.equal(false);
+    },
+  );
 
   it(
     'keeps a running fade below a MAX LEVEL that is lowered meanwhile',
-    { id: 'max-limits-fade' },
+    { id: 'max-limits-fade', leansOn: ['fade-up'] },
     async () => {
       await given({ level: level(0), fadeTime: 4 });
       await gear.setLevel(254);

@@ -81,7 +81,7 @@ async function explain(
 describe('Soak', { source: SOURCE.manual }, () => {
   it(
     `takes ${ROUNDS} DTR values in a row, with no reset`,
-    { id: 'soak-dtr', tags: ['smoke', 'soak'] },
+    { id: 'soak-dtr', leansOn: ['dtr-holds', 'power-failure-level'], tags: ['smoke', 'soak'] },
     async () => {
       const expectNoReset = await watchPowerFailureFlag();
       for (let round = 1; round <= ROUNDS; round++) {
@@ -97,7 +97,7 @@ describe('Soak', { source: SOURCE.manual }, () => {
 
   it(
     `gives ${ANSWERS.toLocaleString('en')} right answers in a row, with no reset`,
-    { id: 'soak-answers', tags: ['soak'] },
+    { id: 'soak-answers', leansOn: ['power-failure-level'], tags: ['soak'] },
     async () => {
       const expectNoReset = await watchPowerFailureFlag();
       const values = new Map<ValueQuery, number>();
@@ -115,7 +115,12 @@ describe('Soak', { source: SOURCE.manual }, () => {
 
   it(
     `obeys ${4 * ROUNDS} level and configuration commands in a row, with no reset`,
-    { id: 'soak-commands', tags: ['soak'], timeoutSeconds: 300 },
+    {
+      id: 'soak-commands',
+      leansOn: ['initialise-own-address', 'step-up', 'dtr-actual-level', 'recall-max-from-off'],
+      tags: ['soak'],
+      timeoutSeconds: 300,
+    },
     async () => {
       const expectNoReset = await watchInitialisation();
       const obeys = async (

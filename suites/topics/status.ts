@@ -43,7 +43,12 @@ describe('Identity', { source: SOURCE.manual }, () => {
 
   it(
     'gives the version number of its edition',
-    { id: 'version-of-edition', source: `${SOURCE.dali2}; dali-sim`, tags: ['smoke'] },
+    {
+      id: 'version-of-edition',
+      leansOn: ['query-version'],
+      source: `${SOURCE.dali2}; dali-sim`,
+      tags: ['smoke'],
+    },
     async () => {
       const version = await gear.query('version');
       if (isDali2()) return measure('version', version, { min: VERSIONS.dali2 });
@@ -93,7 +98,7 @@ describe('Identity', { source: SOURCE.manual }, () => {
 describe('Status', { source: SOURCE.levels }, () => {
   it(
     'shows no failure, error or fade in steady, healthy gear',
-    { id: 'status-healthy', tags: ['smoke'] },
+    { id: 'status-healthy', leansOn: ['application-finds'], tags: ['smoke'] },
     async () => {
       const status = await gear.status();
       for (const bit of [
@@ -109,7 +114,7 @@ describe('Status', { source: SOURCE.levels }, () => {
 
   it(
     'answers QUERY CONTROL GEAR FAILURE as bit 0 has it',
-    { id: 'query-gear-failure', source: SOURCE.dali2, editions: DALI_2 },
+    { id: 'query-gear-failure', leansOn: ['status-healthy'], source: SOURCE.dali2, editions: DALI_2 },
     async () => {
       expect(await gear.query('controlGearFailure'), 'QUERY CONTROL GEAR FAILURE').to.equal(
         (await gear.status()).gearFailure,
@@ -117,18 +122,22 @@ describe('Status', { source: SOURCE.levels }, () => {
     },
   );
 
-  it('sets bit 2 only while the lamp is on', { id: 'status-lamp-on', tags: ['smoke'] }, async () => {
-    for (const start of [level(0), 0, 254]) {
-      await given({ level: start });
-      expect((await healthyStatus()).lampOn, `status bit 2 while ${start ? 'on' : 'off'}`).to.equal(
-        start > 0,
-      );
-    }
-  });
+  it(
+    'sets bit 2 only while the lamp is on',
+    { id: 'status-lamp-on', leansOn: ['status-healthy', 'level-zero'], tags: ['smoke'] },
+    async () => {
+      for (const start of [level(0), 0, 254]) {
+        await given({ level: start });
+        expect((await healthyStatus()).lampOn, `status bit 2 while ${start ? 'on' : 'off'}`).to.equal(
+          start > 0,
+        );
+      }
+    },
+  );
 
   it(
     'answers QUERY LAMP POWER ON only while the lamp is on',
-    { id: 'query-lamp-on', source: SOURCE.manual },
+    { id: 'query-lamp-on', leansOn: ['level-zero'], source: SOURCE.manual },
     async () => {
       for (const start of [level(0), 0, 254]) {
         await given({ level: start });
@@ -141,7 +150,12 @@ describe('Status', { source: SOURCE.levels }, () => {
 
   it(
     'clears bit 2 while the lamp is starting',
-    { id: 'status-starting', source: SOURCE.oxidali, editions: DALI_2 },
+    {
+      id: 'status-starting',
+      leansOn: ['status-lamp-on', 'recall-max-from-off'],
+      source: SOURCE.oxidali,
+      editions: DALI_2,
+    },
     async () => {
       await given({ level: 0 });
       await gear.send('recallMaxLevel');
@@ -156,87 +170,123 @@ describe('Status', { source: SOURCE.levels }, () => {
     },
   );
 
-  it('sets bit 3 after a level outside the limits', { id: 'status-limit-error' }, async () => {
-    await givenLimitError();
-    expect((await healthyStatus()).limitError, 'status bit 3').to.equal(true);
-  });
-
-  it('sets bit 4 only while a fade runs', { id: 'status-fading' }, async () => {
-    await given({ fadeTime: 4 });
-    const start = await bench.within(1200, async () => {
-      const exchange = await gear.setLevel(level(0.2));
-      expect((await healthyStatus()).fading, 'status bit 4 during the fade').to.equal(true);
-      return exchange;
-    });
-    await awaitFade(start, 4);
-    expect((await gear.status()).fading, 'status bit 4 after the fade').to.equal(false);
-  });
-
-  it('sets bit 6 when it has no short address', { id: 'status-no-address' }, async () => {
-    const tethered = await givenNoAddress();
-    expect((await healthyStatus(tethered)).missingShortAddress, 'status bit 6').to.equal(true);
-  });
-});
-
-describe('Queries', { source: SOURCE.manual }, () => {
-  it('change nothing', { id: 'queries-change-nothing' }, async () => {
-    await givenGroups([3]);
-    await given({ level: lower(0.5) });
-    await initialise();
-    await bus.send(frames.special('setDtr', 0x35));
-    const before = await snapshot();
-    // A change that one query makes may be undone by a later one, so the DTR is read after each.
-    for (const opcode of QUERIES) {
-      await askEach([opcode]);
-      expect(
-        (await gear.sample('dtr')).value,
-        `DTR after query ${opcode.toString(16).toUpperCase()}`,
-      ).to.equal(0x35);
-    }
-    await expectLevel(lower(0.5));
-    await expectUnchanged(before, 'A query');
-    expect(await gear.groups(), 'groups').to.deep.equal([3]);
-    expect(await isInitialised(), 'still initialised').to.equal(true);
-  });
-});
-
-describe('Limit error', { source: SOURCE.levels }, () => {
-  it('is set one level outside either limit, and not at it', { id: 'limit-error-edges' }, async () => {
-    const [min, max] = [level(0.3), level(0.7)];
-    await given({ maxLevel: max, minLevel: min });
-    const cases = {
-      'above MAX LEVEL': max + 1,
-      'at MAX LEVEL': max,
-      'below MIN LEVEL': min - 1,
-      'at MIN LEVEL': min,
-    };
-    for (const [where, wanted] of Object.entries(cases)) {
-      await gear.setLevel(wanted);
-      await expectLimitError(wanted < min || wanted > max, where);
-    }
-  });
-
-  it('is cleared by level 0, which is never an error', { id: 'limit-error-zero' }, async () => {
-    await givenLimitError();
-    await askEach(QUERIES.slice(0, -2));
-    await expectLimitError(true, 'after some queries');
-    await gear.setLevel(0);
-    await expectLimitError(false, 'after level 0');
-  });
-
   it(
-    'is not cleared by a level of MASK',
-    { id: 'limit-error-survives-mask', source: SOURCE.later, editions: LATER },
+    'sets bit 3 after a level outside the limits',
+    { id: 'status-limit-error', leansOn: ['status-healthy', 'limit-error-edges'] },
     async () => {
       await givenLimitError();
-      await bus.insist(frames.level(bench.address, MASK));
-      await expectLimitError(true, 'after LEVEL MASK');
+      expect((await healthyStatus()).limitError, 'status bit 3').to.equal(true);
     },
   );
 
-  it('is not cleared by QUERY STATUS', { id: 'limit-error-survives-status' }, async () => {
-    await givenLimitError();
-    await gear.status();
-    await expectLimitError(true, 'after QUERY STATUS');
-  });
+  it(
+    'sets bit 4 only while a fade runs',
+    { id: 'status-fading', leansOn: ['status-healthy', 'fade-time-2'] },
+    async () => {
+      await given({ fadeTime: 4 });
+      const start = await bench.within(1200, async () => {
+        const exchange = await gear.setLevel(level(0.2));
+        expect((await healthyStatus()).fading, 'status bit 4 during the fade').to.equal(true);
+        return exchange;
+      });
+      await awaitFade(start, 4);
+      expect((await gear.status()).fading, 'status bit 4 after the fade').to.equal(false);
+    },
+  );
+
+  it(
+    'sets bit 6 when it has no short address',
+    { id: 'status-no-address', leansOn: ['status-healthy', 'address-delete'] },
+    async () => {
+      const tethered = await givenNoAddress();
+      expect((await healthyStatus(tethered)).missingShortAddress, 'status bit 6').to.equal(true);
+    },
+  );
 });
+
+describe('Queries', { source: SOURCE.manual }, () => {
+  it(
+    'change nothing',
+    {
+      id: 'queries-change-nothing',
+      leansOn: ['dtr-holds', 'level-direct', 'group-join-all', 'uninitialised-verify'],
+    },
+    async () => {
+      await givenGroups([3]);
+      await given({ level: lower(0.5) });
+      await initialise();
+      await bus.send(frames.special('setDtr', 0x35));
+      const before = await snapshot();
+      // A change that one query makes may be undone by a later one, so the DTR is read after each.
+      for (const opcode of QUERIES) {
+        await askEach([opcode]);
+        expect(
+          (await gear.sample('dtr')).value,
+          `DTR after query ${opcode.toString(16).toUpperCase()}`,
+        ).to.equal(0x35);
+      }
+      await expectLevel(lower(0.5));
+      await expectUnchanged(before, 'A query');
+      expect(await gear.groups(), 'groups').to.deep.equal([3]);
+      expect(await isInitialised(), 'still initialised').to.equal(true);
+    },
+  );
+});
+
+describe(
+  'Limit error',
+  { source: SOURCE.levels, leansOn: ['level-above-max', 'level-below-min', 'limit-error-edges'] },
+  () => {
+    it('is set one level outside either limit, and not at it', { id: 'limit-error-edges' }, async () => {
+      const [min, max] = [level(0.3), level(0.7)];
+      await given({ maxLevel: max, minLevel: min });
+      const cases = {
+        'above MAX LEVEL': max + 1,
+        'at MAX LEVEL': max,
+        'below MIN LEVEL': min - 1,
+        'at MIN LEVEL': min,
+      };
+      for (const [where, wanted] of Object.entries(cases)) {
+        await gear.setLevel(wanted);
+        await expectLimitError(wanted < min || wanted > max, where);
+      }
+    });
+
+    it(
+      'is cleared by level 0, which is never an error',
+      { id: 'limit-error-zero', leansOn: ['level-zero'] },
+      async () => {
+        await givenLimitError();
+        await askEach(QUERIES.slice(0, -2));
+        await expectLimitError(true, 'after some queries');
+        await gear.setLevel(0);
+        await expectLimitError(false, 'after level 0');
+      },
+    );
+
+    it(
+      'is not cleared by a level of MASK',
+      {
+        id: 'limit-error-survives-mask',
+        leansOn: ['limit-error-zero', 'level-mask'],
+        source: SOURCE.later,
+        editions: LATER,
+      },
+      async () => {
+        await givenLimitError();
+        await bus.insist(frames.level(bench.address, MASK));
+        await expectLimitError(true, 'after LEVEL MASK');
+      },
+    );
+
+    it(
+      'is not cleared by QUERY STATUS',
+      { id: 'limit-error-survives-status', leansOn: ['limit-error-zero'] },
+      async () => {
+        await givenLimitError();
+        await gear.status();
+        await expectLimitError(true, 'after QUERY STATUS');
+      },
+    );
+  },
+);

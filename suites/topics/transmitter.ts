@@ -94,7 +94,7 @@ async function settlingTimes(lastBit: 0 | 1): Promise<Period[]> {
 
 describe(
   'An answer on the wire',
-  { source: SOURCE.bitTiming, needs: ['edges', 'ownBitLevel'], tags: ['bit-level'] },
+  { source: SOURCE.bitTiming, needs: ['edges', 'ownBitLevel'], tags: ['bit-level'], leansOn: ['dtr-holds'] },
   () => {
     it('has half bits within 10 % of 417 µs', { id: 'sent-half-bits', tags: ['smoke'] }, async () => {
       const periods = await periodsOf(1, PATTERNS);
