@@ -362,14 +362,14 @@ describe('faulty gear #long', () => {
     it(`that breaks the rule of ${id} fails that test alone`, async function () {
       const record = await runEdited(this, 'edition1', edit, { slow: false });
       expect(troubles(record).map((each) => each.split(':')[0])).to.deep.equal([id]);
-      expect(withStanding(record, 'blocked')).to.not.be.empty;
+      expect(withStanding(record, 'blocked').length).to.be.above(0);
     });
   }
 
   for (const [fault, edit, id, seen] of [
-    ['stands', ['fade.progress += fade.steps', ''], 'fade-time-2', /the fade is 254 /],
-    ['jumps', ['settings.fade_time == 0', '1'], 'fade-time-2', /the fade is 1 /],
-    ['stalls', ['level > fade.target) show', 'level > 200) show'], 'fade-time-2', /the fade is 200 /],
+    ['stands', ['fade.progress += fade.steps', ''], 'fade-time-4', /the fade is 254 /],
+    ['jumps', ['settings.fade_time == 0', '1'], 'fade-time-4', /the fade is 1 /],
+    ['stalls', ['level > fade.target) show', 'level > 200) show'], 'fade-time-4', /the fade is 200 /],
     ['stands in a long fade', ['3200, 4525', '65000, 4525'], 'fade-time-12', /the fade is 25\d /],
     ['is slow', ['71, 100,', '71, 140,'], 'fade-time-2', /fade time is 1\.[34]/],
     ['runs on after UP', ['DIM_TICKS 20', 'DIM_TICKS 2000'], 'fade-rate-7', /still moves 400 ms after UP/],

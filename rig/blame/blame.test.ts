@@ -209,7 +209,7 @@ describe('blame', () => {
       const { status, result } = await onRealLink(
         WITH_NEIGHBOUR,
         (address, data) => address === 1 && data === 0x2a && ++stores === 1,
-        ['max-below-min'],
+        ['store-max-level'],
       );
       expect([status, result.outcome]).to.deep.equal([3, 'error']);
       expect(result.evidence).to.include('a store may have been lost');

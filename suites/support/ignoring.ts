@@ -30,6 +30,8 @@ export async function expectIgnored(
         (await bus.send(frame, { listen: true, ...options })).answer,
         `the answer to ${hex(frame, 4)}`,
       ).to.equal(null);
+      // A pair may stop the gear, as a way into a bootloader does, and the log should end on that one.
+      if (options.twice) await gear.sample('dtr');
     }
     await expectLevel(start);
   }

@@ -170,7 +170,7 @@ export async function snapshot(of: Gear = gear): Promise<Snapshot> {
   const values: Snapshot = new Map();
   for (const name of snapshotVariables(of)) {
     // A wrong query of a register is one test's finding, and must not look like a change in all the others.
-    if ((name === 'dtr1' || name === 'dtr2') && !(await of.loadDtr(MARKS[name], name))) continue;
+    if ((name === 'dtr1' || name === 'dtr2') && !(await setUp(() => of.loadDtr(MARKS[name], name)))) continue;
     values.set(labelOf(name), await valueOf(name, of));
   }
   return values;

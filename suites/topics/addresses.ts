@@ -140,12 +140,16 @@ describe(
       { id: 'address-even', flaw: 'its lowest bit clear', spoil: (encoded: number) => encoded & 0xfe },
     ];
     for (const { id, flaw, spoil } of malformed) {
-      it(`is not taken from a DTR with ${flaw}`, { id, source: SOURCE.later }, async () => {
-        await bench.tether();
-        await bus.insist(frames.special('setDtr', spoil(encodeAddress(freeAddress()))));
-        await gear.insist('storeShortAddress');
-        expect(await gear.query('ballast'), 'still answers at its address').to.equal(true);
-      });
+      it(
+        `is not taken from a DTR with ${flaw}`,
+        { id, leansOn: ['address-top-bit'], source: SOURCE.later },
+        async () => {
+          await bench.tether();
+          await bus.insist(frames.special('setDtr', spoil(encodeAddress(freeAddress()))));
+          await gear.insist('storeShortAddress');
+          expect(await gear.query('ballast'), 'still answers at its address').to.equal(true);
+        },
+      );
     }
   },
 );

@@ -104,7 +104,7 @@ describe(
 
       it(
         'holds for a scene, and not for OFF',
-        { id: 'extended-fade-scene', leansOn: ['scene-fades', 'off-immediate'] },
+        { id: 'extended-fade-scene', leansOn: ['scene-fades', 'example-off'] },
         async () => {
           await givenScene(3, level(0));
           await expectPartWayOf(2000, await gear.send('goToScene', 3), 254, level(0), 0.4);

@@ -16,7 +16,7 @@ async function givenFade(): Promise<void> {
 
 describe(
   'A fade',
-  { source: SOURCE.later, editions: LATER, leansOn: ['fade-time-6', 'status-fading'] },
+  { source: SOURCE.later, editions: LATER, leansOn: ['fade-time-4', 'status-fading'] },
   () => {
     it('is stopped by a step', { id: 'fade-stopped-by-step', leansOn: ['step-down'] }, async () => {
       await givenFade();
@@ -28,7 +28,7 @@ describe(
 
 describe(
   'A fade in DALI-2',
-  { source: SOURCE.atmel, editions: DALI_2, leansOn: ['fade-time-2', 'status-fading'] },
+  { source: SOURCE.atmel, editions: DALI_2, leansOn: ['fade-time-4', 'status-fading'] },
   () => {
     async function startOneSecondFade(from: number, to: number): Promise<Exchange> {
       await given({ level: from, fadeTime: 2 });
@@ -45,7 +45,7 @@ describe(
 
     it(
       'from MIN LEVEL to off takes the whole fade time',
-      { id: 'fade-min-to-off', leansOn: ['fade-to-off'] },
+      { id: 'fade-min-to-off', leansOn: ['fade-time-2', 'fade-to-off'] },
       async () => {
         await awaitFade(await startOneSecondFade(level(0), 0), 2);
         await expectLevel(0);
@@ -54,7 +54,7 @@ describe(
 
     it(
       'from off to MIN LEVEL takes the whole fade time',
-      { id: 'fade-off-to-min', leansOn: ['fade-from-off'] },
+      { id: 'fade-off-to-min', leansOn: ['fade-time-2', 'fade-from-off'] },
       async () => {
         await awaitFade(await startOneSecondFade(0, level(0)), 2);
         await expectLevel(level(0));

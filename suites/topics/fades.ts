@@ -81,6 +81,9 @@ async function measureHeldUp(
   }
 }
 
+/** Too coarse a timer spoils one end of a table, and too narrow a counter the other. So each entry leans on the next one in. */
+const nextTowards = (middle: number, setting: number): number => setting + Math.sign(middle - setting);
+
 describe('Fade times', { source: SOURCE.tables, leansOn: ['level-direct'] }, () => {
   it('arrives within 0.7 s at fade time 0', { id: 'fade-time-0' }, async () => {
     await gear.setLevel(lowest());
@@ -89,7 +92,7 @@ describe('Fade times', { source: SOURCE.tables, leansOn: ['level-direct'] }, () 
 
   for (const setting of SIXTEEN.slice(1)) {
     const tags = setting === 2 ? ['smoke'] : [];
-    const leansOn = ['store-fade-time', 'fade-time-2'];
+    const leansOn = ['store-fade-time', `fade-time-${nextTowards(4, setting)}`];
     it(
       `takes ${fadeSeconds(setting).toPrecision(3)} s at fade time ${setting}`,
       { id: `fade-time-${setting}`, tags, leansOn, settings: { fadeTime: setting }, timeoutSeconds: 150 },
@@ -111,88 +114,96 @@ describe('Fade times', { source: SOURCE.tables, leansOn: ['level-direct'] }, () 
   }
 });
 
-describe(
-  'Fade rates',
-  { source: SOURCE.tables, leansOn: ['level-direct', 'store-fade-rate', 'fade-rate-7'] },
-  () => {
-    for (const setting of SIXTEEN.slice(1)) {
-      const title = `dims up for 200 ms at ${stepsPerSecond(setting).toPrecision(3)} steps a second at fade rate ${setting}`;
-      it(title, { id: `fade-rate-${setting}`, settings: { fadeRate: setting } }, () =>
-        measureDimming('up', setting),
+describe('Fade rates', { source: SOURCE.tables, leansOn: ['store-fade-rate', 'fade-rate-7'] }, () => {
+  for (const setting of SIXTEEN.slice(1)) {
+    const title = `dims up for 200 ms at ${stepsPerSecond(setting).toPrecision(3)} steps a second at fade rate ${setting}`;
+    it(
+      title,
+      {
+        id: `fade-rate-${setting}`,
+        leansOn: [`fade-rate-${nextTowards(7, setting)}`, 'up-dims'],
+        settings: { fadeRate: setting },
+      },
+      () => measureDimming('up', setting),
+    );
+    // These two come where their rate is stored already.
+    if (setting === 7)
+      it(
+        'dims on at the fade rate while UP is repeated',
+        { id: 'fade-rate-held', source: SOURCE.levels },
+        () => measureHeldUp(rateThatFits(7, 1.1), 10),
       );
-      // These two come where their rate is stored already.
-      if (setting === 7)
-        it(
-          'dims on at the fade rate while UP is repeated',
-          { id: 'fade-rate-held', source: SOURCE.levels },
-          () => measureHeldUp(rateThatFits(7, 1.1), 10),
-        );
 
-      if (setting !== 3) continue;
-      it('dims down at the fade rate too', { id: 'fade-rate-down', settings: { fadeRate: 3 } }, async () => {
+    if (setting !== 3) continue;
+    it(
+      'dims down at the fade rate too',
+      { id: 'fade-rate-down', leansOn: ['down-dims'], settings: { fadeRate: 3 } },
+      async () => {
         const fitting = rateThatFits(3, 0.2);
         if (fitting !== 3) await given({ fadeRate: fitting });
         await measureDimming('down', fitting);
-      });
-    }
-
-    it(
-      'dims on at the slowest rates while UP is repeated',
-      {
-        id: 'fade-rate-held-slow',
-        leansOn: ['fade-rate-held'],
-        source: SOURCE.levels,
-        settings: { fadeRate: 13 },
       },
+    );
+  }
+
+  it(
+    'dims on at the slowest rates while UP is repeated',
+    {
+      id: 'fade-rate-held-slow',
+      leansOn: ['fade-rate-held'],
+      source: SOURCE.levels,
+      settings: { fadeRate: 13 },
+    },
+    async () => {
+      for (const setting of [13, 14, 15]) await measureHeldUp(setting, 30);
+    },
+  );
+
+  describe('in DALI-2', { source: SOURCE.settling, editions: DALI_2, settings: { fadeRate: 15 } }, () => {
+    it(
+      'takes the first step of UP and DOWN at once',
+      { id: 'dim-first-step', leansOn: ['fade-rate-down'] },
       async () => {
-        for (const setting of [13, 14, 15]) await measureHeldUp(setting, 30);
+        needRange(6);
+        for (const [command, change] of [
+          ['up', 1],
+          ['down', -1],
+        ] as const) {
+          await given({ level: level(0.5) });
+          // At this rate the fade's own first step is not due for 180 ms.
+          const { value } = await bench.within(130, () =>
+            gear.send(command).then(() => gear.sample('actualLevel')),
+          );
+          expect(value, `ACTUAL LEVEL straight after ${command.toUpperCase()}`).to.equal(level(0.5) + change);
+          await bench.wait(300);
+        }
       },
     );
 
-    describe('in DALI-2', { source: SOURCE.settling, editions: DALI_2, settings: { fadeRate: 15 } }, () => {
-      it(
-        'takes the first step of UP and DOWN at once',
-        { id: 'dim-first-step', leansOn: ['fade-rate-down'] },
-        async () => {
-          needRange(6);
-          for (const [command, change] of [
-            ['up', 1],
-            ['down', -1],
-          ] as const) {
-            await given({ level: level(0.5) });
-            // At this rate the fade's own first step is not due for 180 ms.
-            const { value } = await bench.within(130, () =>
-              gear.send(command).then(() => gear.sample('actualLevel')),
-            );
-            expect(value, `ACTUAL LEVEL straight after ${command.toUpperCase()}`).to.equal(
-              level(0.5) + change,
-            );
-            await bench.wait(300);
-          }
-        },
-      );
-
-      it(
-        'lets a repeat extend the fade, with no step of its own, whatever comes between',
-        { id: 'dim-repeats-extend', leansOn: ['fade-rate-held-slow'], source: SOURCE.oxidali },
-        () => measureHeldUp(15, 30, { gapMs: 140, askBetween: true }),
-      );
-    });
-  },
-);
-
-describe('Fading', { source: SOURCE.levels, leansOn: ['fade-time-2'] }, () => {
-  it('fades upwards, and ends at the level that was sent', { id: 'fade-up' }, async () => {
-    await given({ level: level(0.1), fadeTime: 3 });
-    const start = await gear.setLevel(level(0.9));
-    await expectPartWay(start, level(0.1), level(0.9), 3, 0.5);
-    await awaitFade(start, 3);
-    await expectLevel(level(0.9));
+    it(
+      'lets a repeat extend the fade, with no step of its own, whatever comes between',
+      { id: 'dim-repeats-extend', leansOn: ['fade-rate-held-slow'], source: SOURCE.oxidali },
+      () => measureHeldUp(15, 30, { gapMs: 140, askBetween: true }),
+    );
   });
+});
+
+describe('Fading', { source: SOURCE.levels, leansOn: ['fade-time-4'] }, () => {
+  it(
+    'fades upwards, and ends at the level that was sent',
+    { id: 'fade-up', leansOn: ['fade-time-3'] },
+    async () => {
+      await given({ level: level(0.25), fadeTime: 3 });
+      const start = await gear.setLevel(level(0.75));
+      await expectPartWay(start, level(0.25), level(0.75), 3, 0.5);
+      await awaitFade(start, 3);
+      await expectLevel(level(0.75));
+    },
+  );
 
   it(
     'fades down to MIN LEVEL for level 0, and then switches off',
-    { id: 'fade-to-off', leansOn: ['store-min-level', 'level-zero', 'on-and-step-up-from-off'] },
+    { id: 'fade-to-off', leansOn: ['fade-up', 'store-min-level', 'level-zero', 'on-and-step-up-from-off'] },
     async () => {
       await given({ minLevel: level(0.5), fadeTime: 3 });
       const start = await gear.setLevel(0);
@@ -266,27 +277,23 @@ describe('Fading', { source: SOURCE.levels, leansOn: ['fade-time-2'] }, () => {
     },
   );
 
-  it(
-    'stops a fade where it is on MASK',
-    { id: 'fade-mask-stops', leansOn: ['fade-time-4', 'level-mask'] },
-    async () => {
-      needRange(10);
-      await given({ fadeTime: 4 });
-      const stoppedAt = await bench.within(1200, async () => {
-        await gear.setLevel(level(0));
-        await bench.wait(500);
-        await gear.setLevel(MASK);
-        return gear.query('actualLevel');
-      });
-      measure('the level when MASK came', stoppedAt, { min: level(0.2), max: level(0.9) });
+  it('stops a fade where it is on MASK', { id: 'fade-mask-stops', leansOn: ['level-mask'] }, async () => {
+    needRange(10);
+    await given({ fadeTime: 4 });
+    const stoppedAt = await bench.within(1200, async () => {
+      await gear.setLevel(level(0));
       await bench.wait(500);
-      measure('steps taken after MASK', stoppedAt - (await gear.query('actualLevel')), { min: 0, max: 0 });
-    },
-  );
+      await gear.setLevel(MASK);
+      return gear.query('actualLevel');
+    });
+    measure('the level when MASK came', stoppedAt, { min: level(0.2), max: level(0.9) });
+    await bench.wait(500);
+    measure('steps taken after MASK', stoppedAt - (await gear.query('actualLevel')), { min: 0, max: 0 });
+  });
 
   it(
     'ends a fade on OFF or a recall',
-    { id: 'fade-ended-by-command', leansOn: ['recall-max', 'off-immediate'] },
+    { id: 'fade-ended-by-command', leansOn: ['recall-max', 'example-off'] },
     async () => {
       await given({ level: level(0.5), fadeTime: 6 });
       for (const [command, expected] of [
@@ -303,7 +310,7 @@ describe('Fading', { source: SOURCE.levels, leansOn: ['fade-time-2'] }, () => {
 
   it(
     'keeps the pace of a running fade when the fade time is changed',
-    { id: 'fade-time-change', leansOn: ['fade-time-4'] },
+    { id: 'fade-time-change' },
     async () => {
       await given({ fadeTime: 4 });
       const start = await gear.setLevel(level(0));
@@ -312,16 +319,20 @@ describe('Fading', { source: SOURCE.levels, leansOn: ['fade-time-2'] }, () => {
     },
   );
 
-  it('starts afresh when a new fade cuts a slow one short', { id: 'fade-after-slow-fade' }, async () => {
-    await given({ fadeTime: 15 });
-    await bench.within(900, async () => {
-      await gear.setLevel(level(0));
-      await given({ fadeTime: 2 });
-      await gear.setLevel(MASK);
-    });
-    const from = await gear.query('actualLevel');
-    await expectPartWay(await gear.setLevel(level(0)), from, level(0), 2, 0.2);
-  });
+  it(
+    'starts afresh when a new fade cuts a slow one short',
+    { id: 'fade-after-slow-fade', leansOn: ['fade-time-2'] },
+    async () => {
+      await given({ fadeTime: 15 });
+      await bench.within(900, async () => {
+        await gear.setLevel(level(0));
+        await given({ fadeTime: 2 });
+        await gear.setLevel(MASK);
+      });
+      const from = await gear.query('actualLevel');
+      await expectPartWay(await gear.setLevel(level(0)), from, level(0), 2, 0.2);
+    },
+  );
 
   it(
     'dims at the fade rate after a slow fade was stopped',

@@ -85,7 +85,7 @@ describe(
 
     it(
       'ends a fade, and does not fade itself',
-      { id: 'bus-failure-no-fade', leansOn: ['fade-time-10'], source: SOURCE.laterOneStack, editions: LATER },
+      { id: 'bus-failure-no-fade', leansOn: ['fade-time-4'], source: SOURCE.laterOneStack, editions: LATER },
       async () => {
         await given({ level: level(0.5), fadeTime: 10 });
         await gear.setLevel(level(0));
@@ -159,7 +159,7 @@ describe(
 
     it(
       'makes QUERY LAMP POWER ON answer NO',
-      { id: 'lamp-failure-power-on', leansOn: ['query-lamp-on'] },
+      { id: 'lamp-failure-power-on', leansOn: ['query-lamp-on', 'lamp-failure-level'] },
       async () => {
         await bench.removeLamp();
         expect(await gear.query('lampPowerOn'), 'lamp power on').to.equal(false);

@@ -1,4 +1,4 @@
-import { bench, bus, type Command, describe, expect, frames, gear, it, MASK } from 'dali-rig';
+import { bench, bus, type Command, describe, expect, frames, gear, it, MASK, measure } from 'dali-rig';
 import { expectIn } from '../support/editions.ts';
 import { SOURCE } from '../support/sources.ts';
 import { expectLevel, given, givenRoomToChange, level, lower, needRange, range } from '../support/state.ts';
@@ -18,8 +18,11 @@ async function staysAt(expected: number, command: Command): Promise<void> {
 }
 
 /** The sources for DALI-2 disagree on a step at a limit. */
-async function expectNoLimitError(): Promise<void> {
+async function expectNoLimitError(outside: number): Promise<void> {
   expectIn([0, 1], 'limit error', await gear.query('limitError'), false);
+  // Only now, so that gear with no limit error still has its step judged.
+  await gear.setLevel(outside);
+  if (!(await gear.query('limitError'))) bench.blockedBy(['limit-error-edges']);
 }
 
 describe('Direct levels', { source: SOURCE.levels, leansOn: ['level-direct'] }, () => {
@@ -93,7 +96,7 @@ describe('Off and recall', { source: SOURCE.levels }, () => {
 
   it(
     'goes to MAX LEVEL at once on RECALL MAX LEVEL',
-    { id: 'recall-max', leansOn: ['recall-max-from-off', 'store-max-level', 'fade-time-2'] },
+    { id: 'recall-max', leansOn: ['recall-max-from-off', 'store-max-level', 'fade-time-4'] },
     async () => {
       await given({ maxLevel: level(0.7), level: level(0.2), fadeTime: SLOW_FADE });
       await afterCommand('recallMaxLevel', level(0.7));
@@ -102,7 +105,7 @@ describe('Off and recall', { source: SOURCE.levels }, () => {
 
   it(
     'goes to MIN LEVEL at once on RECALL MIN LEVEL',
-    { id: 'recall-min', leansOn: ['recall-min-from-off', 'store-min-level', 'fade-time-2'] },
+    { id: 'recall-min', leansOn: ['recall-min-from-off', 'store-min-level', 'fade-time-4'] },
     async () => {
       await given({ minLevel: level(0.3), fadeTime: SLOW_FADE });
       await afterCommand('recallMinLevel', level(0.3));
@@ -153,7 +156,7 @@ describe('Steps', { source: SOURCE.levels, leansOn: ['level-direct'] }, () => {
     'steps without fading',
     {
       id: 'step-immediate',
-      leansOn: [...steps.map((step) => step.id), 'fade-time-2'],
+      leansOn: [...steps.map((step) => step.id), 'fade-time-4'],
       source: SOURCE.manual,
     },
     async () => {
@@ -167,22 +170,22 @@ describe('Steps', { source: SOURCE.levels, leansOn: ['level-direct'] }, () => {
   for (const { command, name, id } of steps.filter(({ change }) => change > 0)) {
     it(
       `stays at MAX LEVEL on ${name}, with no limit error`,
-      { id: `${id}-at-max`, leansOn: [id, 'limit-error-edges'] },
+      { id: `${id}-at-max`, leansOn: [id, 'store-max-level'] },
       async () => {
         await given({ maxLevel: level(0.7), level: level(0.7) });
         await staysAt(level(0.7), command);
-        await expectNoLimitError();
+        await expectNoLimitError(level(0.7) + 1);
       },
     );
   }
 
   it(
     'stays at MIN LEVEL on STEP DOWN, with no limit error',
-    { id: 'step-down-at-min', leansOn: ['step-down', 'limit-error-edges'] },
+    { id: 'step-down-at-min', leansOn: ['step-down', 'store-min-level'] },
     async () => {
       await given({ minLevel: level(0.3), level: level(0.3) });
       await staysAt(level(0.3), 'stepDown');
-      await expectNoLimitError();
+      await expectNoLimitError(level(0.3) - 1);
     },
   );
 
@@ -205,18 +208,32 @@ describe('Steps', { source: SOURCE.levels, leansOn: ['level-direct'] }, () => {
   );
 
   for (const { command, name, id } of steps.filter((step) => step.command !== 'onAndStepUp')) {
-    it(`stays off on ${name}`, { id: `${id}-while-off`, leansOn: [id, 'level-zero'] }, async () => {
-      await given({ level: 0 });
-      await staysAt(0, command);
-    });
+    it(
+      `stays off on ${name}`,
+      { id: `${id}-while-off`, leansOn: [id, 'level-zero', 'step-up-while-off'] },
+      async () => {
+        await given({ level: 0 });
+        await staysAt(0, command);
+      },
+    );
   }
 });
 
-describe('Up and down', { source: SOURCE.levels, leansOn: ['fade-rate-7'] }, () => {
+describe('Up and down', { source: SOURCE.levels, leansOn: ['level-direct'] }, () => {
   for (const command of ['up', 'down'] as const) {
+    it(`dims ${command} on ${command.toUpperCase()}`, { id: `${command}-dims` }, async () => {
+      needRange(1);
+      const start = command === 'up' ? level(0) : 254;
+      await given({ level: start });
+      await gear.send(command);
+      await bench.wait(DIM_MS);
+      const limits = command === 'up' ? { min: start + 1, max: 254 } : { min: level(0), max: start - 1 };
+      measure(`the level after ${command.toUpperCase()}`, await gear.query('actualLevel'), limits);
+    });
+
     it(
       `stays off on ${command.toUpperCase()}`,
-      { id: `${command}-while-off`, leansOn: ['level-zero', 'fade-rate-down'] },
+      { id: `${command}-while-off`, leansOn: [`${command}-dims`, 'step-up-while-off'] },
       async () => {
         await given({ level: 0 });
         await staysAt(0, command);
@@ -224,15 +241,19 @@ describe('Up and down', { source: SOURCE.levels, leansOn: ['fade-rate-7'] }, () 
     );
   }
 
-  it('stops at MAX LEVEL on UP', { id: 'up-stops-at-max', leansOn: ['store-max-level'] }, async () => {
-    await given({ maxLevel: level(0.7), level: Math.max(level(0), level(0.7) - 3) });
-    await staysAt(level(0.7), 'up');
-    await staysAt(level(0.7), 'up');
-  });
+  it(
+    'stops at MAX LEVEL on UP',
+    { id: 'up-stops-at-max', leansOn: ['up-dims', 'store-max-level'] },
+    async () => {
+      await given({ maxLevel: level(0.7), level: Math.max(level(0), level(0.7) - 3) });
+      await staysAt(level(0.7), 'up');
+      await staysAt(level(0.7), 'up');
+    },
+  );
 
   it(
     'stops at MIN LEVEL on DOWN, and stays on',
-    { id: 'down-stops-at-min', leansOn: ['fade-rate-down', 'store-min-level'] },
+    { id: 'down-stops-at-min', leansOn: ['down-dims', 'store-min-level'] },
     async () => {
       await given({ minLevel: level(0.3), level: Math.min(254, level(0.3) + 3) });
       await staysAt(level(0.3), 'down');
@@ -242,7 +263,7 @@ describe('Up and down', { source: SOURCE.levels, leansOn: ['fade-rate-7'] }, () 
 
   it(
     'ends a fast UP that starts one step from the limit',
-    { id: 'up-near-limit', leansOn: ['status-fading'] },
+    { id: 'up-near-limit', leansOn: ['up-dims', 'status-fading'] },
     async () => {
       needRange(1);
       await given({ fadeRate: 1, level: 253 });

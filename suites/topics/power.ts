@@ -188,24 +188,32 @@ describe('Persistence', { source: 'DRM004, section 5.5.4', needs: ['power'] }, (
     },
   );
 
-  it('keeps its scenes', { id: 'persist-scenes', leansOn: ['scene-store-all'] }, async () => {
-    const levels = new Map<number, number>();
-    for (const scene of [0, 15])
-      levels.set(
-        scene,
-        (await gear.query('sceneLevel', scene)) === storable(0.7) ? storable(0.6) : storable(0.7),
-      );
-    for (const [scene, value] of levels) await givenScene(scene, value);
-    await bench.powerCycle();
-    for (const [scene, value] of levels)
-      expect((await gear.query('sceneLevel', scene)) === value, `scene ${scene} is kept`).to.equal(true);
-  });
+  it(
+    'keeps its scenes',
+    { id: 'persist-scenes', leansOn: ['persist-settings', 'scene-store-all'] },
+    async () => {
+      const levels = new Map<number, number>();
+      for (const scene of [0, 15])
+        levels.set(
+          scene,
+          (await gear.query('sceneLevel', scene)) === storable(0.7) ? storable(0.6) : storable(0.7),
+        );
+      for (const [scene, value] of levels) await givenScene(scene, value);
+      await bench.powerCycle();
+      for (const [scene, value] of levels)
+        expect((await gear.query('sceneLevel', scene)) === value, `scene ${scene} is kept`).to.equal(true);
+    },
+  );
 
-  it('keeps a stored short address', { id: 'persist-address', leansOn: ['address-store'] }, async () => {
-    const moved = await givenAddress(freeAddress());
-    await bench.powerCycle();
-    expect(await moved.query('ballast'), 'answers at its new address').to.equal(true);
-  });
+  it(
+    'keeps a stored short address',
+    { id: 'persist-address', leansOn: ['persist-settings', 'address-store'] },
+    async () => {
+      const moved = await givenAddress(freeAddress());
+      await bench.powerCycle();
+      expect(await moved.query('ballast'), 'answers at its new address').to.equal(true);
+    },
+  );
 
   it(
     'keeps a programmed short address',
@@ -220,7 +228,7 @@ describe('Persistence', { source: 'DRM004, section 5.5.4', needs: ['power'] }, (
 
   it(
     'keeps its random address',
-    { id: 'persist-random-address', leansOn: ['randomise-changes'] },
+    { id: 'persist-random-address', leansOn: ['persist-settings', 'randomise-changes'] },
     async () => {
       await initialise();
       const old = await readRandomAddress();

@@ -78,7 +78,7 @@ describe('RESET', { source: SOURCE.defaults, leansOn: ['reset-fade'] }, () => {
 
   it(
     'goes to level 254 at once, and ends a fade',
-    { id: 'reset-level', leansOn: ['fade-time-6'] },
+    { id: 'reset-level', leansOn: ['fade-time-4'] },
     async () => {
       await given({ level: lower(0.5), fadeTime: 6 });
       await gear.setLevel(level(0));
@@ -174,10 +174,10 @@ describe(
 
     it(
       'ends when any kind of stored variable changes',
-      { id: 'reset-state-ends', leansOn: ['store-power-on-level'] },
+      { id: 'reset-state-ends', leansOn: ['store-max-level'] },
       async () => {
         const changes = {
-          'the power-on level': () => given({ powerOnLevel: 253 }),
+          'the power-on level': () => gear.storeAndCheck('powerOnLevel', 253),
           'a limit': () => given({ maxLevel: 253 }),
           'the fade rate': () => given({ fadeRate: 8 }),
           'the last scene': () => givenScene(15, 254),
@@ -185,7 +185,8 @@ describe(
         for (const [what, change] of Object.entries(changes)) {
           if (what === 'a limit' && range() === 0) continue;
           await gear.send('reset');
-          await change();
+          // A store that does not take is another test's finding, and the other kinds remain.
+          if ((await change()) === false) continue;
           await expectResetState(false, `after changing ${what}`);
         }
       },

@@ -130,7 +130,7 @@ describe(
       'ignores those of DALI-2 too',
       {
         id: 'once-later-configuration',
-        leansOn: ['extended-fade-range', 'fade-time-10', 'fade-stopped-by-identify', 'dtr1-holds'],
+        leansOn: ['extended-fade-range', 'fade-time-4', 'fade-stopped-by-identify', 'dtr1-holds'],
         source: SOURCE.dali2,
         editions: DALI_2,
       },

@@ -56,7 +56,7 @@ describe(
     source: SOURCE.later,
     editions: LATER,
     settings: { fadeTime: SIXTEEN_SECONDS },
-    leansOn: ['fade-time-10', 'sequence-fades'],
+    leansOn: ['fade-time-4', 'sequence-fades'],
   },
   () => {
     afterEach(() => bench.wait(TOO_LATE_MS));

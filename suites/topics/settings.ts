@@ -258,16 +258,20 @@ describe('Limits', { source: SOURCE.limits, leansOn: ['store-max-level', 'store-
     },
   );
 
-  it('drops to a new MAX LEVEL at once', { id: 'max-moves-level', leansOn: ['fade-time-2'] }, async () => {
+  it('drops to a new MAX LEVEL at once', { id: 'max-moves-level', leansOn: ['fade-time-4'] }, async () => {
     await given({ fadeTime: 8, maxLevel: level(0.8) });
     await expectLevel(level(0.8));
   });
 
-  it('rises to a new MIN LEVEL at once', { id: 'min-moves-level', leansOn: ['fade-time-2'] }, async () => {
-    await given({ level: level(0.1), fadeTime: 8 });
-    await given({ minLevel: level(0.4) });
-    await expectLevel(level(0.4));
-  });
+  it(
+    'rises to a new MIN LEVEL at once',
+    { id: 'min-moves-level', leansOn: ['max-moves-level'] },
+    async () => {
+      await given({ level: level(0.1), fadeTime: 8 });
+      await given({ minLevel: level(0.4) });
+      await expectLevel(level(0.4));
+    },
+  );
 
   it(
     'stays off when MIN LEVEL is raised',
@@ -281,7 +285,7 @@ describe('Limits', { source: SOURCE.limits, leansOn: ['store-max-level', 'store-
 
   it(
     'ends an UP that follows a lowered MAX LEVEL',
-    { id: 'up-after-lower-max', leansOn: ['max-moves-level', 'fade-rate-7', 'status-fading'] },
+    { id: 'up-after-lower-max', leansOn: ['max-moves-level', 'up-dims', 'status-fading'] },
     async () => {
       await given({ maxLevel: level(0.8) });
       await gear.insist('up');
@@ -292,7 +296,7 @@ describe('Limits', { source: SOURCE.limits, leansOn: ['store-max-level', 'store-
 
   it(
     'keeps a running fade below a MAX LEVEL that is lowered meanwhile',
-    { id: 'max-limits-fade', leansOn: ['fade-up'] },
+    { id: 'max-limits-fade', leansOn: ['fade-time-4', 'max-moves-level'] },
     async () => {
       await given({ level: level(0), fadeTime: 4 });
       await gear.setLevel(254);

@@ -181,7 +181,7 @@ describe('Status', { source: SOURCE.levels }, () => {
 
   it(
     'sets bit 4 only while a fade runs',
-    { id: 'status-fading', leansOn: ['status-healthy', 'fade-time-2'] },
+    { id: 'status-fading', leansOn: ['status-healthy', 'fade-time-4'] },
     async () => {
       await given({ fadeTime: 4 });
       const start = await bench.within(1200, async () => {
