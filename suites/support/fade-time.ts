@@ -110,7 +110,8 @@ function expectSteady({ nominalMs, middleMs, reading }: Bracket, start: Exchange
   );
   const [seconds, { min = 0, max = Infinity }] = reading;
   if (between.size > 0 && seconds >= min && seconds <= max) return;
-  if (between.size > 1 && samples.every((sample) => excess(middleMs, sample) <= 0)) return;
+  const isFarFetched = middleMs > 2 * nominalMs && samples.at(-1)?.value !== level(0);
+  if (between.size > 1 && !isFarFetched && samples.every((sample) => excess(middleMs, sample) <= 0)) return;
   const [worst] = samples.toSorted((a, b) => excess(nominalMs, b) - excess(nominalMs, a));
   if (excess(nominalMs, worst) > 0)
     measure(PART_WAY, worst.value, limitsPartWay(nominalMs, start, 254, level(0), worst));

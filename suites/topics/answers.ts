@@ -90,13 +90,21 @@ describe(
       },
     );
 
-    it('is at most 22 Te for QUERY STATUS', { id: 'answer-delay-status', leansOn: ['answer-delay'], tags: ['smoke'] }, async () => {
-      expectInTime('QUERY STATUS', await delayOf(frames.query(bench.address, 'status')));
-    });
+    it(
+      'is at most 22 Te for QUERY STATUS',
+      { id: 'answer-delay-status', leansOn: ['answer-delay'], tags: ['smoke'] },
+      async () => {
+        expectInTime('QUERY STATUS', await delayOf(frames.query(bench.address, 'status')));
+      },
+    );
 
     it(
       'is at most 22 Te for QUERY LAMP FAILURE',
-      { id: 'answer-delay-lamp-failure', leansOn: ['answer-delay', 'lamp-failure-query'], needs: ['lampOut'] },
+      {
+        id: 'answer-delay-lamp-failure',
+        leansOn: ['answer-delay', 'lamp-failure-query'],
+        needs: ['lampOut'],
+      },
       async () => {
         await needLampDetection();
         await bench.removeLamp();

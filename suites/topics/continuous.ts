@@ -40,8 +40,11 @@ describe(
         );
         const seconds = (at - start.heardAt) / 1000;
         const doubt = (2 + (RATE * (uncertaintyMs + start.uncertaintyMs)) / 1000) / seconds;
+        const rate = Math.abs(value - level(from)) / seconds;
+        if (rate + doubt < RATE * SHORTEST)
+          expect((await gear.status()).fading, 'status bit 4, fading, half way to the limit').to.equal(true);
         const name = value === level(to) ? 'the least rate that reaches the limit so soon' : 'the rate';
-        measure(name, Math.abs(value - level(from)) / seconds, tableLimits(RATE, 'steps/s', doubt));
+        measure(name, rate, tableLimits(RATE, 'steps/s', doubt));
         await bench.waitUntil(start.heardAt + totalMs * LONGEST + 200);
         await expectLevel(level(to), 'ACTUAL LEVEL', 0);
         expect((await gear.status()).fading, 'status bit 4, fading, at the limit').to.equal(false);

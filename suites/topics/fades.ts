@@ -84,7 +84,7 @@ async function measureHeldUp(
 /** Too coarse a timer spoils one end of a table, and too narrow a counter the other. So each entry leans on the next one in. */
 const nextTowards = (middle: number, setting: number): number => setting + Math.sign(middle - setting);
 
-describe('Fade times', { source: SOURCE.tables, leansOn: ['level-direct'] }, () => {
+describe('Fade times', { source: SOURCE.tables }, () => {
   it('arrives within 0.7 s at fade time 0', { id: 'fade-time-0' }, async () => {
     await gear.setLevel(lowest());
     await bench.within(1100, () => expectLevel(lowest()));
@@ -92,7 +92,7 @@ describe('Fade times', { source: SOURCE.tables, leansOn: ['level-direct'] }, () 
 
   for (const setting of SIXTEEN.slice(1)) {
     const tags = setting === 2 ? ['smoke'] : [];
-    const leansOn = ['store-fade-time', `fade-time-${nextTowards(4, setting)}`];
+    const leansOn = ['level-direct', 'store-fade-time', `fade-time-${nextTowards(4, setting)}`];
     it(
       `takes ${fadeSeconds(setting).toPrecision(3)} s at fade time ${setting}`,
       { id: `fade-time-${setting}`, tags, leansOn, settings: { fadeTime: setting }, timeoutSeconds: 150 },

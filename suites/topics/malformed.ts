@@ -72,7 +72,11 @@ describe(
     for (const bits of [8, 15, 17, 24, 25, 32]) {
       it(
         `of ${bits} bits is neither obeyed nor answered`,
-        { id: `length-${bits}`, leansOn: [`length-${bits>16?24:15}`], tags: bits === 24 ? ['smoke'] : [] },
+        {
+          id: `length-${bits}`,
+          leansOn: [`length-${bits > 16 ? 24 : 15}`],
+          tags: bits === 24 ? ['smoke'] : [],
+        },
         async () => {
           const probe = new DtrProbe();
           for (const end of ['front', 'back'] as const) {

@@ -58,7 +58,7 @@ const LIKELY_SUITES: Record<string, string | undefined> = {
 const RUN_SECONDS = 800;
 const EDITION_0: [Build, Map<string, string>] = [{ name: 'slave', isForHost: false }, sources];
 
-function compile(build: Build, files: Map<string, string>): { slave: TwinSlaveSection; hash: string } {
+export function compile(build: Build, files: Map<string, string>): { slave: TwinSlaveSection; hash: string } {
   if (build.isForHost) {
     const { path, hash } = buildForHost(files);
     return { slave: { program: [path] }, hash };

@@ -26,7 +26,8 @@ export function laterMutants(): Mutant[] {
   ];
 }
 
-export type Build = { name: 'edition1' | 'dali2'; isForHost: true } | { name: Bundled; isForHost: false };
+export type Build =
+  { name: 'edition0' | 'edition1' | 'dali2'; isForHost: true } | { name: Bundled; isForHost: false };
 
 /** The host's have every feature, and are the quicker to run. */
 export const LATER_BUILDS: [Build, Map<string, string>][] = [

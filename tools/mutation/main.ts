@@ -8,6 +8,7 @@ import { inParallel, serveTasks } from '../pool.ts';
 import { judge, type Result, sources, type Task } from './judge.ts';
 import { laterMutants } from './later-editions.ts';
 import { EDITION_0_FILES, type Mutant, mutantsOf } from './mutants.ts';
+import { listNeverFailed } from './never-failed.ts';
 import { faultsOverTime } from './over-time.ts';
 
 type Judged = Result & { name: string };
@@ -106,7 +107,7 @@ if (!serveTasks(judge)) {
       grep: { ...text, default: '' },
     },
   });
-  const draw = (all: Mutant[]): Mutant[] =>
+  const draw = <Named extends { name: string }>(all: Named[]): Named[] =>
     new Random(Number(values.seed), 'mutants')
       .shuffled(all)
       .filter(({ name }) => new RegExp(values.grep).test(name))
@@ -117,6 +118,7 @@ if (!serveTasks(judge)) {
     faultsOverTime(sources),
   ];
   const parts: Record<string, (() => Promise<Summary[]>) | undefined> = {
+    tests: async () => [await listNeverFailed(draw)],
     single: () => scoreSingle(draw(single), 'single', draw(single).length === single.length),
     later: () => scoreSingle(draw(later), 'later', draw(later).length === later.length),
     exact: async () => [await scoreOverTime(draw(overTime), 'exact')],
