@@ -129,25 +129,32 @@ describe('IDENTIFY DEVICE', { source: `python-dali; ${SOURCE.dali2Models}`, edit
       }
     });
 
-    it('on through INITIALISE and the recalls', { id: 'identify-goes-on' }, async () => {
-      const watch = await Watch.steadyLight();
-      await watch.identify();
-      if (!(await watch.isBlinking())) bench.skip('needs gear that identifies itself by blinking');
-      const { address } = bench;
-      const exceptions = {
-        'RECALL MAX LEVEL': frames.command(address, 'recallMaxLevel'),
-        'RECALL MIN LEVEL': frames.command(address, 'recallMinLevel'),
-        INITIALISE: frames.special('initialise', encodeAddress(address)),
-      };
-      for (const [name, frame] of Object.entries(exceptions)) {
+    it(
+      'on through INITIALISE and the recalls',
+      {
+        id: 'identify-goes-on',
+        leansOn: ['recall-max-from-off', 'recall-min-from-off', 'initialise-own-address'],
+      },
+      async () => {
+        const watch = await Watch.steadyLight();
+        await watch.identify();
+        if (!(await watch.isBlinking())) bench.skip('needs gear that identifies itself by blinking');
+        const { address } = bench;
+        const exceptions = {
+          'RECALL MAX LEVEL': frames.command(address, 'recallMaxLevel'),
+          'RECALL MIN LEVEL': frames.command(address, 'recallMinLevel'),
+          INITIALISE: frames.special('initialise', encodeAddress(address)),
+        };
+        for (const [name, frame] of Object.entries(exceptions)) {
+          await gear.send('identifyDevice');
+          await bus.send(frame);
+          expect(await watch.isBlinking(), `the signal goes on after ${name}`).to.equal(true);
+        }
         await gear.send('identifyDevice');
-        await bus.send(frame);
-        expect(await watch.isBlinking(), `the signal goes on after ${name}`).to.equal(true);
-      }
-      await gear.send('identifyDevice');
-      await gear.sample('maxLevel');
-      advise('the signal goes on after a query', await watch.isBlinking());
-    });
+        await gear.sample('maxLevel');
+        advise('the signal goes on after a query', await watch.isBlinking());
+      },
+    );
   });
 });
 

@@ -91,12 +91,16 @@ describe(
 
       it('the longest half bits', { id: 'accepts-slow' }, () => expectAccepted(halfBits('max', 'max')));
 
-      it('long lows with short highs, as a real bus makes them', { id: 'accepts-long-lows' }, () =>
-        expectAccepted(halfBits('max', 'min')),
+      it(
+        'long lows with short highs, as a real bus makes them',
+        { id: 'accepts-long-lows', leansOn: ['accepts-fast', 'accepts-slow'] },
+        () => expectAccepted(halfBits('max', 'min')),
       );
 
-      it('short lows with long highs', { id: 'accepts-long-highs' }, () =>
-        expectAccepted(halfBits('min', 'max')),
+      it(
+        'short lows with long highs',
+        { id: 'accepts-long-highs', leansOn: ['accepts-fast', 'accepts-slow'] },
+        () => expectAccepted(halfBits('min', 'max')),
       );
 
       it(

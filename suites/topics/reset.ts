@@ -213,7 +213,7 @@ describe(
       'is measured with a search address',
       {
         id: 'reset-state-search',
-        leansOn: ['initialise-own-address'],
+        leansOn: ['compare-equal'],
         source: SOURCE.dali2Models,
         editions: DALI_2,
       },

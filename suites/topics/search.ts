@@ -102,7 +102,9 @@ describe(
 
 describe('COMPARE', { source: SOURCE.commissioning, leansOn: ['randomise-changes', 'compare-equal'] }, () => {
   it('is answered when the search address equals the random address', { id: 'compare-equal' }, async () => {
-    await expectCompare(await givenRandomAddress(), true, 'at its random address');
+    const address = await givenRandomAddress();
+    await setUp(() => expectCompare(0, false, 'at 000000'));
+    await expectCompare(address, true, 'at its random address');
   });
 
   for (const [byte, unit] of [

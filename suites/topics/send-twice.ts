@@ -109,7 +109,7 @@ describe(
 
     it(
       'ignores a configuration command that comes once',
-      { id: 'once-configuration', leansOn: ['reset-fade', 'group-leave-all', 'scene-remove-all'] },
+      { id: 'once-configuration', leansOn: ['reset-limits', 'group-leave-all', 'scene-remove-all'] },
       async () => {
         await given({ fadeRate: 9, level: lower(0.5) });
         await givenGroups([1]);
@@ -130,7 +130,7 @@ describe(
       'ignores those of DALI-2 too',
       {
         id: 'once-later-configuration',
-        leansOn: ['extended-fade-range', 'fade-time-4', 'fade-stopped-by-identify', 'dtr1-holds'],
+        leansOn: ['extended-fade-range', 'fade-stopped-by-identify', 'bank-reset-locks'],
         source: SOURCE.dali2,
         editions: DALI_2,
       },

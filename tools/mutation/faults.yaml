@@ -572,15 +572,6 @@ slave:
       '    edition_hear_bad_frame();',
       'answer_waiting = false; state = PAUSING; ticks = ANSWER_TICKS; return;',
     ]
-  accepts-fast accepts-slow accepts-long-lows accepts-long-highs:
-    [
-      '  halves++;',
-      'if (!halves) lows = 0; if (line) lows += ticks; halves++;',
-      'static uint8_t line;',
-      'static uint8_t line, lows;',
-      'state == RECEIVING &&',
-      'state == RECEIVING && lows > 65 && lows < 72 &&',
-    ]
   accepts-mixed:
     [
       '  halves++;',
@@ -594,6 +585,24 @@ slave:
     ]
 
 slave behind the master:
+  accepts-fast accepts-slow:
+    [
+      '  halves++;',
+      'if (!halves) sum = 0; if (line) sum += ticks; halves++;',
+      'static uint8_t line;',
+      'static uint8_t line, sum;',
+      'state == RECEIVING &&',
+      'state == RECEIVING && sum > 63 && sum < 72 &&',
+    ]
+  accepts-long-lows accepts-long-highs:
+    [
+      '  halves++;',
+      'if (!halves) sum = 0; if (halves < 32) sum += line ? ticks : -ticks; halves++;',
+      'static uint8_t line;',
+      'static uint8_t line, sum;',
+      'state == RECEIVING &&',
+      'state == RECEIVING && (uint8_t)(sum + 8) < 16 &&',
+    ]
   sent-earliest-answer: ['ANSWER_TE 13', 'ANSWER_TE 9']
   sent-half-bits sent-double-half-bits:
     ['if (ticks == TICKS_PER_TE) send_half();', 'if (ticks == TICKS_PER_TE + (halves == 4)) send_half();']
