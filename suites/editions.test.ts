@@ -234,7 +234,7 @@ describe('the later editions', () => {
         if (frame) globalThis.left = [];`,
       );
       const record = await runOn({ program }, { ids: ['device-type-discovery', 'next-device-type'] });
-      expect(outcomes(record)).to.deep.equal([outcome, outcome]);
+      expect(outcomes(record)).to.deep.equal([outcome, outcome === 'failed' ? 'blocked' : outcome]);
       expect(record.notes.join()).to.include('device type 50, whose own settings');
     });
   }

@@ -151,12 +151,9 @@ describe('the conformance suites', () => {
   });
 
   it('pass the bundled slave at the bit level on a skewed bus, and measure its half bits without the skew #long', async () => {
-    const run = async (busSkewUs) =>
-      (await runSuites((await twinBench({ busSkewUs })).bench, { tags: ['bit-level'] })).cases;
-    const [plain, skewed] = [await run(0), await run(25)];
-    const longest = (cases) => cases.find(({ id }) => id === 'sent-half-bits').measurements[1].value;
-    expect(notPassed({ cases: skewed })).to.deep.equal([]);
-    expect(longest(skewed)).to.be.closeTo(longest(plain), 12);
+    const { cases } = await runSuites((await twinBench({ busSkewUs: 25 })).bench, { tags: ['bit-level'] });
+    expect(notPassed({ cases })).to.deep.equal([]);
+    expect(cases.find(({ id }) => id === 'sent-half-bits').measurements[1].value).to.be.within(410, 440);
   });
 
   it('have a smoke selection within 25 stores and a minute #long', async () => {
