@@ -96,6 +96,7 @@ edition0:
   lamp-failure-level: ['lamp_failed ? MASK : level', 'level']
   lamp-failure-power-on: ['level != 0 && !lamp_failed', 'level != 0']
 
+  factory-settings: ['ERASED) settings_reset();', 'ERASED) settings_reset(), settings.scenes[15] = 0;']
   first-queries: if (op == QUERY_LAMP_POWER_ON && !n++) return;
   first-level-commands: if (dapc == 128 && power_failure && !n++) return;
   first-configuration: if (op == REMOVE_FROM_GROUP + 2 && !n++ && dtr == 254) return;
