@@ -242,7 +242,11 @@ describe('blame', () => {
     const defects = [
       ['ignores 1 direct level in 200', 'soak-commands', /direct level was ignored/],
       ['flips a bit in 1 answer in 200', 'soak-answers', /one answer to QUERY .* was wrong|gave .* and then/],
-      ['ignores the first ADD TO GROUP after power-on', 'first-configuration', /first ADD TO GROUP/],
+      [
+        'ignores the first ADD TO GROUP after power-on',
+        'first-configuration',
+        /first ADD TO GROUP|ADD TO GROUP 0/,
+      ],
       ['jumps to its start after 20 s', 'soak-answers', /the gear was reset/],
       ['hangs on STEP DOWN', 'step-down', /stopped answering after STEP DOWN/],
       ['QUERY DTR clears the DTR', 'queries-change-nothing', /DTR/],

@@ -36,7 +36,7 @@ describe('a key of the bench file #long', () => {
     const program = [editedGear(this, 'edition0', ['lamp_failed = !is_connected;', ''])];
     const ids = ['--id', 'lamp-failure-status,physical-lamp-out,level-direct'];
     const hints = (await test({ program }, ...ids)).record().cases.flatMap(({ hint }) => hint ?? []);
-    expect(hints.filter((hint) => hint.includes('"sensesLamp: false"'))).to.have.length(2);
+    expect(hints.filter((hint) => hint.includes('"sensesLamp: false"'))).to.have.length(1);
     const { status, stdout } = await test({ program, sensesLamp: false }, ...ids);
     expect([status, stdout.includes('2 rules: needs gear that senses its lamp')]).to.deep.equal([0, true]);
   });

@@ -182,7 +182,7 @@ describe('a replay #long', () => {
         chosen,
       );
       const correct = benchWith({ program: [exampleGear(this, 'EDITION=dali2')] }, link);
-      expect(await expectReplays(record, ['--bench', correct], 6)).to.deep.equal(['outside-tests']);
+      expect(await expectReplays(record, ['--bench', correct], 5)).to.deep.equal(['outside-tests']);
       expect((await lastOf(...record.cases.find(({ id }) => id === 'step-down').replay)).status).to.equal(1);
     });
   }

@@ -205,15 +205,11 @@ describe('Persistence', { source: 'DRM004, section 5.5.4', needs: ['power'] }, (
     },
   );
 
-  it(
-    'keeps a stored short address',
-    { id: 'persist-address', leansOn: ['persist-settings', 'address-store'] },
-    async () => {
-      const moved = await givenAddress(freeAddress());
-      await bench.powerCycle();
-      expect(await moved.query('ballast'), 'answers at its new address').to.equal(true);
-    },
-  );
+  it('keeps a stored short address', { id: 'persist-address', leansOn: ['address-store'] }, async () => {
+    const moved = await givenAddress(freeAddress());
+    await bench.powerCycle();
+    expect(await moved.query('ballast'), 'answers at its new address').to.equal(true);
+  });
 
   it(
     'keeps a programmed short address',

@@ -29,6 +29,16 @@ async function expectResetState(expected: boolean, when: string): Promise<void> 
   expect(await gear.query('resetState'), `reset state ${when}`).to.equal(expected);
 }
 
+// The tests of RESET below cannot run without this rule, so it leans on none of them.
+describe('RESET', { source: SOURCE.defaults, leansOn: ['query-ballast', 'store-fade-rate'] }, () => {
+  it('keeps the short address', { id: 'reset-keeps-address' }, async () => {
+    await given({ fadeRate: 3 });
+    await gear.insist('reset');
+    expect(await gear.query('ballast'), 'answers at its address').to.equal(true);
+    await setUp(() => expectSetting('fadeRate', 7));
+  });
+});
+
 describe('RESET', { source: SOURCE.defaults, leansOn: ['reset-fade'] }, () => {
   it(
     'opens the limits',
@@ -94,11 +104,6 @@ describe('RESET', { source: SOURCE.defaults, leansOn: ['reset-fade'] }, () => {
     await setUp(async () => expect(await gear.query('limitError'), 'limit error').to.equal(true));
     await gear.send('reset');
     expect(await gear.query('limitError'), 'limit error').to.equal(false);
-  });
-
-  it('keeps the short address', { id: 'reset-keeps-address', leansOn: ['query-ballast'] }, async () => {
-    await gear.insist('reset');
-    expect(await gear.query('ballast'), 'answers at its address').to.equal(true);
   });
 
   it(

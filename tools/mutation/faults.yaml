@@ -216,7 +216,7 @@ edition0:
     ]
   reset-level: ['    level_jump_to(HIGHEST_LEVEL);', '']
   reset-limit-error: ['level_jump_to(HIGHEST_LEVEL);', 'level_jump_to(MASK); level = HIGHEST_LEVEL;']
-  reset-keeps-address: if (op == RESET && settings.fade_rate == 7) settings.short_address = NO_ADDRESS;
+  reset-keeps-address: if (op == RESET) settings.short_address = NO_ADDRESS;
   query-random-address: ['{0xff, 0xff, 0xff}', '{0xff, 0xff, 0xfe}']
   reset-random-address:
     [
