@@ -27,6 +27,8 @@ export interface Variable {
   isLevel?: true;
   /** Unless it is 0, a direct level takes time to arrive. */
   slowsLevels?: true;
+  /** It is a fade time in this unit, which applies at fade time 0, ahead of the extended one. */
+  fadeUnitMs?: number;
   /** A change may move the physical minimum, and MIN LEVEL with it. */
   movesLimits?: true;
 }

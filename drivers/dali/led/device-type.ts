@@ -22,6 +22,7 @@ export const LED_DRIVER = {
       range: [0, 27],
       reset: 0,
       slowsLevels: true,
+      fadeUnitMs: 25,
     },
     currentProtector: {
       since: 1,
