@@ -3,6 +3,7 @@ import type { Bus } from '../drivers/dali/bus.ts';
 import type { Gear } from '../drivers/dali/gear.ts';
 import { durationOf, encode, halvesOf, waveformOf } from '../drivers/waveforms/manchester.ts';
 import type { Plot } from '../reports/record.ts';
+import { PARTS } from './explore/parts.ts';
 import type { BitLevel } from './runner/bit-level.ts';
 import type { Limits } from './runner/checks.ts';
 import { OPTIONS, type TestOptions, type WithOptions } from './runner/options.ts';
@@ -70,6 +71,16 @@ export function plot(chart: Plot): void {
 /** Runs the steps that bring the gear to a test's starting state. A failure in them means that the test's own rule was not reached. */
 export function setUp<T>(steps: () => T | Promise<T>): Promise<T> {
   return currentScope().checks.setUp(steps);
+}
+
+/** The tests of the built-in `explore` suite. */
+export const EXPLORE_PARTS: (TestOptions & { id: string; title: string })[] = PARTS.map(
+  ({ id, title, editions, deviceType, needs }) => ({ id, title, editions, deviceType, needs }),
+);
+
+/** The body of one of them. It is for that suite alone. */
+export function explore(id: string): Promise<void> {
+  return currentScope().explore(id);
 }
 
 /** Mocha's own test or suite. Its `timeout` is in milliseconds of wall time. */

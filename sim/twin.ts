@@ -63,7 +63,7 @@ export class Twin {
 
   private readonly programs: ProgramSlave[];
   private readonly bundled: Circuit[];
-  private spare: ((spared: Circuit[]) => void) | undefined;
+  private spare: ReturnType<typeof sparingOn> | undefined;
   private switchedOn = true;
   private supplyCut = false;
 
@@ -111,7 +111,7 @@ export class Twin {
   }
 
   /** From now on, bundled chips that are not among these units run only when they have something to do. */
-  needChips(names: string[]): void {
+  needChips(names: string[], { othersAreUnused = false } = {}): void {
     const { board, hostPort } = this;
     // On a link that can fail, the master's hazards are the point.
     const mayStandIn = hostPort === this.serial && hostPort.isExact;
@@ -119,7 +119,7 @@ export class Twin {
       (unit) => !names.includes(unit.name) && (mayStandIn || unit !== board.master),
     );
     if (spared.length > 0) this.spare ??= sparingOn(board);
-    this.spare?.(spared);
+    this.spare?.(spared, othersAreUnused);
   }
 
   /** Puts an interface on the bus, and returns the host's port to it. */

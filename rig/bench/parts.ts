@@ -95,7 +95,7 @@ export interface BenchParts {
   /** Only a twin can say that every frame reaches the gear, and every answer the host, unchanged and in its stated time. */
   isLinkExact?: () => boolean;
   /** Names the units that matter now, so that a twin need not execute its other chips. */
-  needChips?: (units: string[]) => void;
+  needChips?: (units: string[], options?: { othersAreUnused: boolean }) => void;
   meter?: FrequencyMeter;
   probe?: DebugProbe;
   analyser?: BusAnalyser;

@@ -134,7 +134,7 @@ export async function openTwin(
     monitor: twin.monitor,
     meter: twin.counter,
     isLinkExact: () => twin.hostPort.isExact,
-    needChips: (names) => twin.needChips(names),
+    needChips: (names, options) => twin.needChips(names, options),
     probe: twin.probe,
     analyser: twin.analyser,
     waveforms: twin.generator,

@@ -173,7 +173,22 @@ export const testOptions = {
     ...numberOption('edition', 0, 2, 'The edition to judge by: 0, 1, or 2 for DALI-2'),
     defaultDescription: 'what the gear shows',
   },
-  slow: flag('Run the 15-minute timer tests. The default is to do so only in virtual time'),
+  slow: flag('Run the 15-minute timer tests. The default is to do so, and to explore, only in virtual time'),
+  explore: numberOption(
+    'explore',
+    1,
+    86_400,
+    'Seconds of bench time for the random walks of the explore suite',
+  ),
+  'explore-stores': {
+    ...numberOption(
+      'explore-stores',
+      0,
+      1_000_000,
+      'The most stores that the explore suite may make in each gear',
+    ),
+    defaultDescription: '2000 on hardware',
+  },
   shuffle: numberOption('shuffle', 0, HIGHEST_SEED, 'Run the tests in the order that this seed gives'),
   shard: textOption('shard', 'Run one share of the tests, such as 2/3'),
   jobs: {

@@ -47,7 +47,10 @@ export class LampCheck {
     bench.activity.emit('action', removed ? 'lamp-out' : 'lamp-in', unit.name);
     await sleep(bench.clock, SETTLE_MS);
     const reading = await unit.lightSensor?.read();
-    const sensorAgrees = reading === undefined ? undefined : reading < (this.litReading ?? 0) / 2 === removed;
+    const asExpected = reading === undefined ? undefined : reading < (this.litReading ?? 0) / 2 === removed;
+    // Under a MAX LEVEL that is low, or has been lowered meanwhile, little light says nothing.
+    const sensorAgrees =
+      asExpected === false && (await this.gear.query('maxLevel')) < 254 ? undefined : asExpected;
     const gearAgrees = sensorAgrees !== false && (await this.awaitGear(removed));
     if (sensorAgrees ?? (gearAgrees || unit.lampOut?.manual)) return;
     const evidence =

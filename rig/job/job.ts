@@ -10,6 +10,7 @@ import { Blame } from '../blame/blame.ts';
 import { hintFor } from '../blame/hints.ts';
 import { ADDRESS_RULES, suspectsIn, type Upset } from '../blame/suspects.ts';
 import type { Observation } from '../blame/trial.ts';
+import { HARDWARE_STORES } from '../explore/exploration.ts';
 import { failureOf } from '../blame/wording.ts';
 import { putBackAfterCutOffRun, putGearBack } from '../gear/put-back.ts';
 import type { KnownDeviations } from '../recording/known.ts';
@@ -21,8 +22,10 @@ import { attempt } from '../runner/attempt.ts';
 import type { BenchAccess } from '../runner/bench-access.ts';
 import { GearUnderTest } from '../runner/gear-under-test.ts';
 import { findTest } from '../runner/load-suites.ts';
+import type { Scope } from '../runner/scope.ts';
 import type { Selection } from '../runner/selection.ts';
 import { expectedSeconds, type Shard, takeShard } from '../runner/shards.ts';
+import { Exploring, type ExploringOptions, isExploring } from './exploring.ts';
 import { Inspection, type InspectionOptions } from './inspection.ts';
 import { type Judged, Leaning, type Verdict } from './leaning.ts';
 import { type Entry, plannedCase, type PlanOptions, planTests } from './plan.ts';
@@ -41,6 +44,7 @@ export interface JobOptions extends Selection, Omit<PlanOptions, 'runsSlow'>, In
   edition?: Edition;
   slow?: boolean;
   bail?: boolean;
+  explore?: ExploringOptions;
   /** This worker's part of the plan, under --jobs. */
   share?: Shard;
   /** What the workers that this one replaces got done: how often each case was run, and in how much bench time. */
@@ -68,6 +72,7 @@ export class Job {
   private readonly unitNames: string[];
   private readonly runsSlow: boolean;
   private readonly leaning: Leaning;
+  private readonly exploring: Exploring;
   /** Results of planned tests that were run before their turn, because another leans on them. */
   private readonly ranAhead = new Map<Entry, Case>();
   /** Addresses that were lost and given back outside any test, and that no failure shows yet. */
@@ -89,7 +94,11 @@ export class Job {
       ...new Set([...named, ...[...new Set(addresses)].map((address) => bench.slaveAt(address))]),
     ];
     const runsSlow = (this.runsSlow = options.slow ?? bench.parts.description.virtualTime);
-    const { entries, shard, unplaced } = planTests(bench, units, { ...options, runsSlow });
+    const { virtualTime } = bench.parts.description;
+    const { isNamed, seconds, stores = virtualTime ? undefined : HARDWARE_STORES } = options.explore ?? {};
+    const unexplored = isNamed || (virtualTime && runsSlow) ? [] : options.definitions.filter(isExploring);
+    const definitions = options.definitions.filter((each) => !unexplored.includes(each));
+    const { entries, shard, unplaced } = planTests(bench, units, { ...options, definitions, runsSlow });
     this.wholePlan = entries;
     this.unitNames = units.map(({ name }) => name);
     bench.parts.needChips?.(this.unitNames);
@@ -109,11 +118,21 @@ export class Job {
     });
 
     this.leaning = new Leaning(options, (id, unit) => this.runOnDemand(id, unit), options.earlier?.results);
+    this.exploring = new Exploring((unit) => ({
+      ...{ seconds, stores, note: recorder.note },
+      parts: entries.map(({ planned }) => planned.id),
+      stopsAtFirst: options.bail === true && options.known.ids.length === 0,
+      storesSoFar: () => recorder.unit(unit.name).stores,
+    }));
 
     const cases = [...(this.preparation?.steps ?? []), ...entries].map(({ planned }) => planned);
     recorder.tell({ type: 'plan', bench: bench.parts.description, cases, shard });
     if (options.leftOut) this.leaveOut(options.leftOut);
     this.leaveOut({ unit: 'master', reason: 'for slaves', ids: unplaced.map(({ id }) => id) });
+    this.leaveOut({
+      reason: 'of explore, which runs here only when it is named',
+      ids: unexplored.map(({ id }) => id),
+    });
     for (const note of options.notes ?? []) recorder.note(note);
   }
 
@@ -162,6 +181,8 @@ export class Job {
     const early = this.ranAhead.get(entry);
     if (this.ranAhead.delete(entry)) return early;
     const result = await this.resultOf(entry);
+    // What a search found stands, however the search ended.
+    await this.brokenAmong(this.exploring.findingIds(entry.unit), entry.unit);
     const finished = result && this.recorder.finish(entry.planned, result);
     await this.showLosses();
     return finished;
@@ -178,6 +199,7 @@ export class Job {
     const journal = bench.journal;
     if (journal.seen.length === 0 && journal.entries.lent.length === 0) return;
     this.progress.update('putting the gear back');
+    bench.parts.needChips?.(this.unitNames);
     if (current && !current.isLost)
       await this.orStop(() => blame.housekeeping(current.unit, () => current.tidy()));
     const unreached = new Set(journal.seen);
@@ -221,9 +243,11 @@ export class Job {
   /** A test that this worker was not given gets a case only if it goes wrong. */
   private async runOnDemand(id: string, unit: Slave): Promise<void> {
     const { named, definitions, skipTags = [], rerun } = this.options;
-    const definition = await findTest(id, named ?? definitions);
+    const found = await this.exploring.testOf(id, unit);
+    const definition = found?.definition ?? (await findTest(id, named ?? definitions));
     if (!definition || definition.tags.some((tag) => skipTags.includes(tag))) return;
     const planned = plannedCase(this.bench, definition, unit, { rerun });
+    if (found) planned.rerun = plannedCase(this.bench, found.foundBy, unit, { rerun }).rerun;
     const own = this.entries.find((each) => keyOf(each.planned) === keyOf(planned));
     const result = await this.resultOf(own ?? { definition, unit, planned });
     if (!result) return;
@@ -242,7 +266,7 @@ export class Job {
   }
 
   private async withGear(
-    { unit, planned }: Entry,
+    { definition, unit, planned }: Entry,
     work: (gear: GearUnderTest) => Result | undefined | Promise<Judged>,
   ): Promise<Judged | undefined> {
     if (this.hasStopped) return undefined;
@@ -251,7 +275,9 @@ export class Job {
     let result: Judged | undefined;
     await this.orStop(async () => {
       this.progress.signal.throwIfAborted();
-      this.bench.parts.needChips?.([...this.unitNames, unit.name, planned.unit]);
+      this.bench.parts.needChips?.([...this.unitNames, unit.name, planned.unit], {
+        othersAreUnused: isExploring(definition),
+      });
       result = await work(await this.takeOver(unit));
       this.progress.signal.throwIfAborted();
     });
@@ -262,6 +288,9 @@ export class Job {
     const { bench, recorder, blame, progress } = this;
     recorder.tell({ type: 'test-start', planned, timeoutSeconds: definition.timeoutSeconds });
     const onAccess = (access: BenchAccess): unknown => (this.access = access);
+    const takeCrash = (): boolean => blame.takeEvents(unit.name).some((event) => event.unit === unit.name);
+    const explore = (log: LogEntry[]) => (id: string, scope: Scope) =>
+      this.exploring.of(unit).run(id, { scope, bench, gear, log, takeCrash });
     const seen = new Map<LogEntry[] | undefined, Observation>();
     const { result, stop } = await blame.judge({
       unit,
@@ -269,9 +298,15 @@ export class Job {
       about: definition.about,
       runs: 'test',
       run: (log) =>
-        attempt(definition, { bench, recorder, gear, log, signal: progress.signal, onAccess }).then(
-          (each) => (seen.set(log, each), each),
-        ),
+        attempt(definition, {
+          bench,
+          recorder,
+          gear,
+          log,
+          signal: progress.signal,
+          onAccess,
+          explore: explore(log),
+        }).then((each) => (seen.set(log, each), each)),
     });
     const { settings } = definition;
     result.replay = replayOf({ result, seen: seen.get(result.log), gear, settings }, bench, planned.rerun);

@@ -55,7 +55,8 @@ export class Leaning {
     const named = result.blockedBy ?? (result.outcome === 'failed' ? leansOn : []);
     const others = [...named, ...suspects].filter((id) => id !== definition.id);
     const after = await this.blocked(others, unit);
-    if (after) return { ...after, log: result.log ?? [], benchSeconds: result.benchSeconds ?? 0 };
+    const { log = [], benchSeconds = 0, measurements = [] } = result;
+    if (after) return { ...after, log, benchSeconds, measurements: result.blockedBy ? measurements : [] };
     if (!result.blockedBy) return result;
     // With no finding to stand under, it would go unchecked in a run that passes.
     const message = `The test says that it is ${result.message}, but no such test has failed.`;

@@ -19,7 +19,7 @@ import { expect } from './expect.ts';
 import type { GearUnderTest } from './gear-under-test.ts';
 import { locationOf } from './location.ts';
 import { runWithHooks } from './run-with-hooks.ts';
-import { scopes } from './scope.ts';
+import { type Scope, scopes } from './scope.ts';
 import { TestBench } from './test-bench.ts';
 
 const DEFAULT_TIMEOUT_SECONDS = 120;
@@ -33,6 +33,7 @@ interface Surroundings {
   signal: AbortSignal;
   /** Called as the suite's own code begins. */
   onAccess: (access: BenchAccess) => void;
+  explore: (id: string, scope: Scope) => Promise<void>;
 }
 
 async function checkSettings({ settings = {} }: Definition, gear: Gear): Promise<void> {
@@ -58,7 +59,7 @@ function explained(error: unknown, { test }: Definition, log: LogEntry[]): Resul
 async function runSuiteCode(
   definition: Definition,
   checks: Checks,
-  { bench, gear, signal, onAccess }: Surroundings,
+  { bench, gear, signal, onAccess, explore }: Surroundings,
 ): Promise<unknown> {
   const limitMs = (definition.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000;
   const access = new BenchAccess(bench.clock, limitMs, checks.record);
@@ -77,12 +78,13 @@ async function runSuiteCode(
     around: (use, frame = 0) => send([frame], use),
     onFault: checks.record,
   });
-  const scope = {
+  const scope: Scope = {
     bus,
     gear: new Gear(bus, address),
     bench: new TestBench(bench, gear, access, checks, bus),
     wire: new BitLevel(bench, access, checks, send),
     checks,
+    explore: (id) => (access.liftLimit(), explore(id, scope)),
   };
   const interrupt = (): void => access.end(signal.reason);
   const noteFrame = (frame: Frame): void => {

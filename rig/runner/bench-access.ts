@@ -92,6 +92,11 @@ export class BenchAccess {
     );
   }
 
+  /** For work that has an end of its own, however long it takes. */
+  liftLimit(): void {
+    this.deadline = Infinity;
+  }
+
   end(reason?: unknown): void {
     this.controller.abort(reason);
   }

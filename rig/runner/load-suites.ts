@@ -18,11 +18,14 @@ const BUILT_IN_FOLDER = join(dirname(THIS_FILE), '..', '..', 'suites', 'topics')
 const IS_IMAGE = /\.(s19|srec|mot|hex|ihx|abs|elf)$/i;
 const MAX_MEGABYTES = 256;
 
+/** It comes last, since it steers round what the others find. */
+export const EXPLORE = 'explore';
+
 function builtInSuites(): string[] {
   return readdirSync(BUILT_IN_FOLDER)
     .filter((name) => IS_SCRIPT.test(name))
     .map((name) => basename(name, OWN_EXTENSION))
-    .sort();
+    .sort((a, b) => Number(a === EXPLORE) - Number(b === EXPLORE) || (a < b ? -1 : 1));
 }
 
 // A module runs only the first time that it is imported, so what it defined has to be kept.

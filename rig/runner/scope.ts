@@ -12,6 +12,8 @@ export interface Scope {
   bench: TestBench;
   wire: BitLevel;
   checks: Checks;
+  /** Runs a test of the `explore` suite, or shows one of its findings. */
+  explore: (id: string) => Promise<void>;
 }
 
 // On the global object, because a user's suite may load its own copy of the package.

@@ -23,7 +23,7 @@ export function expectedSeconds({ id, tags }: Definition, runsSlow: boolean): nu
 }
 
 const kindOf = ({ editions = [0], deviceType, tags }: Definition): string =>
-  [Math.min(...editions), deviceType, tags.includes('slow')].join();
+  [Math.min(...editions), deviceType, tags.includes('slow'), tags.includes('explore')].join();
 
 /**
  * Deals the tests out, longest first, each to the shard with least to do. Every shard works out the same deal. Which

@@ -14,8 +14,10 @@ import {
 } from '../cli/options.ts';
 import type { JobOptions } from '../job/job.ts';
 import { KnownDeviations } from '../recording/known.ts';
-import { loadSuites } from '../runner/load-suites.ts';
+import { EXPLORE, loadSuites } from '../runner/load-suites.ts';
 import { select } from '../runner/selection.ts';
+import { FINDING_PREFIX } from '../explore/finding.ts';
+import { isExploring } from '../job/exploring.ts';
 import type { Shard } from '../runner/shards.ts';
 import type { Assignment, RunArguments } from '../supervisor/messages.ts';
 
@@ -54,7 +56,7 @@ async function notesOnTypos(
   const tags = tests.flatMap((test) => test.tags);
   const advice = (typed: string, names: string[]): string =>
     didYouMean(typed, names) ?? 'See "dali-rig test --list".';
-  const unmatched = known.ids.filter((id) => !ids.includes(id));
+  const unmatched = known.ids.filter((id) => !ids.includes(id) && !id.startsWith(FINDING_PREFIX));
   return [
     ...skipTag
       .filter((tag) => nameAmong(tag, tags) === undefined)
@@ -83,10 +85,12 @@ export function rerunArguments({ task, args }: Assignment, isTwin: boolean): str
   const own = preparesAgain ? ['image', 'master-image', 'unit', ...ofPreparation] : [];
   return [
     preparesAgain ? 'run' : 'test',
-    ...['bench', 'seed', ...own, 'symbols', 'known', 'edition'].flatMap((name) => {
-      const value = (args as Record<string, string | boolean | undefined>)[name] ?? false;
-      return value === false ? [] : value === true ? `--${name}` : [`--${name}`, String(value)];
-    }),
+    ...['bench', 'seed', ...own, 'symbols', 'known', 'edition', 'explore', 'explore-stores'].flatMap(
+      (name) => {
+        const value = (args as Record<string, string | boolean | undefined>)[name] ?? false;
+        return value === false ? [] : value === true ? `--${name}` : [`--${name}`, String(value)];
+      },
+    ),
   ];
 }
 
@@ -109,6 +113,14 @@ export async function jobOptionsOf({
     ...{ share, earlier, first, units, addresses, prepare, known },
     ...{ slow, bail, repeat, shuffle, symbols, coverage: args.coverage },
     shard: args.shard === undefined ? undefined : parseShard(args.shard),
+    explore: {
+      seconds: args.explore,
+      stores: args.exploreStores,
+      isNamed:
+        [...(args.suites ?? []), ...(tags ?? [])].some((name) => nameAmong(name, [EXPLORE])) ||
+        selection.ids?.length !== 0 ||
+        selection.definitions.every(isExploring),
+    },
     edition: args.edition as Edition | undefined,
     notes: [
       ...new Set(selection.definitions.flatMap(({ notes }) => notes)),

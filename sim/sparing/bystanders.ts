@@ -37,10 +37,13 @@ function skipSteadySeconds(chip: Kx8, until: number): void {
  */
 export class Bystanders {
   private slaves: SlaveCircuit[] = [];
+  private areUnused = false;
 
   constructor(private readonly board: Board) {}
 
-  spare(slaves: SlaveCircuit[]): void {
+  /** Those that `areUnused` also miss group and special commands, which can only change what no test looks at. */
+  spare(slaves: SlaveCircuit[], areUnused: boolean): void {
+    this.areUnused = areUnused;
     for (const slave of this.slaves) if (!slaves.includes(slave)) slave.wake(this.board.now);
     this.slaves = slaves;
   }
@@ -48,7 +51,8 @@ export class Bystanders {
   hear({ bits, value, waveform, endedAt }: Burst): void {
     const { board, slaves } = this;
     if (slaves.length === 0) return;
-    const isForOthers = (bits === 8 || (bits === 16 && value < 0x8000)) && isWellTimed(waveform);
+    const isForOthers =
+      (bits === 8 || (bits === 16 && value < (this.areUnused ? 0xfe00 : 0x8000))) && isWellTimed(waveform);
     for (const slave of slaves) {
       const isOwn = bits === 16 && value >> 9 === slave.chip.memory[SHORT_ADDRESS];
       if (!isForOthers || isOwn || (slave.unheard?.bus.length ?? 0) > MOST_EDGES) slave.wake(board.now);

@@ -9,15 +9,18 @@ import { MasterStandIn } from './master-stand-in.ts';
 const END_OF_BURST_US = 3 * TE_US;
 
 /** Spares the host the work of chips that nothing depends on. Returns the function that says which those are. */
-export function sparingOn(board: Board): (spared: Circuit[]) => void {
+export function sparingOn(board: Board): (spared: Circuit[], areUnused: boolean) => void {
   const bystanders = new Bystanders(board);
   const standIn = new MasterStandIn(board);
   new BusTap(board).listen((burst) => {
     bystanders.hear(burst);
     standIn.hear(burst);
   }, END_OF_BURST_US);
-  return (spared) => {
-    bystanders.spare(board.slaves.filter((slave) => spared.includes(slave)));
+  return (spared, areUnused) => {
+    bystanders.spare(
+      board.slaves.filter((slave) => spared.includes(slave)),
+      areUnused,
+    );
     standIn.allow(spared.includes(board.master));
   };
 }

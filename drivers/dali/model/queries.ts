@@ -1,7 +1,7 @@
 import { MASK } from '../commands.ts';
 import { VARIABLES } from '../variables.ts';
 import { showsAsFade } from './motion.ts';
-import { type GearState, isOff, NUMBER_NAMES, type NumberName, resetSettings } from './state.ts';
+import { type Byte, type GearState, isOff, NUMBER_NAMES, type NumberName, resetSettings } from './state.ts';
 import type { Turn } from './turn.ts';
 
 /** What the queries are answered with. Undefined is either YES or NO. */
@@ -63,10 +63,10 @@ export function answerSetting(turn: Turn, name: NumberName): void {
 }
 
 /** Any answer will do, if it is always the same. */
-export function answerConstant(turn: Turn, name: string): number {
+export function answerConstant(turn: Turn, name: string): Byte {
   const { constants } = turn.state;
   const value = turn.answer(name, constants[name]);
-  if (constants[name] === undefined && turn.judges(name)) turn.state.constants = { ...constants, [name]: value };
+  if (value !== constants[name]) turn.state.constants = { ...constants, [name]: value };
   return value;
 }
 
@@ -107,10 +107,10 @@ export const QUERIES: Record<string, Answer | undefined> = {
   manufacturerSpecificMode: (turn, name) => turn.answerYesIf(name, false),
   version: answerConstant,
   physicalMinLevel: (turn, name) => turn.answer(name, turn.traits.physicalMinLevel),
-  deviceType: (turn, name) => (turn.state.isListingTypes = answerConstant(turn, name) === MASK || undefined),
+  deviceType: (turn, name) => (turn.state.isListingTypes = (answerConstant(turn, name) ?? MASK) === MASK || undefined),
   lightSourceType(turn, name) {
     // Several types are given in the DTRs.
-    if (answerConstant(turn, name) === MASK) turn.state.dtr = turn.state.dtr1 = turn.state.dtr2 = undefined;
+    if ((answerConstant(turn, name) ?? MASK) === MASK) turn.state.dtr = turn.state.dtr1 = turn.state.dtr2 = undefined;
   },
   nextDeviceType: (turn, name) => (turn.state.isListingTypes ? turn.answerAnything() : turn.answerNothing(name)),
   dtr: register,

@@ -18,9 +18,6 @@ export interface Objection {
   wrongBits?: number;
 }
 
-/** Stands in for a byte that is the gear's to choose, where there is no gear to ask. */
-const ANY_BYTE = 0x5a;
-
 /** One event in one state. A rule changes `state`, and calls `either` where gear has a choice. */
 export class Turn {
   objection: Objection | undefined;
@@ -66,10 +63,10 @@ export class Turn {
   }
 
   /** Returns the value, which is now known if it was not. */
-  answer(reading: string, value: Byte): number {
+  answer(reading: string, value: Byte): Byte {
     this.isOpen = value === undefined;
     const left = this.answerWithin(reading, value === undefined ? { min: 0, max: 0xff } : exactly(value));
-    return isExact(left) ? left.min : ANY_BYTE;
+    return isExact(left) ? left.min : undefined;
   }
 
   answerNothing(reading: string): void {

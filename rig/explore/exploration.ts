@@ -1,0 +1,236 @@
+import { counted, duration } from '../../common/format.ts';
+import { Random } from '../../common/random.ts';
+import { SIXTEEN } from '../../drivers/dali/commands.ts';
+import { frames } from '../../drivers/dali/frames.ts';
+import type { Traits } from '../../drivers/dali/model/state.ts';
+import { ifAnswered } from '../../drivers/dali/settings.ts';
+import { Coverage } from './coverage.ts';
+import { Words } from './episodes/words.ts';
+import { failureOf, type Finding, findingOf, haveOneCause } from './finding.ts';
+import { Neighbours } from './neighbours.ts';
+import { isFor, PARTS } from './parts.ts';
+import { type Difference, Player, type Stage } from './player.ts';
+import { shrink, stepsOf } from './shrink.ts';
+import { costOf, type Episode, type Step } from './steps.ts';
+import { traitsOf } from './traits.ts';
+
+export interface ExploreOptions {
+  /** Bench time for the random walks. */
+  seconds?: number;
+  /** The most stores that it may make in one gear. */
+  stores?: number;
+  /** The ids of its tests that are to run. */
+  parts: string[];
+  stopsAtFirst: boolean;
+  note: (note: string) => void;
+  storesSoFar: () => number;
+}
+
+/** A fifth of what some flash is rated for. */
+export const HARDWARE_STORES = 2000;
+/** The rest is for shrinking, and for tests that are run again. */
+const PLANNED_SHARE = 0.75;
+/** More than the start of a test, or of an episode, makes. */
+const SPARE_STORES = 8;
+const MOST_SHRINKING = { plays: 150, benchMs: 4 * 3_600_000 };
+/** After so many meetings, a step that other steps can do without is no longer tried. */
+const MOST_MEETINGS = 3;
+const MOST_HISTORY = 8;
+const INDISPENSABLE = ['level', 'setDtr'];
+
+/** The search for differences between one gear and the model, over all the tests of the `explore` suite. */
+export class Exploration {
+  readonly findings: Finding[] = [];
+  /** Readings that are wrong whatever is done, and are no longer judged, with the finding that says so. */
+  private readonly waivers = new Map<string, Finding>();
+  private ground:
+    | { traits: Traits; neighbours: Neighbours; plan: Map<string, Episode[]>; all: Map<string, number> }
+    | undefined;
+  private part = '';
+  private spent = 0;
+  private storesAtStart = 0;
+
+  constructor(private readonly options: ExploreOptions) {}
+
+  /** The body of a test: one of the suite's, or a finding's. */
+  run(id: string, stage: Stage): Promise<void> {
+    const finding = this.findings.find((each) => each.id === id);
+    return finding ? this.show(finding, stage) : this.explore((this.part = id), stage);
+  }
+
+  private explore(part: string, stage: Stage): Promise<void> {
+    return this.onStage(stage, async () => {
+      const { bench, checks } = stage.scope;
+      const { plan, all } = await this.groundFor(stage);
+      const episodes = plan.get(part) ?? [];
+      if (all.get(part) === 0) bench.doesNotApply('holds for gear with a feature that this one lacks');
+      if (episodes.length === 0) bench.skip('needs more stores than --explore-stores allows');
+      if (PARTS.find(({ id }) => id === part)?.needs?.includes('singleFrames')) await bench.useSingleFrames();
+      const [coverage, met, history] = [new Coverage(), new Set(this.waivers.values()), [] as Step[][]];
+      for (const episode of episodes) {
+        await this.search(episode, stage, { coverage, met, history });
+        if (this.options.stopsAtFirst && met.size > 0) break;
+      }
+      stage.log.length = 0;
+      checks.measure('episodes', episodes.length, { nominal: all.get(part) });
+      coverage.report(checks);
+      if (met.size > 0) bench.blockedBy([...met].map(({ id }) => id));
+      if (coverage.answersJudged === 0) bench.skip('has no step that this bench can take');
+    });
+  }
+
+  private show({ ways, waived, reading }: Finding, stage: Stage): Promise<void> {
+    return this.onStage(stage, async () => {
+      const { traits, neighbours } = await this.groundFor(stage);
+      const player = new Player(stage, traits, neighbours, waived);
+      if (ways.some((way) => stepsOf(way).some((step) => 'once' in step && step.once)))
+        await stage.scope.bench.useSingleFrames();
+      for (const way of ways) {
+        const difference = await player.play(stepsOf(way), { cold: true, keepsCrash: true });
+        if (difference) throw failureOf(difference);
+        // The runner finds a crash by itself.
+        if (reading === 'crash') throw failureOf(way);
+      }
+      stage.scope.bench.suspect(`It did not come back, but in the search ${failureOf(ways[0]).message}.`);
+    });
+  }
+
+  private async onStage({ scope }: Stage, work: () => Promise<void>): Promise<void> {
+    this.storesAtStart = this.options.storesSoFar();
+    try {
+      if (this.ground?.traits.banks[1].length) await scope.bench.borrowBank(1);
+      await work();
+    } finally {
+      this.spent += this.options.storesSoFar() - this.storesAtStart + SPARE_STORES / 2;
+    }
+  }
+
+  private canAfford(steps: Episode): boolean {
+    const { stores = Infinity, storesSoFar } = this.options;
+    return this.spent + storesSoFar() - this.storesAtStart + costOf(steps).stores + SPARE_STORES <= stores;
+  }
+
+  private async groundFor({ scope, bench, gear }: Stage): Promise<NonNullable<Exploration['ground']>> {
+    if (this.ground) return this.ground;
+    const traits = await scope.checks.setUp(() => traitsOf(scope.bench, gear));
+    const taken: number[] = [];
+    for (const address of bench.route === 'bus' ? gear.others : [])
+      taken.push(...((await ifAnswered(scope.bench.gearAt(address).groups())) ?? SIXTEEN));
+    const neighbours = new Neighbours(bench, gear, taken);
+    const { seed = 1, virtualTime } = bench.parts.description;
+    const { parts, seconds, stores = Infinity, note } = this.options;
+    const lists = PARTS.filter((part) => parts.includes(part.id) && isFor(part, traits)).map(
+      ({ id, episodes }) => {
+        const words = new Words(traits, scope.bench, neighbours.freeGroups, new Random(seed, id));
+        return [id, episodes(words, seconds)] as const;
+      },
+    );
+    const plan = withinBudget(lists, stores * PLANNED_SHARE);
+    const costs = [...plan.values()].flat().map(costOf);
+    const sum = (key: 'ms' | 'stores'): number => costs.reduce((total, cost) => total + cost[key], 0);
+    if (!virtualTime || stores < Infinity)
+      note(
+        `explore will take about ${duration(sum('ms') / 1000)} on ${gear.unit.name}, for ${costs.length} of its ` +
+          `${counted(lists.flatMap(([, all]) => all).length, 'episode')}. It plans ${counted(sum('stores'), 'store')}, ` +
+          `and makes no more than ${stores} if it finds something. --explore-stores changes that.`,
+      );
+    return (this.ground = {
+      traits,
+      neighbours,
+      plan,
+      all: new Map(lists.map(([id, all]) => [id, all.length])),
+    });
+  }
+
+  /** Plays an episode again without each step that leads to a finding, so that one defect does not hide the next. */
+  private async search(
+    episode: Episode,
+    stage: Stage,
+    { coverage, met, history }: { coverage: Coverage; met: Set<Finding>; history: Step[][] },
+  ): Promise<void> {
+    const { traits, neighbours } = await this.groundFor(stage);
+    const isOld = ({ timesMet, culprit = '' }: Finding): boolean =>
+      timesMet >= MOST_MEETINGS && !INDISPENSABLE.includes(culprit);
+    const avoided = new Map(this.findings.filter(isOld).map((each) => [each.culprit, each]));
+    const avoid = (name: string): boolean => {
+      const finding = avoided.get(name);
+      return finding !== undefined && Boolean(met.add(finding));
+    };
+    for (let cold = false; ; cold = true) {
+      if (!this.canAfford(episode)) {
+        if (met.size > 0) return;
+        stage.scope.bench.skip('needs more stores than --explore-stores allows');
+      }
+      const waived = new Set(this.waivers.keys());
+      const player = new Player(stage, traits, neighbours, waived);
+      const difference = await player.play(episode, { avoid, coverage, cold });
+      if (!difference) return void history.splice(0, history.push(stepsOf(player)) - MOST_HISTORY);
+      const { reading, trace } = difference;
+      const finding =
+        this.findings.find(
+          (each) => each.reading === reading && trace.some(({ name }) => name === each.culprit),
+        ) ?? (await this.investigate(difference, cold ? [] : history, player, stage, waived));
+      history.length = 0;
+      met.add(finding);
+      finding.timesMet++;
+      if (this.options.stopsAtFirst) return;
+      const { culprit } = finding;
+      if (culprit !== undefined && !avoided.has(culprit)) avoided.set(culprit, finding);
+      else if (reading === 'crash' || waived.has(reading)) return;
+      else this.waivers.set(reading, finding);
+    }
+  }
+
+  /** A difference that does not come back fails the test as it was seen, and the rules of blame take it from there. */
+  private async investigate(
+    seen: Difference,
+    history: Step[][],
+    player: Player,
+    { scope, bench, log }: Stage,
+    waived: ReadonlySet<string>,
+  ): Promise<Finding> {
+    const firstLog = [...log];
+    if (seen.exchange?.answer === null && !bench.parts.isLinkExact?.()) await scope.bus.proveAlive();
+    const retry = async (steps: Step[]): Promise<Difference | undefined> => {
+      const again = this.canAfford(steps) ? await player.play(steps, { cold: true }) : undefined;
+      return again?.reading === seen.reading ? again : undefined;
+    };
+    const start = [frames.special('terminate'), frames.command(scope.bench.address, 'reset')].map(
+      (frame) => ({ frame }),
+    );
+    // What earlier episodes left behind is part of the defect, if it does not show after a power cycle.
+    let found: Difference | undefined;
+    for (const count of new Set([0, 1, MOST_HISTORY].map((each) => Math.min(each, history.length))))
+      found ??= await retry([
+        ...history.slice(history.length - count).flatMap((each) => [...each, ...start]),
+        ...stepsOf(seen),
+      ]);
+    if (!found) {
+      log.splice(0, log.length, ...firstLog);
+      throw failureOf(seen);
+    }
+    const [startedAt, plays] = [bench.clock.now(), { count: 0 }];
+    const mayGoOn = (): boolean =>
+      plays.count++ < MOST_SHRINKING.plays && bench.clock.now() - startedAt < MOST_SHRINKING.benchMs;
+    const fewest = await shrink(found, retry, mayGoOn);
+    const finding = findingOf([fewest, found], waived, this.part);
+    const earlier = this.findings.find((each) => haveOneCause(each, finding));
+    this.findings.push(Object.assign(finding, { id: earlier?.id ?? finding.id }));
+    return finding;
+  }
+}
+
+/** Takes an episode from each list in turn, for as long as they fit. */
+function withinBudget(lists: (readonly [string, Episode[]])[], stores: number): Map<string, Episode[]> {
+  const plan = new Map(lists.map(([id]) => [id, [] as Episode[]]));
+  let left = stores - SPARE_STORES * lists.length;
+  for (let index = 0; lists.some(([, all]) => index < all.length); index++) {
+    for (const [id, all] of lists) {
+      const cost = index < all.length ? costOf(all[index]).stores : Infinity;
+      if (cost > left || cost === Infinity) continue;
+      left -= cost;
+      plan.get(id)?.push(all[index]);
+    }
+  }
+  return plan;
+}

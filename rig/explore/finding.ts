@@ -1,0 +1,108 @@
+import { DeviceFailure } from '../../common/errors.ts';
+import { hex } from '../../common/format.ts';
+import { YES } from '../../drivers/dali/commands.ts';
+import { isYesOrNo } from '../../drivers/dali/frames.ts';
+import { isExact } from '../../drivers/dali/model/span.ts';
+import { describeCommand, titleOf } from '../../drivers/dali/names.ts';
+import type { Difference, Taken } from './player.ts';
+import { ruleFor } from './rules.ts';
+
+export const FINDING_PREFIX = 'finding-';
+
+/** One cause of differences between the gear and the model. It becomes a test of its own. */
+export interface Finding {
+  id: string;
+  title: string;
+  reading: string;
+  /** The last step that it needs, if it needs any. */
+  culprit: string | undefined;
+  /** The names of the steps before that one. */
+  setting: string;
+  tests: RegExp[];
+  /** The fewest steps first, and then those by which it was found. */
+  ways: Difference[];
+  /** The readings that were not judged when it was found. */
+  waived: ReadonlySet<string>;
+  /** The test that first met it. */
+  part: string;
+  timesMet: number;
+}
+
+const kebab = (name: string): string => titleOf(name).toLowerCase().replaceAll(' ', '-');
+
+/** A query that is left is there for what it tells the model, unless it asks for something else. */
+function causesIn({ trace, exchange, reading }: Difference): Taken[] {
+  const asked = trace.at(-1)?.name ?? '';
+  const tellsModel = new RegExp(`^(${asked}|${reading}|actualLevel|dtr.?|randomAddress.*)$`);
+  const steps = exchange && trace.at(-1)?.isQuery ? trace.slice(0, -1) : trace;
+  return steps.filter(({ name, isQuery }) => name !== 'wait' && !(isQuery && tellsModel.test(name)));
+}
+
+export function findingOf(ways: Difference[], waived: ReadonlySet<string>, part: string): Finding {
+  const [{ reading }] = ways;
+  const names = causesIn(ways[0]).map(({ name }) => name);
+  const culprit = names.pop();
+  const { says, tests } = ruleFor(culprit, reading);
+  const step = titleOf(culprit ?? 'reset');
+  return {
+    id: `${FINDING_PREFIX}${kebab(culprit ?? 'start')}-${kebab(reading)}`,
+    title:
+      reading === 'crash' ? `runs on after ${step}` : (says ?? `${step} leaves ${titleOf(reading)} alone`),
+    ...{ reading, culprit, ways, waived, part, timesMet: 0 },
+    tests: reading === 'crash' ? [] : tests,
+    setting: [...new Set(names)].sort().join(),
+  };
+}
+
+export function haveOneCause(a: Finding, b: Finding): boolean {
+  return (
+    a.id === b.id ||
+    (a.setting === b.setting && (a.culprit === b.culprit || (a.reading === b.reading && a.setting !== '')))
+  );
+}
+
+function describeAllowed({ reading, exchange, objections }: Difference): string {
+  const own = objections.filter((each) => each.reading === reading);
+  const spans = own.flatMap(({ allowed }) => allowed ?? []).sort((a, b) => a.min - b.min);
+  const merged = spans.reduce<typeof spans>((all, span) => {
+    const last = all.at(-1);
+    return last && span.min <= last.max + 1
+      ? all.with(-1, { ...last, max: Math.max(last.max, span.max) })
+      : [...all, span];
+  }, []);
+  const words = merged.map((span) => {
+    if (own[0].bit !== undefined) return span.min === 1 ? 'it set' : 'it clear';
+    if (span.max - span.min === 0xff) return 'an answer';
+    if (!isExact(span)) return `${span.min} to ${span.max}`;
+    return span.min === YES && exchange && isYesOrNo(exchange.frame) ? 'YES' : String(span.min);
+  });
+  return [...words, ...(own.some(({ allowed }) => allowed === null) ? ['no answer'] : [])].join(' or ');
+}
+
+/** Its symptom has no figure, so that a known deviation can list it. */
+export function failureOf(difference: Difference): DeviceFailure {
+  const { reading, exchange, objections, trace } = difference;
+  if (!exchange) return new DeviceFailure('its program crashed');
+  const { frame, deviceType, answer, garbled } = exchange;
+  const { bit } = objections[0];
+  const [query, allowed] = [describeCommand(frame, deviceType), describeAllowed(difference)];
+  const value =
+    answer === YES && isYesOrNo(frame) ? 'YES' : bit === undefined ? answer : `${hex(answer ?? 0)} hex`;
+  const gave = garbled
+    ? `garbled its answer to ${query}`
+    : answer === null
+      ? `did not answer ${query}`
+      : `answered ${value} to ${query}`;
+  const ofBit =
+    bit === undefined
+      ? ''
+      : `, with bit ${bit}, ${titleOf(reading)}, ${((answer ?? 0) >> bit) & 1 ? 'set' : 'clear'}`;
+  const before = trace.at(-2);
+  const later = before?.name === 'wait' ? `${Number((before.ms / 1000).toPrecision(3))} s later, ` : '';
+  const failure = new DeviceFailure(
+    `${later}the gear ${gave}${ofBit}. The rule wants ${allowed}`,
+    allowed,
+    answer,
+  );
+  return Object.assign(failure, { symptom: `${titleOf(reading)} is wrong` });
+}
