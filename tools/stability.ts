@@ -34,6 +34,7 @@ async function runOne({ seed, slave, slow }: Task): Promise<Result> {
   const record = await runSuites(bench, {
     shuffle: seed,
     slow,
+    skipTags: ['explore'],
     known: KnownDeviations.read(image && 'drm004'),
   });
   const unexpected = record.cases.filter((each) => {

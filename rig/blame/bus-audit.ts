@@ -14,6 +14,8 @@ const ANSWER_MS = { earliest: (4 + 7) * TE_MS, latest: (4 + 22) * TE_MS };
 const ANSWER_LENGTH_MS = { shortest: 0.9 * 17 * TE_MS, longest: 1.1 * 18 * TE_MS };
 /** More than fit into one exchange. */
 const MOST_BURSTS = 64;
+/** More than an analyser remembers. */
+const MOST_EXCHANGES = 50_000;
 
 export type Audit = { unit: string; seen: string } | 'collision';
 
@@ -109,5 +111,6 @@ export class BusAudit {
       !switches.isMoved('busShort') &&
       exchange.sentAt >= poweredAt + parts.powerOnMs;
     if (route === 'bus' && isLive) this.exchanges.push(exchange);
+    if (this.exchanges.length > 2 * MOST_EXCHANGES) this.exchanges.splice(0, MOST_EXCHANGES);
   };
 }

@@ -13,6 +13,7 @@ export type Judged = Result & { suspects?: string[] };
 export class Leaning {
   /** For each test that was begun, the failed tests behind it: itself, those that block it, or none. */
   private readonly failures = new Map<string, string[]>();
+  private readonly errors = new Map<string, Result>();
 
   constructor(
     private readonly selection: Selection,
@@ -35,6 +36,7 @@ export class Leaning {
     this.note({ unit, id, outcome: 'not-run' });
     const result = await this.unlessBlocked(entry, run);
     if (result) this.note({ ...result, unit, id });
+    if (result?.outcome === 'error') this.errors.set(`${unit} ${id}`, result);
     return result;
   }
 
@@ -58,6 +60,11 @@ export class Leaning {
     const { log = [], benchSeconds = 0, measurements = [] } = result;
     if (after) return { ...after, log, benchSeconds, measurements: result.blockedBy ? measurements : [] };
     if (!result.blockedBy) return result;
+    const undecided = result.blockedBy.find((id) => this.errors.has(`${unit.name} ${id}`));
+    if (undecided !== undefined) {
+      const { cause } = this.errors.get(`${unit.name} ${undecided}`) ?? {};
+      return { outcome: 'error', cause, message: `It rests on ${undecided}, which got no verdict.`, benchSeconds };
+    }
     // With no finding to stand under, it would go unchecked in a run that passes.
     const message = `The test says that it is ${result.message}, but no such test has failed.`;
     return { ...result, outcome: 'error', cause: 'input', message, blockedBy: undefined };

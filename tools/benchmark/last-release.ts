@@ -22,16 +22,17 @@ export function buildPeer(): string {
   return folder;
 }
 
-/** The wall seconds of the same command in each, on the peer's suites. */
+/** The wall seconds of the same command in each, on the peer's suites or each on its own. */
 export function inTurnWith(
   peer: string,
   args: string[],
   rounds: number,
+  whose: 'theirs' | 'own',
 ): Record<'theirs' | 'ours', number>[] {
   const suites = readdirSync(join(peer, 'suites', 'topics')).map((name) => basename(name, '.ts'));
   const run = (folder: string): { time: number; outcomes: string } => {
     const cwd = scratch();
-    const command = [join(folder, CLI), ...args, ...suites];
+    const command = [join(folder, CLI), ...args, ...(whose === 'own' ? [] : suites)];
     const time = seconds(() =>
       execFileSync(process.execPath, command, { cwd, stdio: 'ignore', timeout: LONGEST_RUN_MS }),
     );
@@ -47,7 +48,7 @@ export function inTurnWith(
   return Array.from({ length: rounds }, (_, round) => {
     const [theirs, ours] =
       round % 2 === 0 ? [peer, packageFile()].map(run) : [packageFile(), peer].map(run).reverse();
-    if (ours.outcomes !== theirs.outcomes)
+    if (whose === 'theirs' && ours.outcomes !== theirs.outcomes)
       throw new Error(`The tests or their outcomes are not those of ${PEER}.`);
     return { theirs: theirs.time, ours: ours.time };
   });

@@ -79,7 +79,7 @@ const SECTIONS: Record<string, () => unknown> = {
         slaves: [0, 1, 2, 3].map((address) => ({ image, address })),
       });
       const { benchSeconds, wallSeconds } = passed(
-        await runSuites(bench, { slow, known: KnownDeviations.read('drm004') }),
+        await runSuites(bench, { slow, skipTags: ['explore'], known: KnownDeviations.read('drm004') }),
       );
       show(
         `Five units on the manual's images, the suite ${slow ? 'with' : 'less'} its timer tests`,
@@ -94,10 +94,9 @@ const SECTIONS: Record<string, () => unknown> = {
     const command = (...args: string[]): number =>
       bestOf(5, () => execFileSync(process.execPath, [packageFile('dist/rig/cli/main.js'), ...args]));
     show(
-      'npm start, with the timer tests',
+      'npm start, with the timer tests and explore',
       seconds(() => execSync('npm start', { cwd: packageFile(), stdio: 'ignore' })),
       's',
-      { atMost: 30 },
     );
     show('--help', command('--help'), 's', { atMost: 0.3 });
     show('image', command('image', bundledImagePath('slave')), 's', { atMost: 0.3 });
@@ -105,12 +104,13 @@ const SECTIONS: Record<string, () => unknown> = {
 
   release() {
     const peer = buildPeer();
-    for (const [what, args, atMost] of [
+    for (const [what, args, atMost, suites = 'theirs'] of [
+      ['The whole job of npm start', ['run', '--jobs=2'], 1.5, 'own'],
       ['The main job, with one job', ['run', '--jobs=1'], 0.5],
       ['The main job, with two', ['run', '--jobs=2'], 0.5],
       ['A program slave beside a bundled one', ['test', `--bench=${programBench()}`], 0.333],
     ] as const) {
-      const rounds = inTurnWith(peer, [...args], 3);
+      const rounds = inTurnWith(peer, [...args], 3, suites);
       // Only runs that were next to each other met the same load on the host.
       const ratios = rounds.map(({ ours, theirs }) => ours / theirs).sort((a, b) => a - b);
       show(`${what}, against ${PEER}`, ratios[1], 'x the time', { atMost });

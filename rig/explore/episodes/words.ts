@@ -14,7 +14,6 @@ import { encodeAddress, frames, type Query, type Target } from '../../../drivers
 import { hasCommand } from '../../../drivers/dali/model/meaning.ts';
 import { NUMBER_NAMES, type NumberName, type Traits } from '../../../drivers/dali/model/state.ts';
 import { VARIABLES } from '../../../drivers/dali/variables.ts';
-import { SAVED_WITHIN_MS } from '../../../drivers/journal/late-saves.ts';
 import type { TestBench } from '../../runner/test-bench.ts';
 import type { Step } from '../steps.ts';
 
@@ -51,7 +50,7 @@ export class Words {
     this.address = bench.address;
     this.groups = [freeGroups.at(3) ?? freeGroups.at(0) ?? 3, freeGroups.at(-4) ?? freeGroups.at(-1) ?? 12];
     this.freeAddress = bench.freeAddresses.find((each) => each > 8) ?? 9;
-    this.savesWithinMs = traits.edition === 2 ? SAVED_WITHIN_MS : bench.savesWithinMs;
+    this.savesWithinMs = bench.savesWithinMs;
   }
 
   /** The level a share of the way up the gear's range. */
