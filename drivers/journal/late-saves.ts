@@ -72,6 +72,12 @@ export class LateSaves {
     }
   }
 
+  /** For a test that cuts the power of this gear with a change unsaved, on purpose. */
+  forget(address: number): void {
+    const gear = this.watched.get(address);
+    if (gear) gear.storedAt = undefined;
+  }
+
   /** Resolves when the power may go. It takes no time unless something was stored. */
   async settle(): Promise<void> {
     for (const [address, gear] of this.watched) {

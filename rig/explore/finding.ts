@@ -28,6 +28,9 @@ export interface Finding {
   timesMet: number;
 }
 
+const MOST_STEPS_TOLD = 20;
+
+const seconds = (ms: number): number => Number((ms / 1000).toPrecision(3));
 const kebab = (name: string): string => titleOf(name).toLowerCase().replaceAll(' ', '-');
 
 /** A query that is left is there for what it tells the model, unless it asks for something else. */
@@ -35,7 +38,10 @@ function causesIn({ trace, exchange, reading }: Difference): Taken[] {
   const asked = trace.at(-1)?.name ?? '';
   const tellsModel = new RegExp(`^(${asked}|${reading}|actualLevel|dtr.?|randomAddress.*)$`);
   const steps = exchange && trace.at(-1)?.isQuery ? trace.slice(0, -1) : trace;
-  return steps.filter(({ name, isQuery }) => name !== 'wait' && !(isQuery && tellsModel.test(name)));
+  const causes = steps.filter(({ name, isQuery }) => name !== 'wait' && !(isQuery && tellsModel.test(name)));
+  // These only make the last query ready.
+  const last = causes.findLastIndex(({ name }) => !/^(setDtr|enableDeviceType)/.test(name));
+  return last < 0 || reading.startsWith('dtr') ? causes : causes.slice(0, last + 1);
 }
 
 export function findingOf(ways: Difference[], waived: ReadonlySet<string>, part: string): Finding {
@@ -79,6 +85,16 @@ function describeAllowed({ reading, exchange, objections }: Difference): string 
   return [...words, ...(own.some(({ allowed }) => allowed === null) ? ['no answer'] : [])].join(' or ');
 }
 
+function describeStep({ step, name, ms, exchange }: Taken): string {
+  if (!exchange) return name === 'wait' ? `${seconds(ms)} s` : name;
+  const command = describeCommand(exchange.frame, exchange.deviceType);
+  return name === 'loneCopy'
+    ? `a lone ${command}`
+    : name === 'frameForOtherGear'
+      ? `${command} to other gear`
+      : command;
+}
+
 /** Its symptom has no figure, so that a known deviation can list it. */
 export function failureOf(difference: Difference): DeviceFailure {
   const { reading, exchange, objections, trace } = difference;
@@ -98,9 +114,11 @@ export function failureOf(difference: Difference): DeviceFailure {
       ? ''
       : `, with bit ${bit}, ${titleOf(reading)}, ${((answer ?? 0) >> bit) & 1 ? 'set' : 'clear'}`;
   const before = trace.at(-2);
-  const later = before?.name === 'wait' ? `${Number((before.ms / 1000).toPrecision(3))} s later, ` : '';
+  const later = before?.name === 'wait' ? `${seconds(before.ms)} s later, ` : '';
+  const isShort = trace.length > 3 && trace.length <= MOST_STEPS_TOLD;
+  const all = isShort ? `. All steps from RESET: ${trace.map(describeStep).join(', ')}` : '';
   const failure = new DeviceFailure(
-    `${later}the gear ${gave}${ofBit}. The rule wants ${allowed}`,
+    `${later}the gear ${gave}${ofBit}. The rule wants ${allowed}${all}`,
     allowed,
     answer,
   );

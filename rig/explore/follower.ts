@@ -1,3 +1,4 @@
+import { storesCausedBy } from '../../drivers/dali/frames.ts';
 import type { Exchange } from '../../drivers/dali/link.ts';
 import { advance, type GearEvent, type Outcome } from '../../drivers/dali/model/model.ts';
 import { exactly, type Span } from '../../drivers/dali/model/span.ts';
@@ -17,6 +18,9 @@ export class Follower {
   /** Frames do not reach the gear. */
   isCutOff = false;
   private offAt = 0;
+  /** The state before each store, and the settings that the coming power cut may bring back. */
+  private readonly replaced: { at: number; states: GearState[] }[];
+  private unsaved: GearState['settings'][] | undefined;
 
   constructor(
     private readonly bench: Bench,
@@ -25,6 +29,8 @@ export class Follower {
     private readonly waived: ReadonlySet<string>,
   ) {
     this.states = [knownStart(traits, address, bench.clock.now())];
+    // The RESET at the start replaced what is not known.
+    this.replaced = [{ at: bench.clock.now(), states: [] }];
     bench.activity.on('exchange', this.hear).on('action', this.see);
   }
 
@@ -42,6 +48,24 @@ export class Follower {
     }
   }
 
+  /** Whether the power may go without waiting for a save: the only thing that may be unsaved is SYSTEM FAILURE LEVEL. */
+  allowSuddenCut(savesWithinMs: number): boolean {
+    const recent = this.replaced.filter(({ at }) => at > this.bench.clock.now() - savesWithinMs);
+    const all = [...this.states, ...recent.flatMap(({ states }) => states)];
+    const rest = ({ settings, groups, scenes, shortAddress, randomAddress, bank1 }: GearState): string =>
+      JSON.stringify([
+        { ...settings, systemFailureLevel: 0 },
+        groups,
+        scenes,
+        shortAddress,
+        randomAddress,
+        bank1,
+      ]);
+    if (recent.some(({ states }) => states.length === 0) || new Set(all.map(rest)).size > 1) return false;
+    this.unsaved = all.map(({ settings }) => settings);
+    return true;
+  }
+
   follow(event: GearEvent, at = exactly(this.bench.clock.now())): Outcome | undefined {
     if (this.lostOn !== undefined) return undefined;
     try {
@@ -55,10 +79,20 @@ export class Follower {
     }
   }
 
-  private readonly hear = ({ frame, copies, heardAt, uncertaintyMs, listened, answer, garbled }: Exchange): void => {
+  private readonly hear = ({
+    frame,
+    deviceType,
+    copies,
+    heardAt,
+    uncertaintyMs,
+    listened,
+    answer,
+    garbled,
+  }: Exchange): void => {
     if (this.isCutOff) return;
     const heard = this.judgesNext && listened ? (garbled ? NaN : answer) : undefined;
     const at = { min: heardAt - uncertaintyMs, max: heardAt + uncertaintyMs };
+    if (storesCausedBy(frame, deviceType) > 0) this.replaced.push({ at: at.max, states: this.states });
     const outcome = this.follow({ kind: 'frame', frame, copies, answer: heard }, at);
     if (this.judgesNext) this.judged = outcome;
     this.judgesNext = false;
@@ -69,6 +103,7 @@ export class Follower {
     if (action === 'power-off') [this.offAt, this.isCutOff] = [this.bench.clock.now(), true];
     if (action !== 'power-on') return;
     this.isCutOff = false;
-    this.follow({ kind: 'power-on', offAt: this.offAt });
+    this.follow({ kind: 'power-on', offAt: this.offAt, unsaved: this.unsaved });
+    this.unsaved = undefined;
   };
 }

@@ -48,6 +48,7 @@ export interface Taken {
   name: string;
   isQuery: boolean;
   ms: number;
+  exchange?: Exchange;
 }
 
 export interface Difference {
@@ -76,6 +77,7 @@ const FIRST_ASKED_MS = 300;
 const MOST_ASKED = 20;
 const NEEDS: Record<string, Need> = {
   'power-cycle': 'power',
+  'power-cut': 'power',
   'power-on': 'timedPower',
   'lamp-out': 'lampOut',
   'lamp-in': 'lampOut',
@@ -120,8 +122,8 @@ export class Player {
           ? this.send(step, follower, avoid, coverage)
           : this.act(step, follower, avoid, coverage));
         if (!taken) continue;
-        const { exchange, ...rest } = taken;
-        trace.push({ step, ...rest, ms: bench.clock.now() - startedAt });
+        const { exchange } = taken;
+        trace.push({ step, ...taken, ms: bench.clock.now() - startedAt });
         if (follower.lostOn !== undefined) break;
         if (!exchange || follower.judged?.states.length !== 0) continue;
         const objections = follower.judged.objections.toSorted(
@@ -196,7 +198,7 @@ export class Player {
     follower: Follower,
     avoid: (name: string) => boolean,
     coverage: Coverage,
-  ): Promise<(Omit<Taken, 'step' | 'ms'> & { exchange: Exchange }) | undefined> {
+  ): Promise<Omit<Taken, 'step' | 'ms'> | undefined> {
     const { scope, gear } = this.stage;
     const [state] = follower.states;
     const frame = this.frameOf(step, state);
@@ -232,7 +234,7 @@ export class Player {
     follower: Follower,
     avoid: (name: string) => boolean,
     coverage: Coverage,
-  ): Promise<(Omit<Taken, 'step' | 'ms'> & { exchange?: never }) | undefined> {
+  ): Promise<Omit<Taken, 'step' | 'ms'> | undefined> {
     const { bench, bus } = this.stage.scope;
     if ('waitMs' in step || 'restMs' in step) {
       const ms =
@@ -259,7 +261,9 @@ export class Player {
       await (isOut ? bench.removeLamp() : bench.replaceLamp());
       follower.follow({ kind: 'lamp', lamp: isOut ? 'noticed' : 'in' }, exactly(bench.now()));
     } else {
-      const poweredAt = await bench.powerCycle({ waitForBoot: name === 'power-cycle' });
+      if (name === 'power-cut' && follower.allowSuddenCut(bench.savesWithinMs))
+        this.stage.bench.lateSaves.forget(bench.address);
+      const poweredAt = await bench.powerCycle({ waitForBoot: name !== 'power-on' });
       await bench.waitUntil(poweredAt + bench.powerOnMs + FIRST_ASKED_MS);
       const ask = frames.query(this.reachOf(follower.states[0]) ?? bench.address, 'ballast');
       for (let asked = 0; name === 'power-on' && asked < MOST_ASKED; asked++)

@@ -16,8 +16,8 @@ export type Step =
   /** Waits until the level must have come to rest, but for no longer. */
   | { restMs: number }
   | { shortMs: number }
-  /** `power-on` goes on as soon as the gear answers, before its power-on level. */
-  | { action: 'power-cycle' | 'power-on' | 'lamp-out' | 'lamp-in' };
+  /** `power-on` goes on as soon as the gear answers, before its power-on level. `power-cut` waits for no save. */
+  | { action: 'power-cycle' | 'power-cut' | 'power-on' | 'lamp-out' | 'lamp-in' };
 
 /** Steps from a known start: the gear has been reset, and is at full light. */
 export type Episode = Step[];

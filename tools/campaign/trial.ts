@@ -88,6 +88,7 @@ export async function idsFor(bench: Bench): Promise<string[]> {
   const canRun = ({ needs = [], tags, editions = [0] }: Definition): boolean =>
     editions.includes(0) &&
     !tags.includes('slow') &&
+    !tags.includes('explore') &&
     !needs.some((need) => whyUnmet(need, bench, bench.slaves[0], true));
   return (await loadSuites([])).filter(canRun).map(({ id }) => id);
 }

@@ -19,7 +19,8 @@ function lastActiveOf({ lastActive, level, motion }: GearState): Span {
 }
 
 function move({ state, traits, at }: Turn, level: Span, motion?: Motion): void {
-  if (isOff(state) && level.max > 0 && traits.startUpMs > 0) state.lampStartsUntil = at.max + traits.startUpMs;
+  if (isOff(state) && level.max > 0 && traits.startUpMs > 0)
+    state.lampStartsUntil = at.max + traits.startUpMs;
   if (state.lamp === 'noticed') state.lamp = 'out';
   state.level = level;
   state.motion = motion;
@@ -70,7 +71,8 @@ export function fadeTo(turn: Turn, wanted: Span, ms = fadeMsOf(turn)): void {
   const from = wasOff ? exactly(limits.min) : state.level;
   const start = wasOff ? plus(at, { min: 0, max: traits.startUpMs }) : at;
   if (ms === 0) return move(turn, hull(from, to), drift(to, start, ARRIVAL_MS, endsOff));
-  const isWhole = traits.edition === 2 && (endsOff || wasOff) && from.max === limits.min && to.max === limits.min;
+  const isWhole =
+    traits.edition === 2 && (endsOff || wasOff) && from.max === limits.min && to.max === limits.min;
   move(turn, from, fade(from, to, start, ms, { endsOff, isWhole }));
 }
 
@@ -97,7 +99,6 @@ export function takeLevel(turn: Turn, level: number): void {
     if (inSequence && turn.either()) state.sequenceUntil = undefined;
     perhapsCancelPowerOn(turn, traits.edition === 2);
     state.powerFailure = perhaps(false, state.powerFailure);
-    if (traits.edition === 0) state.limitError = perhaps(false, state.limitError);
     return stopFade(turn);
   }
   const wasOff = isOff(state);
@@ -158,7 +159,8 @@ function step(turn: Turn, end: 'min' | 'max'): void {
 
 function dimTowards(turn: Turn, end: 'min' | 'max', toTheEnd = false): void {
   const { state, traits, at } = turn;
-  if (toTheEnd && traits.version < VERSIONS.continuous) turn.leaveOpen('CONTINUOUS UP and DOWN before version 2.1');
+  if (toTheEnd && traits.version < VERSIONS.continuous)
+    turn.leaveOpen('CONTINUOUS UP and DOWN before version 2.1');
   towards(turn, end, (limit) => {
     const atOnce = traits.edition === 2 ? 1 : 0;
     const motion = dim(state.level, limit, at, state.settings.fadeRate ?? 7, { atOnce, toTheEnd });

@@ -15,7 +15,8 @@ import { LeftOpen, type Objection, Turn } from './turn.ts';
 export type GearEvent =
   /** `answer` is null for silence, and left out where nobody listened. */
   | { kind: 'frame'; frame: Frame; copies: number; answer?: number | null }
-  | { kind: 'power-on'; offAt: number }
+  /** `unsaved` are the earlier settings that may come back, because the last change had no time to be saved. */
+  | { kind: 'power-on'; offAt: number; unsaved?: GearState['settings'][] }
   | { kind: 'bus-short'; ms: number }
   | { kind: 'lamp'; lamp: GearState['lamp'] };
 
@@ -35,7 +36,7 @@ function play(turn: Turn, event: GearEvent): void {
   letLevelMove(turn);
   letInitialisationEnd(turn);
   if (event.kind === 'frame') hear(turn, event.frame, event.copies);
-  else if (event.kind === 'power-on') powerOn(turn, event.offAt);
+  else if (event.kind === 'power-on') powerOn(turn, event.offAt, event.unsaved);
   else if (event.kind === 'bus-short') shortBus(turn, event.ms);
   else turn.state.lamp = event.lamp;
 }

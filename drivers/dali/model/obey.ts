@@ -47,12 +47,18 @@ export function obey(turn: Turn, meaning: Meaning): void {
   const enabled = state.enabledType?.number;
   if (kind !== 'query' && turn.at.min <= (state.lampStartsUntil ?? -Infinity))
     turn.leaveOpen('a command while the lamp starts');
+  if (state.dtr !== undefined || name === 'lightSourceType') state.dtrWithin = undefined;
   if (name === 'reserved') perhapsInterrupt(turn);
   else {
-    const keepsWriting = WRITES.includes(name) || (traits.edition === 2 && KEEP_WRITING_IN_DALI_2.includes(name));
-    if (!keepsWriting) state.isWriteEnabled = name === 'enableWriteMemory' || undefined;
-    if (kind !== 'special' || (state.enabledType && turn.either())) state.enabledType = undefined;
-    if (kind !== 'level' && kind !== 'query' && state.sequenceUntil && turn.either()) state.sequenceUntil = undefined;
+    const keepsWriting =
+      WRITES.includes(name) || (traits.edition === 2 && KEEP_WRITING_IN_DALI_2.includes(name));
+    // One of edition 1's two sources goes on writing after it.
+    const mayKeepWriting = traits.edition === 1 && name === 'enableDeviceType' && state.isWriteEnabled;
+    if (!keepsWriting && !(mayKeepWriting && turn.either()))
+      state.isWriteEnabled = name === 'enableWriteMemory' || undefined;
+    state.enabledType = undefined;
+    if (kind !== 'level' && kind !== 'query' && state.sequenceUntil && turn.either())
+      state.sequenceUntil = undefined;
     if (name !== 'nextDeviceType') state.isListingTypes = undefined;
   }
 

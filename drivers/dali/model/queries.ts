@@ -1,6 +1,7 @@
 import { MASK } from '../commands.ts';
 import { VARIABLES } from '../variables.ts';
 import { showsAsFade } from './motion.ts';
+import { isExact } from './span.ts';
 import { type Byte, type GearState, isOff, NUMBER_NAMES, type NumberName, resetSettings } from './state.ts';
 import type { Turn } from './turn.ts';
 
@@ -31,7 +32,8 @@ function isInResetState({ state, traits }: Turn): Flag {
   const isOfAllGear = (name: NumberName): boolean => VARIABLES[name].since === 0;
   const hasRandomAddress = state.randomAddress.some((byte) => byte !== undefined && byte !== MASK);
   if (state.groups !== 0 || state.scenes.some((level) => level !== MASK)) return false;
-  if (changed.some((name) => edition === 2 || isOfAllGear(name)) || (hasRandomAddress && edition > 0)) return false;
+  if (changed.some((name) => edition === 2 || isOfAllGear(name)) || (hasRandomAddress && edition > 0))
+    return false;
   const isInDoubt =
     state.isResetStateOpen === true ||
     changed.length > 0 ||
@@ -107,13 +109,21 @@ export const QUERIES: Record<string, Answer | undefined> = {
   manufacturerSpecificMode: (turn, name) => turn.answerYesIf(name, false),
   version: answerConstant,
   physicalMinLevel: (turn, name) => turn.answer(name, turn.traits.physicalMinLevel),
-  deviceType: (turn, name) => (turn.state.isListingTypes = (answerConstant(turn, name) ?? MASK) === MASK || undefined),
+  deviceType: (turn, name) =>
+    (turn.state.isListingTypes = (answerConstant(turn, name) ?? MASK) === MASK || undefined),
   lightSourceType(turn, name) {
     // Several types are given in the DTRs.
-    if ((answerConstant(turn, name) ?? MASK) === MASK) turn.state.dtr = turn.state.dtr1 = turn.state.dtr2 = undefined;
+    if ((answerConstant(turn, name) ?? MASK) === MASK)
+      turn.state.dtr = turn.state.dtr1 = turn.state.dtr2 = undefined;
   },
-  nextDeviceType: (turn, name) => (turn.state.isListingTypes ? turn.answerAnything() : turn.answerNothing(name)),
-  dtr: register,
+  nextDeviceType: (turn, name) =>
+    turn.state.isListingTypes ? turn.answerAnything() : turn.answerNothing(name),
+  dtr(turn, name, number) {
+    const { dtr, dtrWithin } = turn.state;
+    if (dtr !== undefined || !dtrWithin) return register(turn, name, number);
+    const left = turn.answerWithin(name, dtrWithin);
+    turn.state.dtr = isExact(left) ? left.min : undefined;
+  },
   dtr1: register,
   dtr2: register,
   actualLevel: answerActualLevel,

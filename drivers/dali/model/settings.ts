@@ -11,7 +11,8 @@ import type { Turn } from './turn.ts';
 
 const FIRST_MAKERS_MODE = 0x80;
 
-export const dtrOf = (turn: Turn): number => turn.state.dtr ?? turn.leaveOpen('a command that takes a DTR of unknown content');
+export const dtrOf = (turn: Turn): number =>
+  turn.state.dtr ?? turn.leaveOpen('a command that takes a DTR of unknown content');
 
 /** `allowed` gives the value that is stored for what the DTR holds. */
 export function store(turn: Turn, name: NumberName, allowed?: (dtr: number) => number): void {
@@ -31,7 +32,8 @@ function storeLimit(turn: Turn, name: 'minLevel' | 'maxLevel', min: number, max:
 
 function storeInRange(turn: Turn, name: NumberName, [min, max] = VARIABLES[name].range): void {
   const dtr = dtrOf(turn);
-  if (turn.traits.edition === 0 && (dtr < min || dtr > max)) turn.leaveOpen('a value out of range in edition 0');
+  if (turn.traits.edition === 0 && (dtr < min || dtr > max))
+    turn.leaveOpen('a value out of range in edition 0');
   store(turn, name);
 }
 
@@ -52,7 +54,7 @@ function reset(turn: Turn): void {
   state.isResetStateOpen = undefined;
   state.bank1 = state.bank1.map((byte, location) => (location === LOCK_LOCATION ? undefined : byte));
   if (state.isWithdrawn && state.initialisedUntil && turn.either()) state.isWithdrawn = undefined;
-  if (traits.edition === 0) state.dtr = undefined;
+  if (traits.edition === 0) state.dtr = state.dtrWithin = undefined;
   jumpTo(turn, exactly(254));
 }
 
@@ -61,9 +63,11 @@ export const CONFIGURATION: Record<string, ((turn: Turn, number: number) => void
   storeActualLevelInDtr({ state }) {
     const isSteady = state.lamp === 'in' && isExact(state.level);
     state.dtr = isSteady ? state.level.min : undefined;
+    state.dtrWithin = state.lamp === 'in' ? state.level : undefined;
   },
   savePersistentVariables(turn) {
-    if (turn.traits.version >= VERSIONS.savesUnasked) turn.leaveOpen('SAVE PERSISTENT VARIABLES from version 3.0');
+    if (turn.traits.version >= VERSIONS.savesUnasked)
+      turn.leaveOpen('SAVE PERSISTENT VARIABLES from version 3.0');
     stopFade(turn);
   },
   identifyDevice: stopFade,
@@ -71,7 +75,8 @@ export const CONFIGURATION: Record<string, ((turn: Turn, number: number) => void
     if (dtrOf(turn) >= FIRST_MAKERS_MODE) turn.leaveOpen('the maker’s operating modes');
   },
   storeMaxLevel: (turn) => storeLimit(turn, 'maxLevel', limitsOf(turn.state).min, 254),
-  storeMinLevel: (turn) => storeLimit(turn, 'minLevel', turn.traits.physicalMinLevel, limitsOf(turn.state).max),
+  storeMinLevel: (turn) =>
+    storeLimit(turn, 'minLevel', turn.traits.physicalMinLevel, limitsOf(turn.state).max),
   storeSystemFailureLevel: (turn) => store(turn, 'systemFailureLevel'),
   storePowerOnLevel(turn) {
     if (turn.state.poweringOn) turn.leaveOpen('a new POWER ON LEVEL before the old one has come');

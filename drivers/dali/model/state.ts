@@ -36,6 +36,8 @@ export interface GearState {
   scenes: number[];
   shortAddress: number | null;
   dtr: Byte;
+  /** What a DTR of unknown content lies within. */
+  dtrWithin?: Span;
   dtr1: Byte;
   dtr2: Byte;
 

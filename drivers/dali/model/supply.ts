@@ -13,15 +13,17 @@ const POWER_ON_MS = { dali2: 700, older: 1500 };
 /** A short of up to `min` is no failure, and one from `max` up is. */
 export const BUS_FAILURE_MS: Span = { min: 400, max: 600 };
 
-/** Whatever was stored has been saved. `offAt` is when the power went, and the turn is when it came back. */
-export function powerOn(turn: Turn, offAt: number): void {
+/** `offAt` is when the power went, and the turn is when it came back. */
+export function powerOn(turn: Turn, offAt: number, unsaved: GearState['settings'][] = []): void {
   const { state, traits, at } = turn;
   const { edition } = traits;
+  state.settings = unsaved.find(() => turn.either()) ?? state.settings;
   const isSaved = !state.poweringOn && offAt - state.restsSince >= SAVED_WITHIN_MS;
   const lastLevel = isSaved && (edition === 2 || state.level.max > 0) ? state.level : undefined;
   const register = edition === 2 ? 0 : undefined;
   const fresh: Partial<GearState> = {
     dtr: register,
+    dtrWithin: undefined,
     dtr1: register,
     dtr2: register,
     level: exactly(0),
@@ -74,7 +76,8 @@ export function letPowerOnLevelCome(turn: Turn): void {
   // It came no later than its time, however long ago that is.
   const lateMs = Math.max(0, at.max - poweringOn.at.max);
   if (state.lampStartsUntil !== undefined) state.lampStartsUntil -= lateMs;
-  if (state.motion) state.motion = { ...state.motion, end: { min: -Infinity, max: state.motion.end.max - lateMs } };
+  if (state.motion)
+    state.motion = { ...state.motion, end: { min: -Infinity, max: state.motion.end.max - lateMs } };
   state.restsSince = poweringOn.at.max;
 }
 

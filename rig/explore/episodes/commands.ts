@@ -1,6 +1,13 @@
 import { MASK } from '../../../drivers/dali/commands.ts';
 import { DEVICE_TYPES, type ExtendedCommand } from '../../../drivers/dali/device-types.ts';
-import { dataOf, encodeAddress, frames, type Query, type Target, targetOf } from '../../../drivers/dali/frames.ts';
+import {
+  dataOf,
+  encodeAddress,
+  frames,
+  type Query,
+  type Target,
+  targetOf,
+} from '../../../drivers/dali/frames.ts';
 import { VARIABLES } from '../../../drivers/dali/variables.ts';
 import { MASK_SCENE, SCENES, type Settings, type Steps, type Words } from './words.ts';
 
@@ -15,15 +22,29 @@ export interface Probe {
 }
 
 export const LEVEL_COMMANDS = [
-  ...['off', 'up', 'down', 'stepUp', 'stepDown', 'recallMaxLevel', 'recallMinLevel', 'stepDownAndOff', 'onAndStepUp'],
+  ...[
+    'off',
+    'up',
+    'down',
+    'stepUp',
+    'stepDown',
+    'recallMaxLevel',
+    'recallMinLevel',
+    'stepDownAndOff',
+    'onAndStepUp',
+  ],
   ...['enableDapcSequence', 'goToLastActiveLevel', 'continuousUp', 'continuousDown'],
 ] as const satisfies string[];
 
 export function levelProbes(say: Words): Steps[] {
   return [
-    ...[0, 1, say.at(0.15), say.at(0.35), say.at(0.65), say.at(0.85), 254, MASK].map((level) => say.level(level)),
+    ...[0, 1, say.at(0.15), say.at(0.35), say.at(0.65), say.at(0.85), 254, MASK].map((level) =>
+      say.level(level),
+    ),
     ...LEVEL_COMMANDS.map((name) => say.send(name as 'off')),
-    ...[...Object.values(SCENES).map(([scene]) => scene), MASK_SCENE].map((scene) => say.send('goToScene', scene)),
+    ...[...Object.values(SCENES).map(([scene]) => scene), MASK_SCENE].map((scene) =>
+      say.send('goToScene', scene),
+    ),
   ].filter((steps) => steps.length > 0);
 }
 
@@ -44,7 +65,11 @@ export function storeProbes(say: Words, settings: Settings): Probe[] {
       const ask = say.ask(VARIABLES[name].query as Query);
       const { reset } = VARIABLES[name];
       const back = settings[name] ?? (typeof reset === 'number' ? reset : 0);
-      return { before: ask, steps: say.store({ [name]: value }), after: [...ask, ...say.ask('dtr'), ...say.store({ [name]: back })] };
+      return {
+        before: ask,
+        steps: say.store({ [name]: value }),
+        after: [...ask, ...say.ask('dtr'), ...say.store({ [name]: back })],
+      };
     }),
   );
 }
@@ -63,27 +88,49 @@ export function otherProbes(say: Words): Probe[] {
     steps,
     after: [...say.askRandomAddress, ...say.askSearch, ...say.special('terminate')],
   });
-  const switches = DEVICE_TYPES.flatMap(({ variables }) => Object.values(variables)).flatMap(({ switches = [], query }) =>
-    switches.map((name): Probe => ({ steps: say.send(name as ExtendedCommand), after: say.ask(query as Query) })),
+  const switches = DEVICE_TYPES.flatMap(({ variables }) => Object.values(variables)).flatMap(
+    ({ switches = [], query }) =>
+      switches.map((name): Probe => ({
+        steps: say.send(name as ExtendedCommand),
+        after: say.ask(query as Query),
+      })),
   );
   return [
     { steps: say.send('storeActualLevelInDtr'), after: say.ask('dtr') },
-    { before: say.askScene(5), steps: say.withDtr(say.at(0.45), 'storeScene', 5), after: [...say.askScene(5), ...say.send('removeFromScene', 5)] },
-    { before: say.withDtr(say.at(0.2), 'storeScene', 14), steps: say.send('removeFromScene', 14), after: say.askScene(14) },
+    {
+      before: say.askScene(5),
+      steps: say.withDtr(say.at(0.45), 'storeScene', 5),
+      after: [...say.askScene(5), ...say.send('removeFromScene', 5)],
+    },
+    {
+      before: say.withDtr(say.at(0.2), 'storeScene', 14),
+      steps: say.send('removeFromScene', 14),
+      after: say.askScene(14),
+    },
     { steps: say.send('addToGroup', third), after: [...askGroups, ...say.send('removeFromGroup', third)] },
     { before: say.send('addToGroup', third), steps: say.send('removeFromGroup', third), after: askGroups },
     ...[say.moveTo(freeAddress), say.moveTo(null)].map(moving),
     ...[free, MASK, free - 1].map((byte) => moving(say.special('programShortAddress', byte))),
     ...[own, free, MASK].map((byte) => searching(say.special('initialise', byte))),
-    ...(['terminate', 'randomise', 'withdraw', 'physicalSelection'] as const).map((name) => searching(say.special(name))),
+    ...(['terminate', 'randomise', 'withdraw', 'physicalSelection'] as const).map((name) =>
+      searching(say.special(name)),
+    ),
     searching(say.special('searchAddressMiddle', 0x5a)),
-    ...(['setDtr', 'setDtr1', 'setDtr2'] as const).map((name) => ({ steps: say.special(name, 0x96), after: say.ask('dtr', 'dtr1', 'dtr2') })),
-    ...(['savePersistentVariables', 'identifyDevice', 'enableWriteMemory'] as const).map((name) => ({ steps: say.send(name) })),
+    ...(['setDtr', 'setDtr1', 'setDtr2'] as const).map((name) => ({
+      steps: say.special(name, 0x96),
+      after: say.ask('dtr', 'dtr1', 'dtr2'),
+    })),
+    ...(['savePersistentVariables', 'identifyDevice', 'enableWriteMemory'] as const).map((name) => ({
+      steps: say.send(name),
+    })),
     { steps: say.withDtr(1, 'resetMemoryBank') },
     { steps: say.has('readMemoryLocation') ? say.readMemory(0, 3) : [], after: say.ask('dtr', 'dtr2') },
     { steps: say.special('enableDeviceType', 6) },
     ...switches,
-    { steps: [{ shortMs: 700 }] },
+    ...[MASK, 0, 254, say.at(0.7)].map((systemFailureLevel) => ({
+      before: [...say.ask('systemFailureLevel'), ...say.store({ systemFailureLevel })],
+      steps: [{ shortMs: 700 }],
+    })),
     { steps: [{ shortMs: 300 }] },
     { steps: [{ action: 'lamp-out' }], after: [{ action: 'lamp-in' }] },
     { steps: [{ action: 'power-cycle' }], after: say.askSearch },

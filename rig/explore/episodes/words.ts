@@ -189,7 +189,7 @@ export class Words {
         this.withDtr(share && this.at(share), 'storeScene', scene),
       ),
       ...this.groups.flatMap((group) => this.send('addToGroup', group)),
-      ...this.special('setDtr1', 0x21),
+      ...this.special('setDtr1', this.traits.banks[1].length > 0 ? 1 : 0x21),
       ...this.special('setDtr2', 0x43),
     ];
   }
