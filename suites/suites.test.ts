@@ -25,7 +25,7 @@ describe('the conformance suites', () => {
   });
 
   it('pass the bundled slave in the main job, and reach 98 % of its lines, within 550 stores and 13 minutes less the timers and the bit level', async () => {
-    const { status, record, read } = await cliProcess(['run', '--coverage']);
+    const { status, record, read } = await cliProcess(['run', '--coverage', '--skip-tag', 'explore']);
     const { cases, units, benchSeconds } = record();
     const beyondTheBoard = select(await loadSuites([]), { tags: ['slow', 'bit-level'] }).definitions.map(
       ({ id }) => id,
@@ -44,7 +44,15 @@ describe('the conformance suites', () => {
   });
 
   it("pass the bundled slave behind the manual's master, in a shuffled order #long", async function () {
-    const { status, record } = await cli(['test', '--bench', manualBoard(this), '--shuffle', '7']);
+    const { status, record } = await cli([
+      'test',
+      '--bench',
+      manualBoard(this),
+      '--shuffle',
+      '7',
+      '--skip-tag',
+      'explore',
+    ]);
     expect([status, notPassed(record())]).to.deep.equal([0, []]);
   });
 

@@ -1,5 +1,5 @@
 # For each built-in test, a fault that it must fail by its own rule, while the tests that it leans on pass.
-# A key is the ids of one test or more. A fault is either of:
+# A key is the ids of one test or more, or `explore` for each of that suite's by itself. A fault is either of:
 # - a list of texts in the firmware's source, each followed by its replacement;
 # - C that runs before the gear carries out a frame. In it `op` is the opcode and `dapc` the direct level, or else -1,
 #   and `n` is a static int.
@@ -438,6 +438,7 @@ edition1:
   limit-error-survives-mask: if (dapc == MASK) limit_error = false;
 
 dali2:
+  explore: if (op == QUERY_RANDOM_ADDRESS_LOW) settings.scenes[13] = 1;
   unaddressed-broadcast: if (address == 0xfc) return;
   continuous-up continuous-down: ['fade.ticks_left = UINT32_MAX;', '']
   continuous-no-effect: if (op == 0x0b && !level) level_jump_to(1);

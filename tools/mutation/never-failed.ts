@@ -5,7 +5,8 @@ import { messageOf } from '../../common/errors.ts';
 import { packageFile } from '../../common/package.ts';
 import type { Case } from '../../reports/record.ts';
 import type { TwinSection, TwinSlaveSection } from '../../rig/bench/schema.ts';
-import { loadSuites } from '../../rig/runner/load-suites.ts';
+import { PARTS } from '../../rig/explore/parts.ts';
+import { EXPLORE, loadSuites } from '../../rig/runner/load-suites.ts';
 import { sourcesOf } from '../firmware/compile.ts';
 import { hostSourcesOf } from '../firmware/host.ts';
 import { runSuites, twinBench } from '../twin-job.ts';
@@ -51,11 +52,13 @@ export function writtenFaults(): Fault[] {
   const text = readFileSync(packageFile('tools', 'mutation', 'faults.yaml'), 'utf8');
   return Object.entries(parse(text) as Record<string, Record<string, string | string[]>>).flatMap(
     ([target, faults]) =>
-      Object.entries(faults).map(([name, fault]) => ({
-        name,
-        target,
-        edits: Array.isArray(fault) ? fault : [HOOK, `{ ${IN_HAND} static int n; ${fault} }\n${HOOK}`],
-      })),
+      Object.entries(faults).flatMap(([key, fault]) =>
+        (key === EXPLORE ? PARTS.map(({ id }) => id) : [key]).map((name) => ({
+          name,
+          target,
+          edits: Array.isArray(fault) ? fault : [HOOK, `{ ${IN_HAND} static int n; ${fault} }\n${HOOK}`],
+        })),
+      ),
   );
 }
 
@@ -73,15 +76,17 @@ export function sourcesWith({ name, target, edits }: Fault): Map<string, string>
   return sources;
 }
 
+const isExploring = (id: string): boolean => PARTS.some((part) => part.id === id);
+
 async function casesWith(fault: Fault, ids: string[]): Promise<Case[]> {
   const [build, benchWith] = TARGETS[fault.target];
   const { bench } = await twinBench(benchWith(compile(build, sourcesWith(fault)).slave));
-  return (await runSuites(bench, { ids }).finally(() => bench.close())).cases;
+  return (await runSuites(bench, { ids, bail: isExploring(ids[0]) }).finally(() => bench.close())).cases;
 }
 
-/** A crash fails whichever test it happens in. */
-const failedByItsRule = ({ outcome, inSetUp, events }: Case): boolean =>
-  outcome === 'failed' && !inSetUp && !events;
+/** A crash fails whichever test it happens in. A test of `explore` that finds something is blocked under its finding. */
+const failedByItsRule = ({ id, outcome, inSetUp, events, blockedBy }: Case): boolean =>
+  isExploring(id) ? blockedBy !== undefined : outcome === 'failed' && !inSetUp && !events;
 
 /** A test whose fault was not drawn is left out. */
 export async function listNeverFailed(
@@ -91,9 +96,7 @@ export async function listNeverFailed(
   const drawn = draw(all);
   const idsOf = ({ name }: Fault): string[] => name.split(' ');
   const undrawn = all.filter((fault) => !drawn.includes(fault)).flatMap(idsOf);
-  const tests = (await loadSuites([])).filter(
-    ({ id, suite }) => suite !== 'explore' && !undrawn.includes(id),
-  );
+  const tests = (await loadSuites([])).filter(({ id }) => !undrawn.includes(id));
   const left = new Set(tests.map(({ id }) => id));
   for (const fault of drawn) {
     const cases = await casesWith(fault, idsOf(fault)).catch((error: unknown) => {

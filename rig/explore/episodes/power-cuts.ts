@@ -68,7 +68,8 @@ export function powerCuts(say: Words): Episode[] {
   const oneByOne = (some: Steps[], start: Steps, wait = cut): Episode => [
     ...start,
     ...cut,
-    ...some.flatMap((change) => [...change, ...wait, ...check]),
+    // Some gear starts a save of its own at power-on, or on a query, and that would cover for the change.
+    ...some.flatMap((change) => [{ waitMs: say.savesWithinMs }, ...change, ...wait, ...check]),
     ...say.home,
   ];
   const simple = changes.filter((steps) => steps.length <= 3);
