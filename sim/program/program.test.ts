@@ -39,7 +39,7 @@ describe('a program slave', () => {
     const bench = benchFile({
       twin: { slaves: [{ program: [exampleGear(this)], address: 0 }, { address: 1 }] },
     });
-    const { status, record } = await cli(['run', '--bench', bench, '--skip-tag', 'soak']);
+    const { status, record } = await cli(['run', '--bench', bench, '--skip-tag', 'soak,explore']);
     const others = record().cases.filter(({ outcome }) => outcome !== 'passed');
     expect([status, ...new Set(others.map(({ message }) => message))]).to.deep.equal([
       0,

@@ -1,6 +1,7 @@
 import { MASK } from '../../../drivers/dali/commands.ts';
 import { encodeAddress } from '../../../drivers/dali/frames.ts';
 import { LOCK_LOCATION, UNLOCKED } from '../../../drivers/dali/memory-bank.ts';
+import { VARIABLES } from '../../../drivers/dali/variables.ts';
 import { SAVED_WITHIN_MS } from '../../../drivers/journal/late-saves.ts';
 import type { Episode } from '../steps.ts';
 import { otherProbes, storeProbes } from './commands.ts';
@@ -98,7 +99,14 @@ export function powerCuts(say: Words): Episode[] {
     ...say.store({ systemFailureLevel: index }),
     ...some,
   ]);
+  // Gear that checks its storage at power-on may take a value at the end of a range for an erased or a broken one.
+  const atEnd = (end: number, inwards: number): Steps[] =>
+    say.storedNames.map((name) => say.store({ [name]: VARIABLES[name].range[end] + inwards }));
+  const atEnds = [atEnd(0, 0), atEnd(0, 1), atEnd(1, 0), atEnd(1, -1)];
   return [
+    ...atEnds.map((each) =>
+      oneByOne([each.flat(), ...each.map((change) => [...say.send('reset'), ...change])], [], say.powerCycle),
+    ),
     // Later stores are no reason to put off a save.
     oneByOne(someOf(4), say.dress(), [...churn, { action: 'power-cut' }, { restMs: 3000 }]),
     oneByOne(changes.slice(0, 16), say.dress()),
