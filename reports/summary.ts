@@ -1,5 +1,5 @@
 import { EXIT_STATUS } from '../common/errors.ts';
-import { counted } from '../common/format.ts';
+import { counted, firstFew } from '../common/format.ts';
 import type { BenchDescription, Case, Cause, LeftOut, Outcome, RunRecord, UnitRecord } from './record.ts';
 
 /** An outcome, with three kinds set apart: known failures, tests that another failure kept from their rule, and rules for other gear. */
@@ -97,7 +97,7 @@ export function uncheckedIn(cases: Case[]): [reason: string, Case[]][] {
   );
   return groupBy(unchecked, ({ outcome, message = '', blockedBy }) =>
     blockedBy
-      ? `blocked by ${blockedBy.join(', ')}`
+      ? `blocked by ${firstFew(blockedBy)}`
       : outcome === 'skipped'
         ? message
         : 'blocked by a known deviation',

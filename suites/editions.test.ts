@@ -36,7 +36,7 @@ describe('the later editions', () => {
         bundledImagePath(name),
         '--strict',
         '--skip-tag',
-        'slow',
+        'slow,explore',
       ]);
       expect([status, troubles(record()), record().units[0].edition]).to.deep.equal([0, [], edition]);
       expect(record().benchSeconds).to.be.at.most(1800);

@@ -47,11 +47,13 @@ function causesIn({ trace, exchange, reading }: Difference): Taken[] {
 export function findingOf(ways: Difference[], waived: ReadonlySet<string>, part: string): Finding {
   const [{ reading }] = ways;
   const names = causesIn(ways[0]).map(({ name }) => name);
+  const { says, isOfReading, tests } = ruleFor(names, reading);
   const culprit = names.pop();
-  const { says, tests } = ruleFor(culprit, reading);
   const step = titleOf(culprit ?? 'reset');
   return {
-    id: `${FINDING_PREFIX}${kebab(culprit ?? 'start')}-${kebab(reading)}`,
+    id:
+      FINDING_PREFIX +
+      (isOfReading ? [reading] : [...new Set([culprit ?? 'start', reading])]).map(kebab).join('-'),
     title:
       reading === 'crash' ? `runs on after ${step}` : (says ?? `${step} leaves ${titleOf(reading)} alone`),
     ...{ reading, culprit, ways, waived, part, timesMet: 0 },

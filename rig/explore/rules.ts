@@ -217,7 +217,10 @@ const READINGS: Record<string, [says: string | undefined, tests: RegExp] | undef
   limitError: [undefined, /^status-limit-error/],
   fadeRunning: [undefined, /^status-fading/],
   powerFailure: [undefined, /^power-failure-(set|reset)/],
-  lampFailure: [undefined, /^(status-healthy|lamp-failure-(query|status))/],
+  lampFailure: [
+    'a lamp failure shows exactly while the lamp is out',
+    /^(status-healthy|lamp-failure-(query|status))/,
+  ],
   controlGearFailure: [undefined, /^(status-healthy|query-gear-failure)/],
   dtr: [undefined, /^dtr-holds/],
   dtr1: [undefined, /^dtr1-holds/],
@@ -240,10 +243,23 @@ export const TEST_PATTERNS: RegExp[] = [
   ...Object.values(READINGS).flatMap((row) => row?.[1] ?? []),
 ];
 
-/** The rule that a wrong reading after a step breaks. `says` is left out where the step has no say in the reading. */
-export function ruleFor(step: string | undefined, reading: string): { says?: string; tests: RegExp[] } {
-  const rule = RULES.get(step ?? 'reset');
+/** Nearly every episode has these, so a defect in one of them would cover for all others. */
+const EVERYDAY = /^(level|off$|recall|setDtr$)/;
+
+/**
+ * The rule that a wrong reading after some steps breaks, and the tests that may show the same defect. `says` is left out
+ * where the last step has no say in the reading.
+ */
+export function ruleFor(
+  steps: string[],
+  reading: string,
+): { says?: string; isOfReading: boolean; tests: RegExp[] } {
+  const rule = RULES.get(steps.at(-1) ?? 'reset');
+  const earlier = steps.filter((step) => !EVERYDAY.test(step)).map((step) => RULES.get(step)?.tests);
   const [ofReading, tests] = READINGS[reading] ?? [];
-  const says = ofReading ?? (rule?.about.test(reading) ? rule.says : undefined);
-  return { says, tests: [rule?.tests ?? [], tests ?? []].flat() };
+  return {
+    says: ofReading ?? (rule?.about.test(reading) ? rule.says : undefined),
+    isOfReading: ofReading !== undefined,
+    tests: [rule?.tests, tests, ...earlier].filter((each) => each !== undefined),
+  };
 }

@@ -1,3 +1,4 @@
+import { firstFew } from '../../common/format.ts';
 import type { Case } from '../../reports/record.ts';
 import type { Slave } from '../bench/parts.ts';
 import type { Result } from '../recording/outcome.ts';
@@ -63,7 +64,12 @@ export class Leaning {
     const undecided = result.blockedBy.find((id) => this.errors.has(`${unit.name} ${id}`));
     if (undecided !== undefined) {
       const { cause } = this.errors.get(`${unit.name} ${undecided}`) ?? {};
-      return { outcome: 'error', cause, message: `It rests on ${undecided}, which got no verdict.`, benchSeconds };
+      return {
+        outcome: 'error',
+        cause,
+        message: `It rests on ${undecided}, which got no verdict.`,
+        benchSeconds,
+      };
     }
     // With no finding to stand under, it would go unchecked in a run that passes.
     const message = `The test says that it is ${result.message}, but no such test has failed.`;
@@ -72,7 +78,7 @@ export class Leaning {
 
   private async blocked(ids: string[], unit: Slave): Promise<Result | undefined> {
     const blockedBy = await this.failuresBehind(ids, unit);
-    const message = `Not checked: it leans on ${blockedBy.join(' and ')}, which failed.`;
+    const message = `Not checked: it leans on ${firstFew(blockedBy)}, which failed.`;
     return blockedBy.length > 0 ? { outcome: 'skipped', blockedBy, message } : undefined;
   }
 

@@ -63,6 +63,7 @@ export function addresses(say: Words): Episode[] {
     ...say.moveTo(address),
     ...[address, ...span(0, 5).map((bit) => address ^ (1 << bit))].flatMap(isThere),
     ...isThere({ group: (address & 15) === say.groups[0] ? say.groups[1] : address & 15 }),
+    ...(say.traits.edition === 2 ? isThere('unaddressed') : []),
     ...say.goTo(say.at(address / 64)),
     ...say.special('terminate'),
     ...say.special('initialise', MASK),
