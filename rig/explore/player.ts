@@ -12,7 +12,7 @@ import {
   type Target,
   targetOf,
 } from '../../drivers/dali/frames.ts';
-import type { Exchange } from '../../drivers/dali/link.ts';
+import { type Exchange, planFor } from '../../drivers/dali/link.ts';
 import { joined } from '../../drivers/dali/model/commissioning.ts';
 import { isAddressedBy } from '../../drivers/dali/model/hear.ts';
 import { type Meaning, meaningOf } from '../../drivers/dali/model/meaning.ts';
@@ -218,9 +218,13 @@ export class Player {
     }
     if (changesAddress(frame)) gear.setTether(this.groupOf(state));
 
+    const mayEndPair = step.once && follower.states.some(({ firstCopy }) => firstCopy?.frame === frame);
     follower.judgesNext = true;
     const exchange = await scope.bus.send(frame, { once: step.once, twice: step.twice });
-    if (meaning.name === 'resetMemoryBank' && exchange.copies === 2) await scope.bench.wait(MEMORY_RESET_MS);
+    // The link waits for gear that is busy only after a pair that it sent as one.
+    if (mayEndPair) await scope.bench.wait(planFor(frame, { twice: true }).deafMs);
+    if (meaning.name === 'resetMemoryBank' && (mayEndPair || exchange.copies === 2))
+      await scope.bench.wait(MEMORY_RESET_MS);
     coverage.frames++;
     if (follower.judged?.isOpen) coverage.leave('answers that the references leave open');
     else if (exchange.listened) coverage.answersJudged++;

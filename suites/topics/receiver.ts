@@ -231,8 +231,14 @@ describe(
       expectPair([105_100 + wire.uncertaintyUs], '105.1 ms', false, TICK_TRIALS),
     );
 
-    it('is broken by a broken frame', { id: 'twice-broken-frame', source: SOURCE.atmel }, () =>
-      expectPair([15_000, TE_US, 15_000], 'a lone start bit', false),
+    it(
+      'is broken by a broken frame',
+      { id: 'twice-broken-frame', source: SOURCE.atmel, needs: ['ownBitLevel'] },
+      () => expectPair([15_000, TE_US, 15_000], 'a lone start bit', false),
+    );
+
+    it('is broken by a frame of another length', { id: 'twice-wrong-length', source: SOURCE.atmel }, () =>
+      expectPair([15_000, ...waveforms.frame(0, 1), 15_000], 'a frame of one bit', false),
     );
   },
 );

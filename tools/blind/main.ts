@@ -27,6 +27,7 @@ interface Task {
   edits: Edit[];
   suites: string[];
   seed?: number;
+  savesWithinMs?: number;
   /** On the KX8 and through the master, as on hardware, behind this latency. */
   latencyMs?: number;
 }
@@ -39,7 +40,7 @@ interface Result {
 const read = <T>(name: string): T[] =>
   parse(readFileSync(packageFile('tools', 'blind', `${name}.yaml`), 'utf8')) as T[];
 
-function sectionOf({ build, edits, latencyMs }: Task): TwinSection {
+function sectionOf({ build, edits, latencyMs, savesWithinMs }: Task): TwinSection {
   const sources = hostSourcesOf(build);
   for (const { file, from, to } of edits) {
     const text = sources.get(file) ?? '';
@@ -49,7 +50,7 @@ function sectionOf({ build, edits, latencyMs }: Task): TwinSection {
       text.replace(from, () => to),
     );
   }
-  const slaves = [{ program: [buildForHost(sources).path], address: 5 }];
+  const slaves = [{ program: [buildForHost(sources).path], address: 5, savesWithinMs }];
   return latencyMs
     ? { slaves: [...slaves, { address: 1 }], adapter: { latencyMs, jitterMs: 2 } }
     : { interface: 'lpc1114', slaves };
@@ -80,6 +81,8 @@ function choices(): Task[] {
       edits,
       build,
       suites: ['explore'],
+      // Only DALI-2 has a rule for that.
+      savesWithinMs: build === 'dali2' ? undefined : 30_000,
     }));
   });
 }

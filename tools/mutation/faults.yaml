@@ -438,6 +438,7 @@ edition1:
   limit-error-survives-mask: if (dapc == MASK) limit_error = false;
 
 dali2:
+  twice-wrong-length: ['    edition_hear_bad_frame();', '']
   explore: if (op == QUERY_RANDOM_ADDRESS_LOW) settings.scenes[13] = 1;
   unaddressed-broadcast: if (address == 0xfc) return;
   continuous-up continuous-down: ['fade.ticks_left = UINT32_MAX;', '']
