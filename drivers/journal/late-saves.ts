@@ -18,6 +18,8 @@ interface Watched {
   canBeAsked: boolean;
   storedAt?: number;
   mayHaveMoved?: boolean;
+  /** It has not answered at its address since it may have moved, so a store to any address may be for it. */
+  isAway?: boolean;
 }
 
 /** DALI-2 gear may keep a change in RAM for 30 s, and older gear for as long as its bench file says. This knows when that is over, and hurries gear that can be hurried. */
@@ -55,8 +57,10 @@ export class LateSaves {
     });
   }
 
-  note({ frame, deviceType, copies, heardAt }: Exchange): void {
+  note({ frame, deviceType, copies, heardAt, answer }: Exchange): void {
     const target = targetOf(frame);
+    const answering = typeof target === 'number' && answer !== null && this.watched.get(target);
+    if (answering) answering.isAway = false;
     const asked =
       typeof target === 'number' && copies === 2 && opcodeIn(frame) === COMMANDS.savePersistentVariables
         ? this.watched.get(target)
@@ -69,6 +73,7 @@ export class LateSaves {
       if (typeof target === 'number' && target !== address && !moves && !gear.mayHaveMoved) continue;
       gear.storedAt = heardAt;
       gear.mayHaveMoved ||= moves;
+      gear.isAway ||= moves;
     }
   }
 
@@ -85,7 +90,7 @@ export class LateSaves {
       const savedAt = storedAt + withinMs;
       if (savedAt > this.clock.now() && !(canBeAsked && (await this.ask(address))))
         await sleepUntil(this.clock, savedAt);
-      this.watched.set(address, { withinMs, canBeAsked });
+      this.watched.set(address, { withinMs, canBeAsked, isAway: gear.isAway, mayHaveMoved: gear.isAway });
     }
   }
 

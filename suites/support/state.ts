@@ -84,15 +84,16 @@ export async function expectLevel(
   value: number,
   what = 'ACTUAL LEVEL',
   withinMs = ARRIVES_WITHIN_MS,
+  asked: Gear = gear,
 ): Promise<void> {
   const startedAt = bench.now();
-  let actual = await gear.query('actualLevel');
+  let actual = await asked.query('actualLevel');
   while (
     actual !== value &&
     bench.now() - startedAt < withinMs + (actual === MASK ? PREHEATS_WITHIN_MS : 0)
   ) {
     await bench.wait(100);
-    actual = await gear.query('actualLevel');
+    actual = await asked.query('actualLevel');
   }
   expect(actual, what).to.equal(value);
 }

@@ -92,7 +92,7 @@ describe(
       async () => {
         const moved = await givenAddress(63);
         await moved.setLevel(lower(0.5));
-        expect(await moved.query('actualLevel'), 'ACTUAL LEVEL').to.equal(lower(0.5));
+        await expectLevel(lower(0.5), undefined, undefined, moved);
       },
     );
 
@@ -112,7 +112,7 @@ describe(
       async () => {
         const tethered = await givenNoAddress();
         await bench.gearAt('broadcast').setLevel(lower(0.5));
-        expect(await tethered.query('actualLevel'), 'ACTUAL LEVEL').to.equal(lower(0.5));
+        await expectLevel(lower(0.5), undefined, undefined, tethered);
       },
     );
 

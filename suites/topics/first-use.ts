@@ -116,6 +116,8 @@ describe(
           ['up', 'UP', 1],
         ];
         for (const [command, name, direction] of moves) {
+          // A lamp that preheats has no level yet.
+          await reaches((actual) => actual !== MASK);
           const before = (await gear.sample('actualLevel')).value;
           await expectAtFirstTry(
             name,
