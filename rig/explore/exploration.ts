@@ -1,7 +1,6 @@
 import { counted, duration } from '../../common/format.ts';
 import { Random } from '../../common/random.ts';
 import { SIXTEEN } from '../../drivers/dali/commands.ts';
-import { frames } from '../../drivers/dali/frames.ts';
 import type { Traits } from '../../drivers/dali/model/state.ts';
 import { ifAnswered } from '../../drivers/dali/settings.ts';
 import { Coverage } from './coverage.ts';
@@ -10,9 +9,19 @@ import { failureOf, type Finding, findingOf, haveOneCause } from './finding.ts';
 import { Neighbours } from './neighbours.ts';
 import { isFor, PARTS } from './parts.ts';
 import { type Difference, Player, type Stage } from './player.ts';
-import { shrink, stepsOf } from './shrink.ts';
+import { narrowDown } from './narrow-down.ts';
+import { stepsOf } from './shrink.ts';
 import { costOf, type Episode, type Step } from './steps.ts';
 import { traitsOf } from './traits.ts';
+
+/** What is found out once for each gear. `plan` has each test's episodes, and `all` how many it would have with no budget. */
+interface Ground {
+  traits: Traits;
+  neighbours: Neighbours;
+  say: Words;
+  plan: Map<string, Episode[]>;
+  all: Map<string, number>;
+}
 
 export interface ExploreOptions {
   /** Bench time for the random walks. */
@@ -32,7 +41,6 @@ export const HARDWARE_STORES = 2000;
 const PLANNED_SHARE = 0.75;
 /** More than the start of a test, or of an episode, makes. */
 const SPARE_STORES = 8;
-const MOST_SHRINKING = { plays: 150, benchMs: 4 * 3_600_000 };
 /** After so many meetings, a step that other steps can do without is no longer tried. */
 const MOST_MEETINGS = 3;
 const MOST_HISTORY = 8;
@@ -43,9 +51,7 @@ export class Exploration {
   readonly findings: Finding[] = [];
   /** Readings that are wrong whatever is done, and are no longer judged, with the finding that says so. */
   private readonly waivers = new Map<string, Finding>();
-  private ground:
-    | { traits: Traits; neighbours: Neighbours; plan: Map<string, Episode[]>; all: Map<string, number> }
-    | undefined;
+  private ground: Ground | undefined;
   private part = '';
   private spent = 0;
   private storesAtStart = 0;
@@ -61,7 +67,7 @@ export class Exploration {
   private explore(part: string, stage: Stage): Promise<void> {
     return this.onStage(stage, async () => {
       const { bench, checks } = stage.scope;
-      const { plan, all } = await this.groundFor(stage);
+      const { traits, neighbours, plan, all } = await this.groundFor(stage);
       const episodes = plan.get(part) ?? [];
       if (all.get(part) === 0) bench.doesNotApply('holds for gear with a feature that this one lacks');
       if (episodes.length === 0) bench.skip('needs more stores than --explore-stores allows');
@@ -71,6 +77,8 @@ export class Exploration {
         await this.search(episode, stage, { coverage, met, history });
         if (this.options.stopsAtFirst && met.size > 0) break;
       }
+      // The named tests that a finding leans on must not meet what the search has left in the gear.
+      if (met.size > 0) await new Player(stage, traits, neighbours, new Set()).play([], { cold: true });
       stage.log.length = 0;
       checks.measure('episodes', episodes.length, { nominal: all.get(part) });
       coverage.report(checks);
@@ -110,7 +118,7 @@ export class Exploration {
     return this.spent + storesSoFar() - this.storesAtStart + costOf(steps).stores + SPARE_STORES <= stores;
   }
 
-  private async groundFor({ scope, bench, gear }: Stage): Promise<NonNullable<Exploration['ground']>> {
+  private async groundFor({ scope, bench, gear }: Stage): Promise<Ground> {
     if (this.ground) return this.ground;
     const traits = await scope.checks.setUp(() => traitsOf(scope.bench, gear));
     const taken: number[] = [];
@@ -119,11 +127,10 @@ export class Exploration {
     const neighbours = new Neighbours(bench, gear, taken);
     const { seed = 1, virtualTime } = bench.parts.description;
     const { parts, seconds, stores = Infinity, note } = this.options;
+    const wordsFor = (id: string): Words =>
+      new Words(traits, scope.bench, neighbours.freeGroups, new Random(seed, id));
     const lists = PARTS.filter((part) => parts.includes(part.id) && isFor(part, traits)).map(
-      ({ id, episodes }) => {
-        const words = new Words(traits, scope.bench, neighbours.freeGroups, new Random(seed, id));
-        return [id, episodes(words, seconds)] as const;
-      },
+      ({ id, episodes }) => [id, episodes(wordsFor(id), seconds)] as const,
     );
     const plan = withinBudget(lists, stores * PLANNED_SHARE);
     const costs = [...plan.values()].flat().map(costOf);
@@ -135,6 +142,7 @@ export class Exploration {
           `and makes no more than ${stores} if it finds something. --explore-stores changes that.`,
       );
     return (this.ground = {
+      say: wordsFor(''),
       traits,
       neighbours,
       plan,
@@ -176,8 +184,8 @@ export class Exploration {
       if (this.options.stopsAtFirst) return;
       const { culprit } = finding;
       if (culprit !== undefined && !avoided.has(culprit)) avoided.set(culprit, finding);
-      else if (reading === 'crash' || waived.has(reading)) return;
-      else this.waivers.set(reading, finding);
+      else if (finding.reading === 'crash' || waived.has(finding.reading)) return;
+      else this.waivers.set(finding.reading, finding);
     }
   }
 
@@ -186,34 +194,22 @@ export class Exploration {
     seen: Difference,
     history: Step[][],
     player: Player,
-    { scope, bench, log }: Stage,
+    stage: Stage,
     waived: ReadonlySet<string>,
   ): Promise<Finding> {
+    const { scope, bench, log } = stage;
     const firstLog = [...log];
     if (seen.exchange?.answer === null && !bench.parts.isLinkExact?.()) await scope.bus.proveAlive();
-    const retry = async (steps: Step[]): Promise<Difference | undefined> => {
-      const again = this.canAfford(steps) ? await player.play(steps, { cold: true }) : undefined;
-      return again?.reading === seen.reading ? again : undefined;
-    };
-    const start = [frames.special('terminate'), frames.command(scope.bench.address, 'reset')].map(
-      (frame) => ({ frame }),
-    );
-    // What earlier episodes left behind is part of the defect, if it does not show after a power cycle.
-    let found: Difference | undefined;
-    for (const count of new Set([0, 1, MOST_HISTORY].map((each) => Math.min(each, history.length))))
-      found ??= await retry([
-        ...history.slice(history.length - count).flatMap((each) => [...each, ...start]),
-        ...stepsOf(seen),
-      ]);
-    if (!found) {
+    const { clock } = bench;
+    const ways = await narrowDown(seen, {
+      ...{ history, clock, say: (await this.groundFor(stage)).say },
+      play: async (steps) => (this.canAfford(steps) ? player.play(steps, { cold: true }) : undefined),
+    });
+    if (!ways) {
       log.splice(0, log.length, ...firstLog);
       throw failureOf(seen);
     }
-    const [startedAt, plays] = [bench.clock.now(), { count: 0 }];
-    const mayGoOn = (): boolean =>
-      plays.count++ < MOST_SHRINKING.plays && bench.clock.now() - startedAt < MOST_SHRINKING.benchMs;
-    const fewest = await shrink(found, retry, mayGoOn);
-    const finding = findingOf([fewest, found], waived, this.part);
+    const finding = findingOf(ways, waived, this.part);
     const earlier = this.findings.find((each) => haveOneCause(each, finding));
     this.findings.push(Object.assign(finding, { id: earlier?.id ?? finding.id }));
     return finding;

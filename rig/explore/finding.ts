@@ -63,6 +63,7 @@ export function findingOf(ways: Difference[], waived: ReadonlySet<string>, part:
 }
 
 export function haveOneCause(a: Finding, b: Finding): boolean {
+  if (a.ways[0].crash !== undefined && a.ways[0].crash === b.ways[0].crash) return true;
   return (
     a.id === b.id ||
     (a.setting === b.setting && (a.culprit === b.culprit || (a.reading === b.reading && a.setting !== '')))

@@ -38,8 +38,8 @@ export interface Stage {
   bench: Bench;
   gear: GearUnderTest;
   log: LogEntry[];
-  /** Whether the twin has seen the gear's program crash since this was last asked. Then it no longer fails the test. */
-  takeCrash: () => boolean;
+  /** How and where the twin has seen the gear's program crash since this was last asked. That then no longer fails the test. */
+  takeCrash: () => string | undefined;
 }
 
 /** A step that was taken. Its name is its command's, told apart where gear treats cases differently. */
@@ -58,6 +58,7 @@ export interface Difference {
   trace: Taken[];
   exchange?: Exchange;
   objections: Objection[];
+  crash?: string;
 }
 
 export interface PlayOptions {
@@ -136,7 +137,8 @@ export class Player {
       follower.stop();
     }
     if (follower.lostOn !== undefined) coverage.leave(`episodes cut short by ${follower.lostOn}`);
-    return !keepsCrash && takeCrash() ? { reading: 'crash', trace, objections: [] } : wrong;
+    const crash = keepsCrash ? undefined : takeCrash();
+    return crash === undefined ? wrong : { reading: 'crash', trace, objections: [], crash };
   }
 
   private async start(cold: boolean): Promise<void> {

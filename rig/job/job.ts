@@ -288,7 +288,10 @@ export class Job {
     const { bench, recorder, blame, progress } = this;
     recorder.tell({ type: 'test-start', planned, timeoutSeconds: definition.timeoutSeconds });
     const onAccess = (access: BenchAccess): unknown => (this.access = access);
-    const takeCrash = (): boolean => blame.takeEvents(unit.name).some((event) => event.unit === unit.name);
+    const takeCrash = (): string | undefined => {
+      const crash = blame.takeEvents(unit.name).find((event) => event.unit === unit.name);
+      return crash && `${crash.kind} ${crash.trace?.place.function ?? crash.address}`;
+    };
     const explore = (log: LogEntry[]) => (id: string, scope: Scope) =>
       this.exploring.of(unit).run(id, { scope, bench, gear, log, takeCrash });
     const seen = new Map<LogEntry[] | undefined, Observation>();

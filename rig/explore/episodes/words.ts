@@ -162,6 +162,14 @@ export class Words {
     ];
   }
 
+  get askSettings(): Steps {
+    const queries = new Set(NUMBER_NAMES.map((name) => VARIABLES[name].query as Query));
+    return [
+      ...this.ask(...queries, 'groups0To7', 'groups8To15'),
+      ...SIXTEEN.flatMap((scene) => this.askScene(scene)),
+    ];
+  }
+
   /** Everything that can be read, but for memory. */
   get askEverything(): Steps {
     const ofAllGear = Object.keys({ ...VALUE_QUERIES, ...YES_NO_QUERIES }) as Query[];
