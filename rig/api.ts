@@ -32,6 +32,7 @@ export { VERSIONS } from '../drivers/dali/editions.ts';
 export type { Edition } from '../drivers/dali/editions.ts';
 export { LOCK_LOCATION, UNLOCKED } from '../drivers/dali/memory-bank.ts';
 export type { BankContents, MemoryBank } from '../drivers/dali/memory-bank.ts';
+export { FADE_TICK_MS, FADE_TOLERANCE, fadeSeconds, stepsPerSecond } from '../drivers/dali/model/motion.ts';
 export { BIT_TIMING } from '../drivers/waveforms/bit-timing.ts';
 export type { BitTiming, Limit } from '../drivers/waveforms/bit-timing.ts';
 export { TE_US } from '../drivers/waveforms/manchester.ts';

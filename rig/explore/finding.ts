@@ -88,7 +88,7 @@ function describeAllowed({ reading, exchange, objections }: Difference): string 
   return [...words, ...(own.some(({ allowed }) => allowed === null) ? ['no answer'] : [])].join(' or ');
 }
 
-function describeStep({ step, name, ms, exchange }: Taken): string {
+function describeStep({ name, ms, exchange }: Taken): string {
   if (!exchange) return name === 'wait' ? `${seconds(ms)} s` : name;
   const command = describeCommand(exchange.frame, exchange.deviceType);
   return name === 'loneCopy'

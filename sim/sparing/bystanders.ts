@@ -16,6 +16,8 @@ const PERIOD_COUNTERS = 2;
 const LAST_PERIODS_MS = 30;
 /** More than a frame and its answer have. */
 const MOST_EDGES = 60;
+const FIRST_GROUP_FRAME = 0x8000;
+const FIRST_BROADCAST_QUERY = 0xff90;
 
 /** Once a second changes nothing but the counts of periods, all further seconds are alike. */
 function skipSteadySeconds(chip: Kx8, until: number): void {
@@ -41,7 +43,7 @@ export class Bystanders {
 
   constructor(private readonly board: Board) {}
 
-  /** Those that `areUnused` also miss group and special commands, which can only change what no test looks at. */
+  /** Those that `areUnused` also miss commands and bus shorts, which can only change what no test looks at. */
   spare(slaves: SlaveCircuit[], areUnused: boolean): void {
     this.areUnused = areUnused;
     for (const slave of this.slaves) if (!slaves.includes(slave)) slave.wake(this.board.now);
@@ -51,8 +53,10 @@ export class Bystanders {
   hear({ bits, value, waveform, endedAt }: Burst): void {
     const { board, slaves } = this;
     if (slaves.length === 0) return;
+    const firstHeard = this.areUnused ? FIRST_BROADCAST_QUERY : FIRST_GROUP_FRAME;
+    const isShort = this.areUnused && waveform.length === 1;
     const isForOthers =
-      (bits === 8 || (bits === 16 && value < (this.areUnused ? 0xfe00 : 0x8000))) && isWellTimed(waveform);
+      isShort || ((bits === 8 || (bits === 16 && value < firstHeard)) && isWellTimed(waveform));
     for (const slave of slaves) {
       const isOwn = bits === 16 && value >> 9 === slave.chip.memory[SHORT_ADDRESS];
       if (!isForOthers || isOwn || (slave.unheard?.bus.length ?? 0) > MOST_EDGES) slave.wake(board.now);

@@ -3,23 +3,22 @@ import {
   bus,
   type Exchange,
   expect,
+  FADE_TICK_MS,
+  FADE_TOLERANCE,
+  fadeSeconds,
   frames,
   gear,
   type Limits,
   MASK,
   measure,
   type Sample,
+  stepsPerSecond,
 } from 'dali-rig';
 
-export const fadeSeconds = (setting: number): number => 0.5 * Math.sqrt(2 ** setting);
-export const stepsPerSecond = (setting: number): number => 506 / Math.sqrt(2 ** setting);
+export { FADE_TICK_MS as TICK_MS, fadeSeconds, stepsPerSecond };
+export const { min: SHORTEST, max: LONGEST } = FADE_TOLERANCE;
 
-/**
- * No source confirms edition 0's tolerance. So gear fails only when it behaves as the next entry of the table would,
- * to within DALI-2's 10 %. Half a step of the table, the likely tolerance, is shown as advice.
- */
-export const [SHORTEST, LONGEST] = [1.1 / Math.SQRT2, 0.9 * Math.SQRT2];
-
+/** Half a step of the table, the likely tolerance, is shown as advice. */
 export function tableLimits(nominal: number, unit: string, uncertainty: number): Limits {
   const halfStep = 2 ** 0.25;
   return {
@@ -31,9 +30,6 @@ export function tableLimits(nominal: number, unit: string, uncertainty: number):
     advisory: { min: nominal / halfStep, max: nominal * halfStep },
   };
 }
-
-/** Gear changes its level in ticks of its own, 20 ms apart in the manual's firmware. */
-export const TICK_MS = 20;
 
 /** With fewer, a level that is part of the way cannot be told from either end. */
 const STEPS_TO_SEE_A_FADE = 5;
@@ -85,7 +81,7 @@ export function limitsPartWay(
   );
   const stepsPerMs = Math.abs(to - from) / totalMs;
   // A level is a whole number that moves in ticks. That is the gear's own tolerance, and no doubt of the bench's.
-  const tolerance = 1 + stepsPerMs * TICK_MS;
+  const tolerance = 1 + stepsPerMs * FADE_TICK_MS;
   return {
     min: Math.min(slowest, fastest) - tolerance,
     max: Math.max(slowest, fastest) + tolerance,

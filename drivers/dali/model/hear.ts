@@ -28,10 +28,13 @@ function mustComeTwice(turn: Turn, frame: Frame, { name, kind }: Meaning): boole
 function hearCopy(turn: Turn, frame: Frame, isRepeat: boolean): Meaning {
   const { state, traits, at } = turn;
   const { firstCopy, enabledType } = state;
-  if (enabledType && !isRepeat && at.max - enabledType.at > ENABLED_MS && turn.either()) state.enabledType = undefined;
+  if (at.min > (state.pairsInDoubtUntil ?? Infinity)) state.pairsInDoubtUntil = undefined;
+  if (enabledType && !isRepeat && at.max - enabledType.at > ENABLED_MS && turn.either())
+    state.enabledType = undefined;
   const meaning = meaningOf(frame, traits.edition, state.enabledType?.number);
   const isAddressed = meaning.kind !== 'reserved address' && isAddressedBy(frame, state);
-  const isPairOpen = firstCopy && ((isRepeat && firstCopy.frame === frame) || !turn.hasPassed(plus(firstCopy.at, PAIR_MS)));
+  const isPairOpen =
+    firstCopy && ((isRepeat && firstCopy.frame === frame) || !turn.hasPassed(plus(firstCopy.at, PAIR_MS)));
   const isForOthers = !isAddressed && meaning.kind !== 'special' && meaning.kind !== 'reserved address';
   if (!(isPairOpen && isForOthers && traits.edition < 2)) state.firstCopy = undefined;
 
@@ -46,7 +49,7 @@ function hearCopy(turn: Turn, frame: Frame, isRepeat: boolean): Meaning {
   else if (!mustComeTwice(turn, frame, meaning)) obey(turn, meaning);
   else {
     if (meaning.kind !== 'extended') perhapsInterrupt(turn);
-    if (at.min > (state.pairsInDoubtUntil ?? -Infinity) || turn.either()) state.firstCopy = { frame, at };
+    if (state.pairsInDoubtUntil === undefined || turn.either()) state.firstCopy = { frame, at };
   }
   return meaning;
 }

@@ -47,8 +47,29 @@ function after(choices: boolean[]): boolean[] | undefined {
   return last < 0 ? undefined : [...choices.slice(0, last), true];
 }
 
-const distinct = (states: GearState[]): GearState[] =>
-  states.length < 2 ? states : [...new Map(states.map((state) => [JSON.stringify(state), state])).values()];
+type Parts = Record<string, unknown>;
+const hasParts = (value: unknown): value is Parts => typeof value === 'object' && value !== null;
+
+/** States share most of their parts, which makes this far quicker than a general comparison. */
+function areAlike(a: unknown, b: unknown): boolean {
+  if (a === b || !hasParts(a) || !hasParts(b)) return a === b;
+  for (const key in a) if (a[key] !== b[key] && !areAlike(a[key], b[key])) return false;
+  for (const key in b) if (b[key] !== undefined && a[key] === undefined) return false;
+  return true;
+}
+
+/** Whether all gear that is in state `b` is also in `a`. */
+function covers(a: GearState, b: GearState): boolean {
+  return a.level.min <= b.level.min && a.level.max >= b.level.max && areAlike({ ...a, level: b.level }, b);
+}
+
+function distinct(states: GearState[]): GearState[] {
+  let kept: GearState[] = [];
+  for (const state of states)
+    if (!kept.some((other) => covers(other, state)))
+      kept = [...kept.filter((other) => !covers(state, other)), state];
+  return kept;
+}
 
 /** Changes none of its arguments. Throws LeftOpen for an event whose effect is unknown. `waived` readings are not judged. */
 export function advance(

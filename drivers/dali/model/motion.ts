@@ -37,13 +37,18 @@ export function fade(
   to: Span,
   start: Span,
   nominalMs: number,
-  { endsOff = false, isWhole = false },
+  { endsOff = false, isWhole = false }: { endsOff?: boolean; isWhole?: boolean },
 ): Motion {
   const ms = tolerated(nominalMs);
   const steps = Math.max(0, to.min - from.max, from.min - to.max);
   // The last step may come a step early, and gear may count its way to 0 and stop at MIN LEVEL.
   const share = isWhole ? 1 : Math.max(0, steps - 1) / Math.max(1, endsOff ? from.max : steps);
-  return { to, endsOff, end: plus(start, ticked({ min: ms.min * share, max: ms.max })), pace: { from, start, ms } };
+  return {
+    to,
+    endsOff,
+    end: plus(start, ticked({ min: ms.min * share, max: ms.max })),
+    pace: { from, start, ms },
+  };
 }
 
 /** At the fade rate towards a limit: for 200 ms, or until it is there. */
@@ -52,7 +57,7 @@ export function dim(
   limit: number,
   start: Span,
   fadeRate: number,
-  { atOnce = 0, toTheEnd = false },
+  { atOnce = 0, toTheEnd = false }: { atOnce?: number; toTheEnd?: boolean },
 ): Motion {
   const stepsPerMs = tolerated(stepsPerSecond(fadeRate) / 1000);
   const way = Math.max(Math.abs(limit - from.min), Math.abs(limit - from.max));
@@ -76,7 +81,9 @@ function dimmedFor({ from, stepsPerMs, atOnce }: DimPace, limit: number, ms: Spa
 function levelsByPace({ pace, to, endsOff }: Motion, at: Span): Span | undefined {
   if (!pace) return undefined;
   const { from, start } = pace;
-  const ms = mapped(ticked({ min: at.min - start.max, max: at.max - start.min }), (each) => Math.max(0, each));
+  const ms = mapped(ticked({ min: at.min - start.max, max: at.max - start.min }), (each) =>
+    Math.max(0, each),
+  );
   if ('stepsPerMs' in pace) {
     const limit = to.max > from.max || to.min > from.min ? to.max : to.min;
     return dimmedFor(pace, limit, clamped(ms, { min: 0, max: pace.forMs }), 1);

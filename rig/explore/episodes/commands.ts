@@ -41,7 +41,7 @@ export function levelProbes(say: Words): Steps[] {
     ...[0, 1, say.at(0.15), say.at(0.35), say.at(0.65), say.at(0.85), 254, MASK].map((level) =>
       say.level(level),
     ),
-    ...LEVEL_COMMANDS.map((name) => say.send(name as 'off')),
+    ...LEVEL_COMMANDS.map((name) => say.send(name)),
     ...[...Object.values(SCENES).map(([scene]) => scene), MASK_SCENE].map((scene) =>
       say.send('goToScene', scene),
     ),
