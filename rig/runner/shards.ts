@@ -22,6 +22,9 @@ export function expectedSeconds({ id, tags }: Definition, runsSlow: boolean): nu
   return tags.includes('slow') && !runsSlow ? 0 : (durations.get(id) ?? USUAL_SECONDS);
 }
 
+/** Beyond this a test of explore only waits, which costs the twin next to nothing. */
+const mostSecondsOf = ({ tags }: Definition): number => (tags.includes('explore') ? 700 : Infinity);
+
 const kindOf = ({ editions = [0], deviceType, tags }: Definition): string =>
   [Math.min(...editions), deviceType, tags.includes('slow'), tags.includes('explore')].join();
 
@@ -37,7 +40,7 @@ export function takeShard<Entry extends { definition: Definition; unit: { name: 
   const entries = planned.map((each) => ({
     each,
     key: `${each.unit.name} ${each.definition.id}`,
-    seconds: expectedSeconds(each.definition, runsSlow),
+    seconds: Math.min(expectedSeconds(each.definition, runsSlow), mostSecondsOf(each.definition)),
     kind: kindOf(each.definition),
   }));
   entries.sort((a, b) => b.seconds - a.seconds || (a.key < b.key ? -1 : 1));

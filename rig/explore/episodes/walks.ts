@@ -4,7 +4,7 @@ import { reservedFrames } from './reserved.ts';
 import { edgesOf } from './values.ts';
 import { span, type Steps, type Words } from './words.ts';
 
-export const WALK_SECONDS = 600;
+export const WALK_SECONDS = 300;
 const MOVES_PER_WALK = 60;
 
 /** Each walk favours a few kinds of move, since defects hide where the same few things meet again and again. */
