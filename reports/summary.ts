@@ -90,6 +90,8 @@ export const remarksOnRun = ({ notes, leftOut = [] }: RunRecord): string[] => [
   ...leftOut.map(describeLeftOut),
 ];
 
+const MOST_NAMED = 3;
+
 /** The rules that were selected and not checked, by reason, the commonest first. */
 export function uncheckedIn(cases: Case[]): [reason: string, Case[]][] {
   const unchecked = cases.filter(
@@ -97,7 +99,7 @@ export function uncheckedIn(cases: Case[]): [reason: string, Case[]][] {
   );
   return groupBy(unchecked, ({ outcome, message = '', blockedBy }) =>
     blockedBy
-      ? `blocked by ${firstFew(blockedBy)}`
+      ? `blocked by ${blockedBy.length > MOST_NAMED ? 'several failures' : firstFew(blockedBy)}`
       : outcome === 'skipped'
         ? message
         : 'blocked by a known deviation',

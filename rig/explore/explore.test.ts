@@ -108,7 +108,7 @@ describe('explore', () => {
       'explore-at-min',
       [
         '  fade.ticks = fade.ticks_left = ticks;',
-        '  if (fade.ends_off) ticks = ticks / fade.steps * fade.steps;\n$&',
+        '  if (fade.ends_off) { volatile int each = ticks / fade.steps; }\n$&',
       ],
       'level-zero-crash',
     ],

@@ -137,6 +137,8 @@ export class Player {
       follower.stop();
     }
     if (follower.lostOn !== undefined) coverage.leave(`episodes cut short by ${follower.lostOn}`);
+    // A link may be done with a frame before the gear has it.
+    if (!wrong) await this.stage.scope.bench.wait(FRAME_MS.max);
     const crash = keepsCrash ? undefined : takeCrash();
     return crash === undefined ? wrong : { reading: 'crash', trace, objections: [], crash };
   }

@@ -219,7 +219,7 @@ const READINGS: Record<string, [says: string | undefined, tests: RegExp] | undef
   powerFailure: [undefined, /^power-failure-(set|reset)/],
   lampFailure: [
     'a lamp failure shows exactly while the lamp is out',
-    /^(status-healthy|lamp-failure-(query|status))/,
+    /^(status-healthy|fade-low-with-status|lamp-failure-(query|status))/,
   ],
   controlGearFailure: [undefined, /^(status-healthy|query-gear-failure)/],
   dtr: [undefined, /^dtr-holds/],

@@ -139,6 +139,9 @@ deviations:
     reason: "Defect 22. A fade that ends during the lamp test is left short."
     seen: the level after the fade is above its limit
     bounds: { max: 40 }
+  - id: fade-low-with-status
+    reason: "Defect 38. A fade at low light undoes the lamp test, which then reports a lamp failure."
+    seen: "the lamp failure bit: expected true to equal false"
   - id: power-on-with-status
     reason: "Defect 23. A lamp test that spans the power-on moment leaves the lamp off."
     seen: "ACTUAL LEVEL: expected +0 to equal 254"

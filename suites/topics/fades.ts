@@ -368,4 +368,16 @@ describe('Fading', { source: SOURCE.levels, leansOn: ['fade-time-4'] }, () => {
       }
     },
   );
+
+  it(
+    'reports no lamp failure in a fade at low light',
+    { id: 'fade-low-with-status', leansOn: ['fade-time-5', 'status-healthy'] },
+    async () => {
+      await given({ fadeTime: 5 });
+      await gear.send('recallMinLevel');
+      await gear.setLevel(level(0.2));
+      for (let asked = 0; asked < 3; asked++)
+        expect((await gear.status()).lampFailure, 'the lamp failure bit').to.equal(false);
+    },
+  );
 });
