@@ -15,7 +15,13 @@ export class Coverage {
 
   report(checks: Checks): void {
     const { frames, answersJudged, commands, values } = this;
-    const counts = { frames, 'answers judged': answersJudged, commands: commands.size, 'commands with their values': values.size };
-    for (const [name, count] of [...Object.entries(counts), ...[...this.left].sort()]) checks.measure(name, count, {});
+    const counts = {
+      frames,
+      'answers judged': answersJudged,
+      commands: commands.size,
+      'commands with their values': values.size,
+    };
+    for (const [name, count] of [...Object.entries(counts), ...[...this.left].sort()])
+      checks.measure(name, count, {});
   }
 }

@@ -1,5 +1,12 @@
 import { MASK, SIXTEEN } from '../../drivers/dali/commands.ts';
-import { changesAddress, dataOf, type Frame, isSpecial, mayBeAnswered, targetOf } from '../../drivers/dali/frames.ts';
+import {
+  changesAddress,
+  dataOf,
+  type Frame,
+  isSpecial,
+  mayBeAnswered,
+  targetOf,
+} from '../../drivers/dali/frames.ts';
 import type { Meaning } from '../../drivers/dali/model/meaning.ts';
 import type { GearState } from '../../drivers/dali/model/state.ts';
 import { whyHarmful } from '../../drivers/journal/neighbours.ts';
@@ -7,7 +14,8 @@ import type { Bench } from '../bench/bench.ts';
 import type { GearUnderTest } from '../runner/gear-under-test.ts';
 
 /** These would let a neighbour answer for the gear later, or change what is not put back after every run. */
-const NEVER_TO_ALL = /^(addToGroup|storeShortAddress|enableWriteMemory|resetMemoryBank|setOperatingMode|reserved)$/;
+const NEVER_TO_ALL =
+  /^(addToGroup|storeShortAddress|enableWriteMemory|resetMemoryBank|setOperatingMode|reserved)$/;
 
 /** Keeps a search from other gear's addresses, groups and answers. */
 export class Neighbours {
@@ -33,7 +41,10 @@ export class Neighbours {
     // Faulty gear may take a malformed byte for an address too.
     const isTaken = (byte: number): boolean =>
       byte === MASK ? anyLacksAddress : gear.others.includes((byte >> 1) & 63);
-    if (changesAddress(frame) && (anyLacksAddress || isTaken(target === undefined ? dataOf(frame) : (dtr ?? 0))))
+    if (
+      changesAddress(frame) &&
+      (anyLacksAddress || isTaken(target === undefined ? dataOf(frame) : (dtr ?? 0)))
+    )
       return false;
     if (this.areNone) return true;
     if (whyHarmful(bench, gear.unit.address, frame)) return false;

@@ -35,7 +35,7 @@ export async function shrink(found: Difference, retry: Retry, mayGoOn: () => boo
     await stillDiffers(withoutQueries(best.trace, ({ name }) => name === lastName));
   // A crash has no last query to keep.
   const kept = found.exchange ? 1 : 0;
-  for (let size = 2 ** Math.floor(Math.log2(best.trace.length)); size >= 1; ) {
+  for (let size = 2 ** Math.floor(Math.log2(best.trace.length)); size >= 1;) {
     const before = best.trace.length;
     for (let end = before - kept; end > 0; end = Math.min(end - size, best.trace.length - kept))
       await stillDiffers(stepsOf(best).toSpliced(Math.max(0, end - size), Math.min(size, end)));
@@ -46,7 +46,10 @@ export async function shrink(found: Difference, retry: Retry, mayGoOn: () => boo
     if (!('waitMs' in step)) continue;
     // Not down to the very edge of a tolerance, where the next run could differ.
     const waitMs = Math.round(step.waitMs / 4);
-    if (waitMs >= 4 * SHORTEST_WAIT_MS && (await stillDiffers(stepsOf(best).with(index, { waitMs: waitMs >> 1 }))))
+    if (
+      waitMs >= 4 * SHORTEST_WAIT_MS &&
+      (await stillDiffers(stepsOf(best).with(index, { waitMs: waitMs >> 1 })))
+    )
       await stillDiffers(stepsOf(best).with(index, { waitMs }));
   }
   return best;

@@ -9,7 +9,10 @@ import type { TestBench } from '../runner/test-bench.ts';
 const START_UP_MS = 3000;
 
 /** Asks the gear for what is its maker's to choose. It must be reset afterwards. */
-export async function traitsOf(bench: TestBench, { profile, physicalMinLevel }: GearUnderTest): Promise<Traits> {
+export async function traitsOf(
+  bench: TestBench,
+  { profile, physicalMinLevel }: GearUnderTest,
+): Promise<Traits> {
   const { edition, version = 0, settings } = profile;
   const gear = bench.gearAt(bench.address);
   const deviceTypes = edition > 0 ? profile.deviceTypes : [];
@@ -23,5 +26,15 @@ export async function traitsOf(bench: TestBench, { profile, physicalMinLevel }: 
   for (const model of TYPE_MODELS.filter(({ number }) => deviceTypes.includes(number)))
     Object.assign(ratings, await ifAnswered(model.ratingsOf(gear)));
   const banks = edition > 0 ? [await gear.memory(0).contents(), await bench.borrowBank(1)] : [[], []];
-  return { edition, version, deviceTypes, settings, physicalMinLevel, startUpMs, banks, ratings, bootMs: bench.powerOnMs };
+  return {
+    edition,
+    version,
+    deviceTypes,
+    settings,
+    physicalMinLevel,
+    startUpMs,
+    banks,
+    ratings,
+    bootMs: bench.powerOnMs,
+  };
 }

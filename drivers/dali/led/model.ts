@@ -10,7 +10,8 @@ const LINEAR_BIT = 4;
 
 function switchProtector(turn: Turn, value: number): void {
   const { state, traits } = turn;
-  if (!traits.settings.includes('currentProtector')) turn.leaveOpen('a current protector that the gear lacks');
+  if (!traits.settings.includes('currentProtector'))
+    turn.leaveOpen('a current protector that the gear lacks');
   state.settings = { ...state.settings, currentProtector: value };
   state.isResetStateOpen = true;
 }
@@ -39,7 +40,10 @@ export const LED_MODEL: TypeModel = {
       store(turn, 'dimmingCurve');
     },
     storeFastFadeTime(turn) {
-      const [least = 1, [, most]] = [turn.traits.ratings.minFastFadeTime, LED_DRIVER.variables.fastFadeTime.range];
+      const [least = 1, [, most]] = [
+        turn.traits.ratings.minFastFadeTime,
+        LED_DRIVER.variables.fastFadeTime.range,
+      ];
       store(turn, 'fastFadeTime', (dtr) => dtr && clamp(dtr, least, most));
     },
 
@@ -52,12 +56,18 @@ export const LED_MODEL: TypeModel = {
     extendedVersion: answerConstant,
     ledOperatingMode(turn, name) {
       const isLinear = turn.state.settings.dimmingCurve === 1;
-      turn.answerBits(name, [...Array<[string, undefined]>(LINEAR_BIT).fill([name, undefined]), [name, isLinear]]);
+      turn.answerBits(name, [
+        ...Array<[string, undefined]>(LINEAR_BIT).fill([name, undefined]),
+        [name, isLinear],
+      ]);
     },
     currentProtectorEnabled(turn, name) {
       const { state } = turn;
       const { currentProtector } = state.settings;
-      const isOn = turn.answerYesIf(name, currentProtector === undefined ? undefined : currentProtector === 1);
+      const isOn = turn.answerYesIf(
+        name,
+        currentProtector === undefined ? undefined : currentProtector === 1,
+      );
       if (isOn !== undefined) state.settings = { ...state.settings, currentProtector: Number(isOn) };
     },
     failureStatus: (turn, name) => turn.answer(name, turn.state.lamp === 'in' ? 0 : undefined),

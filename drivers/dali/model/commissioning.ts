@@ -14,7 +14,10 @@ const encodedAddressOf = ({ shortAddress }: GearState): number =>
   shortAddress === null ? MASK : encodeAddress(shortAddress);
 
 export const joined = (bytes: Byte[]): number | undefined =>
-  bytes.reduce<Byte>((sum, byte) => (sum === undefined || byte === undefined ? undefined : (sum << 8) | byte), 0);
+  bytes.reduce<Byte>(
+    (sum, byte) => (sum === undefined || byte === undefined ? undefined : (sum << 8) | byte),
+    0,
+  );
 
 export function letInitialisationEnd(turn: Turn): void {
   const { initialisedUntil } = turn.state;
@@ -39,7 +42,8 @@ function differenceOf({ randomAddress, searchAddress, selectsPhysically }: GearS
 }
 
 const isSelected = (turn: Turn): boolean =>
-  (differenceOf(turn.state) ?? turn.leaveOpen('a search with an unknown address, or in physical selection')) === 0;
+  (differenceOf(turn.state) ??
+    turn.leaveOpen('a search with an unknown address, or in physical selection')) === 0;
 
 const searchByte =
   (index: number) =>
@@ -55,7 +59,10 @@ export const WHILE_INITIALISED: Record<string, ((turn: Turn, data: number) => vo
   searchAddressLow: searchByte(2),
   compare(turn) {
     const difference = differenceOf(turn.state);
-    turn.answerYesIf('compare', difference === undefined ? undefined : difference >= 0 && !turn.state.isWithdrawn);
+    turn.answerYesIf(
+      'compare',
+      difference === undefined ? undefined : difference >= 0 && !turn.state.isWithdrawn,
+    );
   },
   withdraw: (turn) => isSelected(turn) && (turn.state.isWithdrawn = true),
   programShortAddress: (turn, data) => isSelected(turn) && takeShortAddress(turn, data),

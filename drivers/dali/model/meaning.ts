@@ -38,14 +38,17 @@ export function hasCommand(edition: Edition, name: string): boolean {
 
 type Named = [code: number, [name: string, operand: number]];
 const named = (table: Record<string, number>, numbers: readonly number[] = [0]): Named[] =>
-  Object.entries(table).flatMap(([name, code]) => numbers.map((number): Named => [code + number, [name, number]]));
+  Object.entries(table).flatMap(([name, code]) =>
+    numbers.map((number): Named => [code + number, [name, number]]),
+  );
 
 const OPCODES = [
   ...named({ ...COMMANDS, ...YES_NO_QUERIES, ...VALUE_QUERIES, ...FOLLOWING_QUERIES }),
   ...named({ ...NUMBERED_COMMANDS, ...NUMBERED_QUERIES }, SIXTEEN),
 ];
 const TABLES = ([0, 1, 2] as const).map((edition) => {
-  const own = (all: Named[]): Map<number, Named[1]> => new Map(all.filter(([, [name]]) => hasCommand(edition, name)));
+  const own = (all: Named[]): Map<number, Named[1]> =>
+    new Map(all.filter(([, [name]]) => hasCommand(edition, name)));
   return { opcodes: own(OPCODES), specials: own(named(SPECIAL_COMMANDS)) };
 });
 
@@ -61,7 +64,9 @@ export function meaningOf(frame: Frame, edition: Edition, deviceType?: number): 
   if (data >= FIRST_EXTENDED) {
     const type = deviceTypeNumbered(deviceType);
     const { extendedVersion } = FOLLOWING_QUERIES;
-    const codes = type ? { ...type.commands, ...type.yesNoQueries, ...type.valueQueries, extendedVersion } : {};
+    const codes = type
+      ? { ...type.commands, ...type.yesNoQueries, ...type.valueQueries, extendedVersion }
+      : {};
     const [name = 'reserved'] = Object.entries(codes).find(([, code]) => code === data) ?? [];
     return { name, operand: 0, kind: 'extended' };
   }

@@ -24,7 +24,8 @@ function placeOf(turn: Turn): { bank: number; location: number; hasBank: boolean
 
 function contentOf({ state, traits }: Turn, bank: number, location: number): Byte {
   if (bank === 0) return traits.banks[0][location] ?? undefined;
-  if (location !== CHECKSUM_LOCATION) return location > lastLockableOf(traits) ? undefined : state.bank1[location];
+  if (location !== CHECKSUM_LOCATION)
+    return location > lastLockableOf(traits) ? undefined : state.bank1[location];
   const rest = state.bank1.slice(CHECKSUM_LOCATION + 1);
   if (traits.edition === 2 || rest.includes(undefined)) return undefined;
   return -rest.reduce<number>((sum, byte = 0) => sum + byte, 0) & 0xff;

@@ -57,7 +57,8 @@ export class Turn {
   answerWithin(reading: string, allowed: Span): Span {
     const { heard } = this;
     this.hasAnswered = true;
-    if (typeof heard === 'number' && contains(allowed, heard)) return isExact(allowed) ? allowed : exactly(heard);
+    if (typeof heard === 'number' && contains(allowed, heard))
+      return isExact(allowed) ? allowed : exactly(heard);
     if (this.judges(reading)) this.objection = { reading, allowed };
     return allowed;
   }

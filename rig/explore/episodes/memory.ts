@@ -13,7 +13,10 @@ export function memoryValues(say: Words): Episode[] {
     ...traits.banks[bank].flatMap(() => say.send('readMemoryLocation')),
     ...registers,
   ];
-  const readAll = [...span(0, traits.banks[1].length).flatMap((location) => say.readMemory(1, location)), ...say.readMemory(1, 1)];
+  const readAll = [
+    ...span(0, traits.banks[1].length).flatMap((location) => say.readMemory(1, location)),
+    ...say.readMemory(1, 1),
+  ];
   const lock = (byte: number): Steps => say.writeMemory(1, LOCK_LOCATION, byte);
   const unlocked = [...lock(UNLOCKED), ...readAll];
   const places = [...span(0, 0x22), 0x7f, 0x80, 0x83, 0xfe, 0xff];
@@ -35,19 +38,59 @@ export function memoryValues(say: Words): Episode[] {
     ...readAll,
   ];
   const reads = [
-    ...[0, 1].flatMap((bank) => eachOf(say, BYTES, say.dress(), (location) => [...say.readMemory(bank, location), ...say.ask('dtr', 'dtr2')], 256)),
+    ...[0, 1].flatMap((bank) =>
+      eachOf(
+        say,
+        BYTES,
+        say.dress(),
+        (location) => [...say.readMemory(bank, location), ...say.ask('dtr', 'dtr2')],
+        256,
+      ),
+    ),
     ...eachOf(say, BYTES, [], (bank) => [...say.readMemory(bank, bank & 3), ...say.ask('dtr')], 256),
     readOn(0),
   ];
-  if (traits.banks[1].length === 0) return [...reads, [...places.flatMap((location) => write(location & 1, location)), ...readOn(0), ...say.askEverything]];
+  if (traits.banks[1].length === 0)
+    return [
+      ...reads,
+      [...places.flatMap((location) => write(location & 1, location)), ...readOn(0), ...say.askEverything],
+    ];
   return [
     ...reads,
     inARow('writeMemoryLocation'),
     inARow('writeMemoryLocationNoReply'),
-    ...[0, 1, 0x81, 0xff].map((bank) => [...say.dress(), ...unlocked, ...places.flatMap((location) => write(bank, location)), ...readAll, ...readOn(0), ...say.askEverything]),
-    [...lock(0), ...readAll, ...places.filter((each) => each !== LOCK_LOCATION).flatMap((location) => write(1, location)), ...readAll],
-    ...eachOf(say, BYTES, [], (byte) => [...lock(byte), ...write(1, 3 + (byte % 12)), ...say.readMemory(1, LOCK_LOCATION)], 64),
-    ...eachOf(say, BYTES, unlocked, (byte) => [...write(1, 3 + (byte % 12), byte), ...say.readMemory(1, 3 + (byte % 12)), ...say.readMemory(1, 1)], 64),
+    ...[0, 1, 0x81, 0xff].map((bank) => [
+      ...say.dress(),
+      ...unlocked,
+      ...places.flatMap((location) => write(bank, location)),
+      ...readAll,
+      ...readOn(0),
+      ...say.askEverything,
+    ]),
+    [
+      ...lock(0),
+      ...readAll,
+      ...places.filter((each) => each !== LOCK_LOCATION).flatMap((location) => write(1, location)),
+      ...readAll,
+    ],
+    ...eachOf(
+      say,
+      BYTES,
+      [],
+      (byte) => [...lock(byte), ...write(1, 3 + (byte % 12)), ...say.readMemory(1, LOCK_LOCATION)],
+      64,
+    ),
+    ...eachOf(
+      say,
+      BYTES,
+      unlocked,
+      (byte) => [
+        ...write(1, 3 + (byte % 12), byte),
+        ...say.readMemory(1, 3 + (byte % 12)),
+        ...say.readMemory(1, 1),
+      ],
+      64,
+    ),
     ...eachOf(say, [0, 1, 2, 0x81, 0xff], readAll, (bank) =>
       [0, UNLOCKED].flatMap((byte) => [...lock(byte), ...say.withDtr(bank, 'resetMemoryBank'), ...readAll]),
     ),

@@ -31,33 +31,67 @@ export function longUptime(say: Words): Episode[] {
     const fadeTime = span(6, 15).find((each) => 1000 * fadeSeconds(each) >= FADE_SHARE * wrapMs) ?? 15;
     const ms = 1000 * fadeSeconds(fadeTime);
     steps.push(...say.store({ fadeTime }), ...say.send('recallMaxLevel'));
-    steps.push({ waitMs: Math.max(1, wrapMs - ms / 2 - (costOf(steps).ms - poweredAtMs)) }, ...say.glance, ...verify);
+    steps.push(
+      { waitMs: Math.max(1, wrapMs - ms / 2 - (costOf(steps).ms - poweredAtMs)) },
+      ...say.glance,
+      ...verify,
+    );
     steps.push(...say.initialise, ...say.level(say.at(0.2)));
-    for (const share of [0.3, 0.3, 0.1, FADE_TOLERANCE.max - 0.65]) steps.push({ waitMs: share * ms }, ...say.glance, ...verify);
+    for (const share of [0.3, 0.3, 0.1, FADE_TOLERANCE.max - 0.65])
+      steps.push({ waitMs: share * ms }, ...say.glance, ...verify);
   }
   const timer = (before: Steps): Episode => [
     ...before,
-    ...[INITIALISED_MS.min - 10_000, INITIALISED_MS.max - INITIALISED_MS.min + 20_000].flatMap((waitMs) => [{ waitMs }, ...say.askSearch, ...say.glance]),
+    ...[INITIALISED_MS.min - 10_000, INITIALISED_MS.max - INITIALISED_MS.min + 20_000].flatMap((waitMs) => [
+      { waitMs },
+      ...say.askSearch,
+      ...say.glance,
+    ]),
     ...say.initialise,
     ...say.askSearch,
   ];
-  const longest = [...say.store({ extendedFadeTime: 0x4f }), ...say.level(say.at(0)), ...span(1, 7).flatMap(() => [{ waitMs: 180_000 }, ...say.glance])];
+  const longest = [
+    ...say.store({ extendedFadeTime: 0x4f }),
+    ...say.level(say.at(0)),
+    ...span(1, 7).flatMap(() => [{ waitMs: 180_000 }, ...say.glance]),
+  ];
   return [
     [...steps, ...asInYouth(say)],
-    timer([...say.initialise, { waitMs: 300_000 }, ...say.special('withdraw'), ...say.initialise, ...say.send('off')]),
+    timer([
+      ...say.initialise,
+      { waitMs: 300_000 },
+      ...say.special('withdraw'),
+      ...say.initialise,
+      ...say.send('off'),
+    ]),
     ...(say.has('setExtendedFadeTime') ? [[...say.initialise, ...longest, ...say.askSearch]] : []),
     // Traffic is no reason to stay initialised.
-    [...say.initialise, ...span(1, 18).flatMap(() => [{ waitMs: 60_000 }, ...say.search(0), ...say.askSearch, ...say.special('initialise', encodeAddress(say.freeAddress))])],
+    [
+      ...say.initialise,
+      ...span(1, 18).flatMap(() => [
+        { waitMs: 60_000 },
+        ...say.search(0),
+        ...say.askSearch,
+        ...say.special('initialise', encodeAddress(say.freeAddress)),
+      ]),
+    ],
   ];
 }
 
 /** Past where a count of saves wraps at 8 bits, and where a ring of flash pages comes round. */
 export function manySaves(say: Words): Episode[] {
-  const save = say.has('savePersistentVariables') ? say.send('savePersistentVariables') : [{ waitMs: say.savesWithinMs }];
+  const save = say.has('savePersistentVariables')
+    ? say.send('savePersistentVariables')
+    : [{ waitMs: say.savesWithinMs }];
   const one = (count: number): Steps => {
     const scene = count % 16;
     const isCut = count % 32 <= 1 || (count > 240 && count < 272);
-    return [...say.withDtr(count % 251, 'storeScene', scene), ...save, ...(isCut ? say.powerCycle : []), ...say.askScene(scene)];
+    return [
+      ...say.withDtr(count % 251, 'storeScene', scene),
+      ...save,
+      ...(isCut ? say.powerCycle : []),
+      ...say.askScene(scene),
+    ];
   };
   const counts = Array.from({ length: SAVES }, (_, count) => count);
   return [[...say.dress(), ...say.powerCycle, ...counts.flatMap(one), ...say.powerCycle, ...asInYouth(say)]];
