@@ -104,6 +104,7 @@ if (!serveTasks(judge)) {
   const parts: Record<string, [tasks: () => Task[], wanted: number, least: number] | undefined> = {
     'first-set': [() => defects('first-set'), 1, 0.9],
     'second-set': [() => defects('second-set'), 1, 0.9],
+    'third-set': [() => defects('third-set'), 1, 0.9],
     choices: [choices, 0, 1],
     seeds: [() => bundled(Number(values.seeds)), 0, 1],
     latency: [() => bundled(1, 16), 0, 1],
