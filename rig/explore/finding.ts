@@ -118,7 +118,7 @@ export function failureOf(difference: Difference): DeviceFailure {
       : `, with bit ${bit}, ${titleOf(reading)}, ${((answer ?? 0) >> bit) & 1 ? 'set' : 'clear'}`;
   const before = trace.at(-2);
   const later = before?.name === 'wait' ? `${seconds(before.ms)} s later, ` : '';
-  const isShort = trace.length > 3 && trace.length <= MOST_STEPS_TOLD;
+  const isShort = trace.length > 2 && trace.length <= MOST_STEPS_TOLD;
   const all = isShort ? `. All steps from RESET: ${trace.map(describeStep).join(', ')}` : '';
   const failure = new DeviceFailure(
     `${later}the gear ${gave}${ofBit}. The rule wants ${allowed}${all}`,

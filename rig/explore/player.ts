@@ -74,8 +74,7 @@ export interface PlayOptions {
 /** From asking for a frame until the gear has it. */
 const FRAME_MS = { min: 0, max: 120 };
 const MEMORY_RESET_MS = 10_000;
-const FIRST_ASKED_MS = 300;
-const MOST_ASKED = 20;
+const MOST_ASKED = 40;
 const NEEDS: Record<string, Need> = {
   'power-cycle': 'power',
   'power-cut': 'power',
@@ -178,7 +177,10 @@ export class Player {
     return state.shortAddress ?? (group === undefined ? undefined : { group });
   }
 
-  private frameOf({ frame, asWritten, aboveRandom }: FrameStep, state: GearState): Frame | undefined {
+  private frameOf(step: FrameStep, state: GearState): Frame | undefined {
+    const { asWritten, aboveRandom, atLevel } = step;
+    if (atLevel && !isExact(state.level)) return undefined;
+    const frame = atLevel ? (step.frame & 0xff00) | state.level.min : step.frame;
     if (aboveRandom !== undefined) {
       const random = joined(state.randomAddress);
       const shift = 16 - 4 * (addressByteOf(frame) - SPECIAL_COMMANDS.searchAddressHigh);
@@ -272,7 +274,7 @@ export class Player {
       if (name === 'power-cut' && follower.allowSuddenCut(bench.savesWithinMs))
         this.stage.bench.lateSaves.forget(bench.address);
       const poweredAt = await bench.powerCycle({ waitForBoot: name !== 'power-on' });
-      await bench.waitUntil(poweredAt + bench.powerOnMs + FIRST_ASKED_MS);
+      await bench.waitUntil(poweredAt + bench.powerOnMs);
       const ask = frames.query(this.reachOf(follower.states[0]) ?? bench.address, 'ballast');
       for (let asked = 0; name === 'power-on' && asked < MOST_ASKED; asked++)
         if ((await bus.send(ask)).answer !== null) break;

@@ -12,9 +12,10 @@ export const stepsOf = ({ trace }: Pick<Difference, 'trace'>): Step[] => trace.m
 /** Most queries matter only for the time that they take. */
 function withoutQueries(trace: Taken[], keeps: (taken: Taken) => boolean): Step[] {
   const steps: Step[] = [];
-  for (const taken of trace) {
+  for (const [index, taken] of trace.entries()) {
     const last = steps.at(-1);
-    const isPause = taken.name === 'wait' || (taken.isQuery && taken !== trace.at(-1) && !keeps(taken));
+    const next = trace.at(index + 1)?.step;
+    const isPause = taken.name === 'wait' || (taken.isQuery && next && !('atLevel' in next) && !keeps(taken));
     if (!isPause) steps.push(taken.step);
     else if (last && 'waitMs' in last) last.waitMs += Math.round(taken.ms);
     else steps.push({ waitMs: Math.round(taken.ms) });

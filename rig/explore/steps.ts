@@ -8,6 +8,8 @@ export interface FrameStep {
   twice?: boolean;
   /** For a byte of the search address: by how much that is above the gear's random address. */
   aboveRandom?: number;
+  /** Its data is the level that the gear has just reported. */
+  atLevel?: boolean;
 }
 
 export type Step =

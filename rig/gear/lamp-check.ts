@@ -1,15 +1,14 @@
 import { Anomaly } from '../../drivers/anomaly.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
-import type { Edition } from '../../drivers/dali/editions.ts';
+import { type Edition, LAMP_NOTICED_MS } from '../../drivers/dali/editions.ts';
 import { frames } from '../../drivers/dali/frames.ts';
 import { Gear } from '../../drivers/dali/gear.ts';
 import { sleep } from '../../drivers/time.ts';
 import type { Bench } from '../bench/bench.ts';
 import type { Slave } from '../bench/parts.ts';
 
-/** For a filament to go dark, and for gear to notice. No source gives a limit for the second, but DALI-2 is said to allow 30 s. */
+/** For a filament to go dark. */
 const SETTLE_MS = 500;
-const NOTICE_MS: Record<Edition, number> = { 0: 5000, 1: 5000, 2: 30_000 };
 const LAMP_FAILURE_BIT = 0x02;
 
 /** A lamp relay that has died looks just like gear that is wrong about its lamp, so every move is checked by other means. */
@@ -77,7 +76,7 @@ export class LampCheck {
   }
 
   private async awaitGear(removed: boolean): Promise<boolean> {
-    const deadline = this.bench.clock.now() + NOTICE_MS[this.edition];
+    const deadline = this.bench.clock.now() + LAMP_NOTICED_MS[this.edition];
     while ((await this.gearSeesFailure()) !== removed) {
       if (this.bench.clock.now() > deadline) return false;
       await sleep(this.bench.clock, SETTLE_MS);

@@ -1,5 +1,5 @@
 import { MASK } from '../commands.ts';
-import { VERSIONS } from '../editions.ts';
+import { LAMP_NOTICED_MS, VERSIONS } from '../editions.ts';
 import { VARIABLES } from '../variables.ts';
 import { dim, drift, fade, fadeSeconds, levelOnTheWay, type Motion } from './motion.ts';
 import { clamped, contains, exactly, hull, isExact, mapped, plus, type Span } from './span.ts';
@@ -47,6 +47,13 @@ export function letLevelMove(turn: Turn): void {
   if (!turn.hasPassed(motion.end)) return void (state.level = levelOnTheWay(motion, level, at));
   state.level = motion.endsOff ? OFF : motion.to;
   state.motion = undefined;
+}
+
+/** Only at MAX LEVEL, since gear may not see a missing lamp at a lower one. */
+export function letLampBeMissed({ state, traits, at }: Turn): void {
+  const isAtTop = state.level.min === limitsOf(state).max && !state.motion && !state.poweringOn;
+  const missedAt = state.restsSince + traits.startUpMs + LAMP_NOTICED_MS[traits.edition];
+  if (state.lamp === 'out' && isAtTop && at.min > missedAt) state.lamp = 'noticed';
 }
 
 /** 0 for none. */

@@ -1,7 +1,7 @@
 import type { Frame } from '../frames.ts';
 import { letInitialisationEnd } from './commissioning.ts';
 import { hear } from './hear.ts';
-import { letLevelMove } from './levels.ts';
+import { letLampBeMissed, letLevelMove } from './levels.ts';
 import type { Span } from './span.ts';
 import type { GearState, Traits } from './state.ts';
 import { letPowerOnLevelCome, powerOn, shortBus } from './supply.ts';
@@ -34,6 +34,7 @@ const MOST_STATES = 200;
 function play(turn: Turn, event: GearEvent): void {
   letPowerOnLevelCome(turn);
   letLevelMove(turn);
+  letLampBeMissed(turn);
   letInitialisationEnd(turn);
   if (event.kind === 'frame') hear(turn, event.frame, event.copies);
   else if (event.kind === 'power-on') powerOn(turn, event.offAt, event.unsaved);

@@ -21,7 +21,7 @@ export interface Probe {
   after?: Steps;
 }
 
-export const LEVEL_COMMANDS = [
+const LEVEL_COMMANDS = [
   ...[
     'off',
     'up',
@@ -33,19 +33,28 @@ export const LEVEL_COMMANDS = [
     'stepDownAndOff',
     'onAndStepUp',
   ],
-  ...['enableDapcSequence', 'goToLastActiveLevel', 'continuousUp', 'continuousDown'],
+  ...['enableDapcSequence', 'continuousUp', 'continuousDown'],
 ] as const satisfies string[];
 
-export function levelProbes(say: Words): Steps[] {
+/** Those that take the fade time. */
+export function fadingProbes(say: Words): Steps[] {
   return [
     ...[0, 1, say.at(0.15), say.at(0.35), say.at(0.65), say.at(0.85), 254, MASK].map((level) =>
       say.level(level),
     ),
-    ...LEVEL_COMMANDS.map((name) => say.send(name)),
+    say.fromHere(say.level(0)),
+    say.send('goToLastActiveLevel'),
     ...[...Object.values(SCENES).map(([scene]) => scene), MASK_SCENE].map((scene) =>
       say.send('goToScene', scene),
     ),
   ].filter((steps) => steps.length > 0);
+}
+
+export function levelProbes(say: Words): Steps[] {
+  return [
+    ...fadingProbes(say),
+    ...LEVEL_COMMANDS.filter((name) => say.has(name)).map((name) => say.send(name)),
+  ];
 }
 
 /** `settings` are those of the situation, which each store is followed back to. */
@@ -61,13 +70,16 @@ export function storeProbes(say: Words, settings: Settings): Probe[] {
     operatingMode: [0x11],
   };
   return say.storedNames.flatMap((name) =>
-    (values[name] ?? [1]).map((value): Probe => {
+    [
+      ...(values[name] ?? [1]).map((value) => say.store({ [name]: value })),
+      ...(name === 'minLevel' || name === 'maxLevel' ? [say.fromHere(say.store({ [name]: 0 }))] : []),
+    ].map((steps): Probe => {
       const ask = say.ask(VARIABLES[name].query as Query);
       const { reset } = VARIABLES[name];
       const back = settings[name] ?? (typeof reset === 'number' ? reset : 0);
       return {
         before: ask,
-        steps: say.store({ [name]: value }),
+        steps,
         after: [...ask, ...say.ask('dtr'), ...say.store({ [name]: back })],
       };
     }),
@@ -125,7 +137,7 @@ export function otherProbes(say: Words): Probe[] {
     })),
     { steps: say.withDtr(1, 'resetMemoryBank') },
     { steps: say.has('readMemoryLocation') ? say.readMemory(0, 3) : [], after: say.ask('dtr', 'dtr2') },
-    { steps: say.special('enableDeviceType', 6) },
+    ...[6, 0].map((type) => ({ steps: say.special('enableDeviceType', type) })),
     ...switches,
     ...[MASK, 0, 254, say.at(0.7)].map((systemFailureLevel) => ({
       before: [...say.ask('systemFailureLevel'), ...say.store({ systemFailureLevel })],

@@ -1,7 +1,7 @@
 import { VALUE_QUERIES, YES_NO_QUERIES } from '../../../drivers/dali/commands.ts';
 import type { Query, Target } from '../../../drivers/dali/frames.ts';
 import type { Episode } from '../steps.ts';
-import { levelProbes, otherProbes, type Probe, sentTo, storeProbes } from './commands.ts';
+import { fadingProbes, levelProbes, otherProbes, type Probe, sentTo, storeProbes } from './commands.ts';
 import { reservedFrames } from './reserved.ts';
 import type { Situation } from './situations.ts';
 import { inChunks, type Steps, type Words } from './words.ts';
@@ -38,18 +38,27 @@ function ignoredProbes(say: Words, commands: Probe[]): Probe[] {
 }
 
 /** Every command in one situation, by its short address, a group or broadcast as the seed has it. */
-export function everyCommandIn({ settings, enter, reveal }: Situation, say: Words): Episode[] {
+export function everyCommandIn(
+  { settings, longestRestMs = Infinity, enter, reveal }: Situation,
+  say: Words,
+): Episode[] {
   const { random } = say;
   const dressed = { maxLevel: say.at(0.85), minLevel: say.at(0.15), fadeRate: 5, ...settings?.(say) };
   const levels = levelProbes(say);
+  const withFadeTime = (steps: Steps): Probe => ({
+    before: say.store({ fadeTime: 2 }),
+    steps,
+    after: say.store({ fadeTime: 0 }),
+  });
   const commands: Probe[] = [
     ...levels.map((steps) => ({ steps })),
+    ...(settings === undefined ? fadingProbes(say).map(withFadeTime) : []),
     ...storeProbes(say, settings === null ? {} : dressed),
     ...otherProbes(say),
   ].filter(({ steps }) => steps.length > 0);
   const addressed = (probe: Probe): Probe => {
     const ways: Target[] = [say.address, say.address, { group: random.pick(say.groups) }];
-    if (levels.includes(probe.steps)) ways.push('broadcast');
+    if (levels.includes(probe.steps) && probe.steps.length === 1) ways.push('broadcast');
     return settings === null ? probe : { ...probe, steps: sentTo(random.pick(ways), probe.steps, say) };
   };
   const played = ({ before = [], steps, after = [] }: Probe): Steps => [
@@ -80,5 +89,7 @@ export function everyCommandIn({ settings, enter, reveal }: Situation, say: Word
       ...say.home,
     ]),
     [...start, ...played({ steps: say.send('reset'), after: say.askEverything }), ...say.home],
-  ];
+  ].map((episode) =>
+    episode.map((step) => ('restMs' in step ? { restMs: Math.min(step.restMs, longestRestMs) } : step)),
+  );
 }

@@ -1,5 +1,5 @@
 import { MASK } from '../../../drivers/dali/commands.ts';
-import type { Edition } from '../../../drivers/dali/editions.ts';
+import { type Edition, LAMP_NOTICED_MS } from '../../../drivers/dali/editions.ts';
 import { encodeAddress, frames } from '../../../drivers/dali/frames.ts';
 import { LED } from '../../../drivers/dali/led/commands.ts';
 import { LOCK_LOCATION, UNLOCKED } from '../../../drivers/dali/memory-bank.ts';
@@ -16,6 +16,8 @@ export interface Situation {
   needs?: Need[];
   /** On top of those of `Words.dress`. Null keeps the reset values. */
   settings?: ((say: Words) => Settings) | null;
+  /** Where its fades are too long to wait out. */
+  longestRestMs?: number;
   enter: (say: Words) => Steps;
   /** Shows what the command did to a state that no query reads. */
   reveal?: (say: Words) => Steps;
@@ -34,7 +36,13 @@ const searching = (say: Words, aboveRandom: number): Steps => [
   ...say.askRandomAddress,
   ...say.search(aboveRandom),
 ];
-const askSearch = (say: Words): Steps => say.askSearch;
+/** Also at the random address, which the command may have changed. */
+const askSearch = (say: Words): Steps => [
+  ...say.askSearch,
+  ...say.askRandomAddress,
+  ...say.search(0),
+  ...say.askSearch,
+];
 
 export const SITUATIONS: Situation[] = [
   { id: 'reset', words: 'in its reset state', settings: null, enter: (say) => say.send('reset') },
@@ -88,6 +96,22 @@ export const SITUATIONS: Situation[] = [
     words: 'while it fades up from off',
     settings: ONE_SECOND,
     enter: (say) => fading(say, 'off', 254),
+  },
+  {
+    id: 'fading-slowly',
+    words: 'in a fade so slow that its level stands between frames',
+    settings: (say) => ({ fadeTime: say.random.pick([14, 15]), fadeRate: 15 }),
+    longestRestMs: 1500,
+    enter: (say) => [
+      ...fading(
+        say,
+        ...say.random.pick([
+          ['recallMinLevel', 254],
+          ['recallMaxLevel', 0],
+        ] as const),
+      ),
+      { waitMs: say.random.integer(500, 1200) },
+    ],
   },
   {
     id: 'fade-broken-off',
@@ -149,7 +173,13 @@ export const SITUATIONS: Situation[] = [
     words: 'without its lamp',
     needs: ['lampOut'],
     enter: () => [{ action: 'lamp-in' }, { action: 'lamp-out' }],
-    reveal: (say) => [...say.ask('lampFailure', 'lampPowerOn'), { action: 'lamp-in' }],
+    reveal: (say) => [
+      ...say.ask('lampFailure', 'lampPowerOn'),
+      ...say.send('recallMaxLevel'),
+      { waitMs: LAMP_NOTICED_MS[say.traits.edition] + say.traits.startUpMs + 100 },
+      ...say.glance,
+      { action: 'lamp-in' },
+    ],
   },
   {
     id: 'sequence',

@@ -8,6 +8,8 @@ import { BYTES, inChunks, type Settings, span, type Steps, type Words } from './
 /** Every data byte of each command that takes one. */
 
 const BYTES_PER_EPISODE = 32;
+/** Over the whole range, at fade rate 15. */
+const SLOWEST_DIM_MS = 130_000;
 
 /** Where a comparison, a sign or a mask is most apt to be wrong. */
 export function edgesOf(say: Words): number[] {
@@ -143,13 +145,16 @@ export function fadeValues(say: Words): Episode[] {
   const [top, bottom, off] = (['recallMaxLevel', 'recallMinLevel', 'off'] as const).map((name) =>
     say.send(name),
   );
+  const downAndUp = (ms: number): Steps => [
+    ...fadeOf(ms, top, 0),
+    ...fadeOf(ms, random.pick([bottom, off]), 254),
+  ];
   const someFades = (ms: number): Steps => [
-    ...fadeOf(ms, top, say.at(0)),
-    ...random.pick([fadeOf(ms, bottom, 254), fadeOf(ms, off, 254)]),
+    ...downAndUp(ms),
     ...(ms > 12_000
       ? []
       : [
-          fadeOf(ms, top, 0),
+          fadeOf(ms, top, say.at(0)),
           fadeOf(ms, bottom, 0),
           fadeOf(ms, top, 253),
           fadeOf(ms, bottom, say.at(0.02)),
@@ -158,14 +163,37 @@ export function fadeValues(say: Words): Episode[] {
   const dimmed = (from: number): Steps =>
     (['up', 'down', 'continuousUp', 'continuousDown'] as const).flatMap((name) =>
       say.has(name)
-        ? [...say.goTo(from), ...say.send(name), { restMs: 300 }, ...say.settle(3000), ...say.level(MASK)]
+        ? [
+            ...say.goTo(from),
+            ...say.send(name),
+            { restMs: 300 },
+            ...say.settle(3000),
+            ...say.settle(SLOWEST_DIM_MS),
+          ]
         : [],
     );
   const extended = say.has('setExtendedFadeTime') ? span(0x10, 0x4f) : [];
   const extendedMs = (value: number): number =>
     [100, 1000, 10_000, 60_000][(value >> 4) - 1] * ((value & 15) + 1);
   const fast = say.has('storeFastFadeTime') ? span(1, 27) : [];
+  const gaps = say.has('enableDapcSequence') ? [50, 100, 280, 330, 400, 500, 800, 2580] : [];
+  const inSequence = (waitMs: number): Steps =>
+    [
+      [],
+      say.level(254),
+      say.level(say.at(0.6)),
+      [...say.level(say.at(0.8)), ...say.level(say.at(0.6))],
+    ].flatMap((first) => [
+      ...top,
+      ...say.send('enableDapcSequence'),
+      ...first,
+      { waitMs },
+      ...say.level(say.at(0)),
+      { waitMs: 350 },
+      ...say.glance,
+    ]);
   return [
+    ...eachOf(say, gaps, say.store({ fadeTime: 5 }), inSequence),
     ...eachOf(
       say,
       SIXTEEN.slice(1),
@@ -190,13 +218,13 @@ export function fadeValues(say: Words): Episode[] {
       [],
       (value) => [
         ...say.store({ extendedFadeTime: value }),
-        ...fadeOf(Math.min(extendedMs(value), 20_000), top, say.at(0)),
+        ...downAndUp(Math.min(extendedMs(value), 20_000)),
       ],
       16,
     ),
     ...eachOf(say, fast, [], (value) => [
       ...say.store({ fastFadeTime: value }),
-      ...fadeOf(25 * Math.max(value, 4), top, say.at(0)),
+      ...downAndUp(25 * Math.max(value, 4)),
     ]),
   ];
 }

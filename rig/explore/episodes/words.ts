@@ -121,6 +121,11 @@ export class Words {
     return bytes.map((name) => ({ frame: frames.special(name), aboveRandom }));
   }
 
+  /** The same steps, with the level that the gear is at as the first one's data. */
+  fromHere([first, ...rest]: Steps): Steps {
+    return [...this.ask('actualLevel'), { ...first, atLevel: true }, ...rest];
+  }
+
   /** Gives the gear its address back, in a way that needs no search. */
   get home(): Steps {
     return this.moveTo(this.address);
