@@ -61,7 +61,7 @@ export interface Sample {
 /** The commands for one short address, one group or all gear. Those of a device type are enabled first. */
 export class Gear {
   constructor(
-    private readonly bus: Bus,
+    protected readonly bus: Bus,
     readonly target: Target,
   ) {}
 
@@ -205,6 +205,20 @@ export class TrustedGear extends Gear {
   override async loadDtr(value: number, register?: Register): Promise<boolean> {
     await super.loadDtr(value, register);
     return true;
+  }
+
+  /** If it is SET DTR that is broken, the gear would take what the DTR held before, which may be a neighbour's address. */
+  override async storeShortAddress(address: number | null): Promise<void> {
+    const byte = address === null ? MASK : encodeAddress(address);
+    if (typeof this.target === 'number' && !(await super.loadDtr(byte))) {
+      const { answer } = await this.bus.sample(frames.query(this.target, 'dtr'));
+      const other = answer !== null && (answer & 0x81) === 0x01 ? answer >> 1 : this.target;
+      if (other !== this.target && (await new Gear(this.bus, other).query('ballast')))
+        throw new SetUpFailure(
+          `the DTR holds the address of gear ${other} and not ${byte}, so nothing is stored`,
+        );
+    }
+    await super.storeShortAddress(address);
   }
 }
 

@@ -28,8 +28,8 @@ export interface ExploreOptions {
   seconds?: number;
   /** The most stores that it may make in one gear. */
   stores?: number;
-  /** The ids of its tests that are to run. */
-  parts: string[];
+  /** The ids of all tests that are to run. */
+  planned: string[];
   stopsAtFirst: boolean;
   note: (note: string) => void;
   storesSoFar: () => number;
@@ -58,6 +58,11 @@ export class Exploration {
 
   constructor(private readonly options: ExploreOptions) {}
 
+  /** With a budget, a test that was not asked for is not run for a finding's sake, since it makes stores too. */
+  mayLeanOn(id: string): boolean {
+    return this.options.stores === undefined || this.options.planned.includes(id);
+  }
+
   /** The body of a test: one of the suite's, or a finding's. */
   run(id: string, stage: Stage): Promise<void> {
     const finding = this.findings.find((each) => each.id === id);
@@ -78,7 +83,8 @@ export class Exploration {
         if (this.options.stopsAtFirst && met.size > 0) break;
       }
       // The named tests that a finding leans on must not meet what the search has left in the gear.
-      if (met.size > 0) await new Player(stage, traits, neighbours, new Set()).play([], { cold: true });
+      if (met.size > 0)
+        await new Player(stage, traits, neighbours, new Set()).play([], { cold: true, keepsCrash: true });
       stage.log.length = 0;
       checks.measure('episodes', episodes.length, { nominal: all.get(part) });
       coverage.report(checks);
@@ -93,13 +99,16 @@ export class Exploration {
       const player = new Player(stage, traits, neighbours, waived);
       if (ways.some((way) => stepsOf(way).some((step) => 'once' in step && step.once)))
         await stage.scope.bench.useSingleFrames();
+      const isAffordable = this.canAfford(stepsOf(ways[0]));
       for (const way of ways) {
+        if (!this.canAfford(stepsOf(way))) break;
         const difference = await player.play(stepsOf(way), { cold: true, keepsCrash: true });
         if (difference) throw failureOf(difference);
         // The runner finds a crash by itself.
         if (reading === 'crash') throw failureOf(way);
       }
-      stage.scope.bench.suspect(`It did not come back, but in the search ${failureOf(ways[0]).message}.`);
+      const why = isAffordable ? 'It did not come back' : '--explore-stores allows no more tries';
+      stage.scope.bench.suspect(`${why}, but in the search ${failureOf(ways[0]).message}.`);
     });
   }
 
@@ -122,14 +131,19 @@ export class Exploration {
     if (this.ground) return this.ground;
     const traits = await scope.checks.setUp(() => traitsOf(scope.bench, gear));
     const taken: number[] = [];
-    for (const address of bench.route === 'bus' ? gear.others : [])
-      taken.push(...((await ifAnswered(scope.bench.gearAt(address).groups())) ?? SIXTEEN));
+    for (const address of gear.others) {
+      const groups =
+        bench.route === 'bus'
+          ? await ifAnswered(scope.bench.gearAt(address).groups())
+          : bench.journal.savedAt(address)?.settings.groups;
+      taken.push(...(groups ?? SIXTEEN));
+    }
     const neighbours = new Neighbours(bench, gear, taken);
     const { seed = 1, virtualTime } = bench.parts.description;
-    const { parts, seconds, stores = Infinity, note } = this.options;
+    const { planned, seconds, stores = Infinity, note } = this.options;
     const wordsFor = (id: string): Words =>
       new Words(traits, scope.bench, neighbours.freeGroups, new Random(seed, id));
-    const lists = PARTS.filter((part) => parts.includes(part.id) && isFor(part, traits)).map(
+    const lists = PARTS.filter((part) => planned.includes(part.id) && isFor(part, traits)).map(
       ({ id, episodes }) => [id, episodes(wordsFor(id), seconds)] as const,
     );
     const plan = withinBudget(lists, stores * PLANNED_SHARE);
@@ -201,15 +215,28 @@ export class Exploration {
     const firstLog = [...log];
     if (seen.exchange?.answer === null && !bench.parts.isLinkExact?.()) await scope.bus.proveAlive();
     const { clock } = bench;
-    const ways = await narrowDown(seen, {
-      ...{ history, clock, say: (await this.groundFor(stage)).say },
-      play: async (steps) => (this.canAfford(steps) ? player.play(steps, { cold: true }) : undefined),
-    });
+    let crash: Difference | undefined;
+    // As many stores again are kept for the finding's own test.
+    const isAffordable = (steps: Step[]): boolean => this.canAfford([...steps, ...steps]);
+    const play = async (steps: Step[]): Promise<Difference | undefined> => {
+      const found = isAffordable(steps) ? await player.play(steps, { cold: true }) : undefined;
+      if (found?.reading === 'crash') crash ??= found;
+      return found;
+    };
+    if (!isAffordable(stepsOf(seen)))
+      this.options.note(
+        '--explore-stores left too few stores to try a difference again and shrink it. Raise it.',
+      );
+    const ways = await narrowDown(seen, { history, clock, play, say: (await this.groundFor(stage)).say });
+    if (crash && ways?.[0].reading !== 'crash') this.add(findingOf([crash], waived, this.part));
     if (!ways) {
       log.splice(0, log.length, ...firstLog);
       throw failureOf(seen);
     }
-    const finding = findingOf(ways, waived, this.part);
+    return this.add(findingOf(ways, waived, this.part));
+  }
+
+  private add(finding: Finding): Finding {
     const earlier = this.findings.find((each) => haveOneCause(each, finding));
     this.findings.push(Object.assign(finding, { id: earlier?.id ?? finding.id }));
     return finding;

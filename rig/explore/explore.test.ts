@@ -155,6 +155,76 @@ describe('explore', () => {
       expect(own.blockedBy[0]).to.match(new RegExp(`^finding-${finding}|^(program|reserved|persist)-`));
     });
 
+  const SPOILS_SCENE = (command, scene) =>
+    before(`if (address == 1 && data == ${command} && level_is_fading()) settings.scenes[${scene}] = 7;`);
+
+  it('lets no known deviation of a command forgive what else that command spoils #long', async function () {
+    const ignoresMask = before('if (address == 1 && data == STORE_MAX_LEVEL && dtr == 0xff) return;');
+    const gear = editedGear(this, 'edition0', ignoresMask, SPOILS_SCENE('STORE_MAX_LEVEL', 2));
+    const deviations = [{ id: 'max-mask', reason: 'Ignored', seen: 'MAX LEVEL: expected 203 to equal 254' }];
+    const known = file('known.yaml', { version: 1, deviations });
+    const args = ['test', '--id', 'explore-fading-up', '--bench', benchOf(gear), '--known', known];
+    const { status, record } = await cli(args);
+    expect([status, failed(record()).map(({ id }) => id)]).to.deep.equal([
+      1,
+      ['finding-store-max-level-scene-level'],
+    ]);
+  });
+
+  it('tells apart two commands that spoil the same thing #long', async function () {
+    const gear = editedGear(
+      this,
+      'edition0',
+      SPOILS_SCENE('STEP_DOWN', 9),
+      SPOILS_SCENE('STORE_FADE_RATE', 2),
+    );
+    const { record } = await cli(['test', '--id', 'explore-fading-up', '--bench', benchOf(gear)]);
+    expect(failed(record()).map(({ id }) => id)).to.have.members([
+      'finding-step-down-scene-level',
+      'finding-store-fade-rate-scene-level',
+    ]);
+  });
+
+  it('keeps within its budget of stores when it finds something #long', async function () {
+    const bench = benchOf(editedGear(this, 'edition0', SPOILS_SCENE('STORE_MAX_LEVEL', 2)));
+    const { status, record } = await cli([
+      'test',
+      '--id',
+      'explore-fading-up',
+      '--bench',
+      bench,
+      '--explore-stores',
+      '200',
+    ]);
+    expect(status).to.equal(1);
+    expect(record().units[0].stores).to.be.at.most(200);
+  });
+
+  it('keeps off the groups of a neighbour, when it begins on the slave port #long', async function () {
+    const inGroups = editedGear(this, 'edition0', [
+      '  level_start();',
+      '  level_start();\n  settings.groups[0] = 8;',
+    ]);
+    const bench = benchFile({ twin: { slaves: [{ address: 0 }, { program: [inGroups], address: 1 }] } });
+    const ids = 'once-configuration,explore-pairs,explore-groups';
+    expect((await cli(['test', '--id', ids, '--bench', bench, '--explore-stores', '400'])).status).to.equal(
+      0,
+    );
+  });
+
+  it('passes no situation that the gear cannot be in #long', async function () {
+    const gear = editedGear(this, 'dali2', ['#define VERSION_NUMBER 0x09', '#define VERSION_NUMBER 0x08']);
+    const bench = benchFile({ twin: { slaves: [{ program: [gear], address: 0, busPowered: true }] } });
+    const { record } = await cli([
+      'test',
+      '--id',
+      'explore-bus-failure,explore-continuous',
+      '--bench',
+      bench,
+    ]);
+    expect(record().cases.map(standingOf)).to.deep.equal(['not-applicable', 'not-applicable']);
+  });
+
   it('fails on a difference that does not come back #long', async function () {
     const once = before(
       'if (data == QUERY_MAX_LEVEL && level == 0 && !fopen(getenv("MARK"), "r") && fopen(getenv("MARK"), "w")) return;',

@@ -29,6 +29,8 @@ export interface Finding {
 }
 
 const MOST_STEPS_TOLD = 20;
+/** Steps of more kinds than this were not shrunk, and say nothing of which rule is broken. */
+const MOST_CAUSES = 12;
 
 const seconds = (ms: number): number => Number((ms / 1000).toPrecision(3));
 const kebab = (name: string): string => titleOf(name).toLowerCase().replaceAll(' ', '-');
@@ -57,7 +59,7 @@ export function findingOf(ways: Difference[], waived: ReadonlySet<string>, part:
     title:
       reading === 'crash' ? `runs on after ${step}` : (says ?? `${step} leaves ${titleOf(reading)} alone`),
     ...{ reading, culprit, ways, waived, part, timesMet: 0 },
-    tests: reading === 'crash' ? [] : tests,
+    tests: reading === 'crash' || new Set(names).size > MOST_CAUSES ? [] : tests,
     setting: [...new Set(names)].sort().join(),
   };
 }
@@ -66,7 +68,8 @@ export function haveOneCause(a: Finding, b: Finding): boolean {
   if (a.ways[0].crash !== undefined && a.ways[0].crash === b.ways[0].crash) return true;
   return (
     a.id === b.id ||
-    (a.setting === b.setting && (a.culprit === b.culprit || (a.reading === b.reading && a.setting !== '')))
+    (a.setting === b.setting &&
+      (a.culprit === b.culprit || (a.reading === b.reading && a.title === b.title && a.setting !== '')))
   );
 }
 

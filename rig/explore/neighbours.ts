@@ -31,7 +31,7 @@ export class Neighbours {
     this.anyLacksAddress = bench.journal.savedAt(gear.unit.address)?.besideUnaddressed ?? false;
   }
 
-  get areNone(): boolean {
+  private get areNone(): boolean {
     return this.bench.route === 'slave port' || (this.gear.others.length === 0 && !this.anyLacksAddress);
   }
 

@@ -25,7 +25,7 @@ export const PARTS: Part[] = [
     id: `explore-${situation.id}`,
     title: `obeys every command ${situation.words}`,
     ...{ editions: situation.editions, deviceType: situation.deviceType, needs: situation.needs },
-    episodes: (say) => everyCommandIn(situation, say),
+    episodes: (say) => (situation.applies?.(say) === false ? [] : everyCommandIn(situation, say)),
   })),
   {
     id: 'explore-addressing',

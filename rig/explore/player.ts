@@ -15,10 +15,11 @@ import {
 import { type Exchange, planFor } from '../../drivers/dali/link.ts';
 import { joined } from '../../drivers/dali/model/commissioning.ts';
 import { isAddressedBy } from '../../drivers/dali/model/hear.ts';
+import { ARRIVAL_MS } from '../../drivers/dali/model/motion.ts';
 import { type Meaning, meaningOf } from '../../drivers/dali/model/meaning.ts';
 import type { GearEvent } from '../../drivers/dali/model/model.ts';
 import { exactly, isExact } from '../../drivers/dali/model/span.ts';
-import type { GearState, Traits } from '../../drivers/dali/model/state.ts';
+import { type GearState, isBright, type Traits } from '../../drivers/dali/model/state.ts';
 import type { Objection } from '../../drivers/dali/model/turn.ts';
 import { START_DEMO } from '../../drivers/dali/pair-link.ts';
 import { partsOf } from '../../drivers/dali/names.ts';
@@ -195,8 +196,12 @@ export class Player {
   private admits(event: GearEvent, follower: Follower, coverage: Coverage): boolean {
     const now = this.stage.bench.clock.now();
     const foreseen = follower.foresee(event, { min: now + FRAME_MS.min, max: now + FRAME_MS.max });
-    if (typeof foreseen === 'string') coverage.leave(`left open: ${foreseen}`);
-    return typeof foreseen !== 'string' && foreseen.every((state) => this.reachOf(state) !== undefined);
+    const isOpen = typeof foreseen === 'string';
+    if (!isOpen && foreseen.every((state) => this.reachOf(state) !== undefined)) return true;
+    coverage.leave(
+      isOpen ? `left open: ${foreseen}` : 'frames that would leave the gear with no address and no group',
+    );
+    return false;
   }
 
   private async send(
@@ -269,7 +274,10 @@ export class Player {
       const isOut = name === 'lamp-out';
       if (isOut !== (follower.states[0].lamp === 'in')) return undefined;
       await (isOut ? bench.removeLamp() : bench.replaceLamp());
-      follower.follow({ kind: 'lamp', lamp: isOut ? 'noticed' : 'in' }, exactly(bench.now()));
+      follower.follow(
+        { kind: 'lamp', lamp: !isOut ? 'in' : isBright(follower.states[0]) ? 'noticed' : 'out' },
+        exactly(bench.now()),
+      );
     } else {
       if (name === 'power-cut' && follower.allowSuddenCut(bench.savesWithinMs))
         this.stage.bench.lateSaves.forget(bench.address);
@@ -294,7 +302,7 @@ function restAt(states: GearState[]): number {
       isExact(level) &&
       isExact(motion.to) &&
       level.min === motion.to.min;
-    return poweringOn ? poweringOn.at.max + 700 : motion && !hasArrived ? motion.end.max : 0;
+    return poweringOn ? poweringOn.at.max + ARRIVAL_MS : motion && !hasArrived ? motion.end.max : 0;
   });
   return Math.max(...ends) + 1;
 }

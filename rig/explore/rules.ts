@@ -1,21 +1,33 @@
 /** The rules of the model in words, by the step that they are about. */
 
-export interface Rule {
+interface Rule {
+  /** Empty where the tests show that the step leaves those readings alone. */
   says: string;
   /** The readings that it has a say in. Any other breaks the rule that a step changes nothing else. */
   about: RegExp;
-  /** The ids of the named tests of it. A finding is blocked under any of them that fails. */
+  /** The ids of the named tests of it. A finding about such a reading is blocked under any of them that fails. */
   tests: RegExp;
 }
 
 const LEVEL = /^(actualLevel|fadeRunning|limitError|powerFailure|lampPowerOn)$/;
 const ANY = /./;
-const NOTHING = /^$/;
 const ADDRESS = /^(missingShortAddress|verifyShortAddress|queryShortAddress|ballast|status)$/;
 const SEARCH = /^(compare|verifyShortAddress|queryShortAddress|randomAddress)$/;
 const MEMORY = /^(dtr2?|readMemoryLocation|writeMemoryLocation)$/;
 
-const ROWS: [steps: string, says: string, about: RegExp, tests: RegExp][] = [
+const SETTING = /^(m(in|ax)Level|powerOnLevel|systemFailureLevel|fade)$/;
+
+const LATER_SETTING =
+  /^(extendedFadeTime|dimmingCurve|fastFadeTime|currentProtectorEnabled|ledOperatingMode)$/;
+
+type Row = [steps: string, says: string, about: RegExp, tests: RegExp];
+
+/** A rule about many readings, with the tests of each. */
+function forStep(steps: string, says: string, parts: [about: RegExp, tests: RegExp][]): Row[] {
+  return parts.map(([about, tests]) => [steps, says, about, tests]);
+}
+
+const ROWS: Row[] = [
   [
     'level',
     'a direct level fades to that level within the limits, and sets limit error if it is outside them',
@@ -68,15 +80,21 @@ const ROWS: [steps: string, says: string, about: RegExp, tests: RegExp][] = [
   [
     'enableDapcSequence',
     'ENABLE DAPC SEQUENCE changes only how the next direct levels fade',
-    ANY,
+    LEVEL,
     /^sequence-/,
   ],
-  [
-    'reset',
-    'RESET gives every variable its reset value, and keeps the address',
-    ANY,
-    /^(reset-(?!state)|power-failure-reset|dtr-survives|extended-fade-reset|led-reset)/,
-  ],
+  ...forStep('reset', 'RESET gives every variable its reset value, and keeps the address', [
+    [ADDRESS, /^reset-keeps/],
+    [/^(m(in|ax)Level|fade)$/, /^reset-(limits|fade)/],
+    [/^powerOnLevel$/, /^reset-power-on-level/],
+    [/^systemFailureLevel$/, /^reset-system-failure-level/],
+    [/^(groups|sceneLevel)$/, /^reset-(groups|scenes)/],
+    [/^(actualLevel|fadeRunning|limitError)$/, /^reset-(level|limit-error)/],
+    [/^powerFailure$/, /^power-failure-reset/],
+    [SEARCH, /^reset-(random|search|keeps)/],
+    [/^dtr/, /^dtr-survives/],
+    [LATER_SETTING, /^(extended-fade|led)-reset/],
+  ]),
   [
     'storeMaxLevel',
     'MAX LEVEL is kept from MIN LEVEL to 254, and moves a level that is above it',
@@ -89,6 +107,14 @@ const ROWS: [steps: string, says: string, about: RegExp, tests: RegExp][] = [
     /^(minLevel|actualLevel|limitError|fadeRunning)$/,
     /^(store-min|min-|limit-moves|fade-stopped-by-min)/,
   ],
+  ...(['MaxLevel', 'MinLevel', 'SystemFailureLevel', 'PowerOnLevel', 'FadeTime', 'FadeRate'] as const).map(
+    (name): Row => [
+      `store${name}`,
+      '',
+      SETTING,
+      new RegExp(`^store${name.replace(/[A-Z]/g, '-$&')}-only`, 'i'),
+    ],
+  ),
   [
     'storeSystemFailureLevel',
     'SYSTEM FAILURE LEVEL is stored as it is given',
@@ -130,13 +156,13 @@ const ROWS: [steps: string, says: string, about: RegExp, tests: RegExp][] = [
   [
     'storeShortAddress',
     'STORE SHORT ADDRESS takes 0AAAAAA1 or FF, and ignores any other byte',
-    ANY,
+    ADDRESS,
     /^address-/,
   ],
   [
     'programShortAddress',
     'PROGRAM SHORT ADDRESS takes 0AAAAAA1 or FF, in gear that is selected',
-    ANY,
+    ADDRESS,
     /^(program-|uninitialised-program)/,
   ],
   [
@@ -156,7 +182,7 @@ const ROWS: [steps: string, says: string, about: RegExp, tests: RegExp][] = [
   [
     'savePersistentVariables identifyDevice',
     'SAVE PERSISTENT VARIABLES and IDENTIFY DEVICE stop a fade, and change no variable',
-    ANY,
+    LEVEL,
     /^(fade-stopped-by-(save|identify)|identify-changes)/,
   ],
   [
@@ -185,12 +211,21 @@ const ROWS: [steps: string, says: string, about: RegExp, tests: RegExp][] = [
     ANY,
     /^(once-|twice-|between-|led-once)/,
   ],
-  [
+  ...forStep(
     'power-cycle power-cut power-on',
     'after a power cycle the gear has all that it stored, and goes to its power-on level',
-    ANY,
-    /^(persist-|power-on-|power-failure-set|save-|dtr-power-on|initialise-power)|-persists$/,
-  ],
+    [
+      [ANY, /^save-/],
+      [LEVEL, /^(power-on-(?!with-status|level-(range|any))|power-failure-set|persist-settings)/],
+      [SETTING, /^persist-settings/],
+      [/^(groups|sceneLevel)$/, /^persist-(settings|scenes)/],
+      [ADDRESS, /^persist-(programmed-)?address/],
+      [SEARCH, /^(persist-random-address|initialise-power)/],
+      [/^dtr/, /^dtr-power-on/],
+      [LATER_SETTING, /^(extended-fade|led)-persists/],
+      [MEMORY, /^bank1-persists/],
+    ],
+  ),
   [
     'bus-short',
     'a bus that is low for over 500 ms gives the system failure level, and a shorter break nothing',
@@ -203,7 +238,7 @@ const ROWS: [steps: string, says: string, about: RegExp, tests: RegExp][] = [
     /^(lamp|actualLevel)/,
     /^(lamp-failure-|led-open)/,
   ],
-  ['status', 'a query changes nothing', NOTHING, /(with|after|survives)-status$/],
+  ['status', 'a query changes nothing', LEVEL, /(with|after|survives)-status$/],
 ];
 
 /** Of what is worked out from other variables, or has a test of its query. These hold after any step. */
@@ -232,11 +267,10 @@ const READINGS: Record<string, [says: string | undefined, tests: RegExp] | undef
   reserved: ['a reserved frame gets no answer', /^(reserved-|led-reserved|enable-)/],
 };
 
-const RULES = new Map(
-  ROWS.flatMap(([steps, says, about, tests]) =>
-    steps.split(' ').map((step): [string, Rule] => [step, { says, about, tests }]),
-  ),
-);
+const rulesOf = (step: string, reading: string): Rule[] =>
+  ROWS.filter(([steps, , about]) => steps.split(' ').includes(step) && about.test(reading)).map(
+    ([, says, about, tests]) => ({ says, about, tests }),
+  );
 
 export const TEST_PATTERNS: RegExp[] = [
   ...ROWS.map((row) => row[3]),
@@ -254,12 +288,16 @@ export function ruleFor(
   steps: string[],
   reading: string,
 ): { says?: string; isOfReading: boolean; tests: RegExp[] } {
-  const rule = RULES.get(steps.at(-1) ?? 'reset');
-  const earlier = steps.filter((step) => !EVERYDAY.test(step)).map((step) => RULES.get(step)?.tests);
+  const last = rulesOf(steps.at(-1) ?? 'reset', reading);
+  const earlier = steps.filter((step) => !EVERYDAY.test(step)).flatMap((step) => rulesOf(step, reading));
   const [ofReading, tests] = READINGS[reading] ?? [];
   return {
-    says: ofReading ?? (rule?.about.test(reading) ? rule.says : undefined),
+    says: ofReading ?? last.find(({ says }) => says !== '')?.says,
     isOfReading: ofReading !== undefined,
-    tests: [rule?.tests, tests, ...earlier].filter((each) => each !== undefined),
+    tests: [
+      ...last.map((rule) => rule.tests),
+      ...(tests ? [tests] : []),
+      ...earlier.map((rule) => rule.tests),
+    ],
   };
 }

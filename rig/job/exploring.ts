@@ -28,7 +28,7 @@ export class Exploring {
     return this.explorations.get(unit)?.findings.map(({ id }) => id) ?? [];
   }
 
-  /** It leans on the named tests of its rule, so it gets a case only where those see nothing. `foundBy` finds it again. */
+  /** It leans on the named tests of its rule, so it fails only where those see nothing. `foundBy` finds it again. */
   async testOf(
     id: string,
     unit: Slave,
@@ -39,6 +39,7 @@ export class Exploring {
     const foundBy = all.find((each) => each.id === finding.part);
     if (!foundBy) return undefined;
     const named = all.filter((each) => finding.tests.some((pattern) => pattern.test(each.id)));
+    const leansOn = named.map((each) => each.id).filter((each) => this.of(unit).mayLeanOn(each));
     const { title } = finding;
     const test = new Mocha.Test(title, () => currentScope().explore(id));
     test.timeout(0);
@@ -50,7 +51,7 @@ export class Exploring {
       source,
       test,
       topic: 'Found by explore',
-      leansOn: named.map((each) => each.id),
+      leansOn,
     };
     return { definition, foundBy };
   }

@@ -120,7 +120,7 @@ export class Job {
     this.leaning = new Leaning(options, (id, unit) => this.runOnDemand(id, unit), options.earlier?.results);
     this.exploring = new Exploring((unit) => ({
       ...{ seconds, stores, note: recorder.note },
-      parts: entries.map(({ planned }) => planned.id),
+      planned: entries.map(({ planned }) => planned.id),
       stopsAtFirst: options.bail === true && options.known.ids.length === 0,
       storesSoFar: () => recorder.unit(unit.name).stores,
     }));
@@ -240,7 +240,7 @@ export class Job {
     }
   }
 
-  /** A test that this worker was not given gets a case only if it goes wrong. */
+  /** A test that this worker was not given gets a case only if it goes wrong, or is a finding's. */
   private async runOnDemand(id: string, unit: Slave): Promise<void> {
     const { named, definitions, skipTags = [], rerun } = this.options;
     const found = await this.exploring.testOf(id, unit);
@@ -252,7 +252,8 @@ export class Job {
     const result = await this.resultOf(own ?? { definition, unit, planned });
     if (!result) return;
     if (own) this.ranAhead.set(own, this.recorder.finish(own.planned, result));
-    else if (result.outcome === 'failed' || result.outcome === 'error') this.recorder.finish(planned, result);
+    else if (found || result.outcome === 'failed' || result.outcome === 'error')
+      this.recorder.finish(planned, result);
     else this.recorder.file(result.log);
   }
 

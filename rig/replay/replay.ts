@@ -10,6 +10,7 @@ import {
   randomByteAskedBy,
   storesCausedBy,
 } from '../../drivers/dali/frames.ts';
+import { ARRIVAL_MS } from '../../drivers/dali/model/motion.ts';
 import { savesLate } from '../../drivers/dali/profile.ts';
 import { type GearSettings, inTurn, namesIn } from '../../drivers/dali/settings.ts';
 import { type StoredName, VARIABLES } from '../../drivers/dali/variables.ts';
@@ -28,8 +29,6 @@ import { upToWrongAnswer } from './wrong-answer.ts';
 
 /** Past this a command line is of no use to a person, and too long for some shells. */
 const MOST_STEPS = 1000;
-/** Fade time 0 means "under 0.7 s". */
-const ARRIVAL_MS = 700;
 
 export interface Failure {
   result: Result;

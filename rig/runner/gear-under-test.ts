@@ -2,6 +2,7 @@ import { Anomaly } from '../../drivers/anomaly.ts';
 import type { Bus } from '../../drivers/dali/bus.ts';
 import { MASK } from '../../drivers/dali/commands.ts';
 import { frames } from '../../drivers/dali/frames.ts';
+import { ARRIVAL_MS } from '../../drivers/dali/model/motion.ts';
 import { Gear, TrustedGear } from '../../drivers/dali/gear.ts';
 import type { BankContents } from '../../drivers/dali/memory-bank.ts';
 import { titleOf } from '../../drivers/dali/names.ts';
@@ -26,8 +27,6 @@ import type { Slave } from '../bench/parts.ts';
 import { LampCheck } from '../gear/lamp-check.ts';
 import type { AsFound } from './as-found.ts';
 
-/** Fade time 0 means "under 0.7 s". Gear that preheats its lamp answers MASK for longer. */
-const ARRIVAL_MS = 700;
 const PREHEAT_MS = 3000;
 
 /** The gear under test. It is brought to the same state before every test, whatever the last one left. */

@@ -1,16 +1,14 @@
 import { MASK } from '../commands.ts';
 import { LAMP_NOTICED_MS, VERSIONS } from '../editions.ts';
 import { VARIABLES } from '../variables.ts';
-import { dim, drift, fade, fadeSeconds, levelOnTheWay, type Motion } from './motion.ts';
+import { ARRIVAL_MS, dim, drift, fade, fadeSeconds, levelOnTheWay, type Motion } from './motion.ts';
 import { clamped, contains, exactly, hull, isExact, mapped, plus, type Span } from './span.ts';
-import { type GearState, isOff, limitsOf, NUMBER_NAMES } from './state.ts';
+import { type GearState, isBright, isOff, limitsOf, NUMBER_NAMES } from './state.ts';
 import type { Turn } from './turn.ts';
 
 /** The level commands, and what they do to the limit error and the last active level. */
 
 const OFF = exactly(0);
-/** Fade time 0 means "under 0.7 s". */
-export const ARRIVAL_MS = 700;
 const SEQUENCE = { fadeMs: 200, gapMs: { min: 180, max: 260 } };
 const EXTENDED_UNITS_MS = [0, 100, 1000, 10_000, 60_000];
 
@@ -49,11 +47,10 @@ export function letLevelMove(turn: Turn): void {
   state.motion = undefined;
 }
 
-/** Only at MAX LEVEL, since gear may not see a missing lamp at a lower one. */
 export function letLampBeMissed({ state, traits, at }: Turn): void {
-  const isAtTop = state.level.min === limitsOf(state).max && !state.motion && !state.poweringOn;
+  const isSteady = isBright(state) && !state.motion && !state.poweringOn;
   const missedAt = state.restsSince + traits.startUpMs + LAMP_NOTICED_MS[traits.edition];
-  if (state.lamp === 'out' && isAtTop && at.min > missedAt) state.lamp = 'noticed';
+  if (state.lamp === 'out' && isSteady && at.min > missedAt) state.lamp = 'noticed';
 }
 
 /** 0 for none. */

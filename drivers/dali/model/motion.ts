@@ -12,6 +12,8 @@ export const stepsPerSecond = (fadeRate: number): number => 506 / Math.sqrt(2 **
 export const FADE_TOLERANCE: Span = { min: 1.1 / Math.SQRT2, max: 0.9 * Math.SQRT2 };
 /** Gear changes its level in ticks of its own, 20 ms apart in the manual's firmware. */
 export const FADE_TICK_MS = 20;
+/** Fade time 0 means "under 0.7 s". */
+export const ARRIVAL_MS = 700;
 const DIM_MS = 200;
 
 export interface Motion {

@@ -110,6 +110,9 @@ export function knownStart(traits: Traits, shortAddress: number, now: number): G
 
 export const isOff = ({ level }: GearState): boolean => level.max === 0;
 
+/** Gear may not see a missing lamp at a low level. */
+export const isBright = ({ level }: GearState): boolean => level.min >= 200;
+
 export const limitsOf = ({ settings: { minLevel = 1, maxLevel = 254 } }: GearState): Span => ({
   min: minLevel,
   max: maxLevel,

@@ -117,10 +117,9 @@ export function addresses(say: Words): Episode[] {
 
 /** Every command by each way of addressing but the short address. */
 export function waysOfAddressing(say: Words): Episode[] {
-  const settings = { maxLevel: say.at(0.85), minLevel: say.at(0.15), fadeRate: 5 };
   const probes = [
     ...levelProbes(say).map((steps) => ({ steps, before: [], after: [] })),
-    ...storeProbes(say, settings),
+    ...storeProbes(say, say.dressed),
     ...otherProbes(say),
   ].filter(({ steps }) => sentTo('broadcast', steps, say).some((step, index) => step !== steps[index]));
   const ways: [Target, Steps][] = [

@@ -14,7 +14,7 @@ import { MASK_SCENE, SCENES, type Settings, type Steps, type Words } from './wor
 /** Every command, with the values that take it down different paths. */
 
 export interface Probe {
-  /** Reads what the command will overwrite, and loads what it takes. It comes before the situation is entered. */
+  /** Reads what the command will overwrite. It comes before the situation is entered. */
   before?: Steps;
   steps: Steps;
   /** Reads what it should have changed, and undoes that where the next probe needs it. */
@@ -86,11 +86,29 @@ export function storeProbes(say: Words, settings: Settings): Probe[] {
   );
 }
 
-export function otherProbes(say: Words): Probe[] {
-  const { freeAddress, groups, freeGroups } = say;
-  const [own, free] = [encodeAddress(say.address), encodeAddress(freeAddress)];
+export function sceneAndGroupProbes(say: Words): Probe[] {
+  const { groups, freeGroups } = say;
   const third = freeGroups.find((group) => !groups.includes(group)) ?? groups[1];
   const askGroups = say.ask('groups0To7', 'groups8To15');
+  return [
+    {
+      before: say.askScene(5),
+      steps: say.withDtr(say.at(0.45), 'storeScene', 5),
+      after: [...say.askScene(5), ...say.send('removeFromScene', 5)],
+    },
+    {
+      before: say.withDtr(say.at(0.2), 'storeScene', 14),
+      steps: say.send('removeFromScene', 14),
+      after: say.askScene(14),
+    },
+    { steps: say.send('addToGroup', third), after: [...askGroups, ...say.send('removeFromGroup', third)] },
+    { before: say.send('addToGroup', third), steps: say.send('removeFromGroup', third), after: askGroups },
+  ];
+}
+
+export function otherProbes(say: Words): Probe[] {
+  const { freeAddress, groups } = say;
+  const [own, free] = [encodeAddress(say.address), encodeAddress(freeAddress)];
   const moving = (steps: Steps): Probe => ({
     before: say.send('addToGroup', groups[0]),
     steps,
@@ -109,18 +127,7 @@ export function otherProbes(say: Words): Probe[] {
   );
   return [
     { steps: say.send('storeActualLevelInDtr'), after: say.ask('dtr') },
-    {
-      before: say.askScene(5),
-      steps: say.withDtr(say.at(0.45), 'storeScene', 5),
-      after: [...say.askScene(5), ...say.send('removeFromScene', 5)],
-    },
-    {
-      before: say.withDtr(say.at(0.2), 'storeScene', 14),
-      steps: say.send('removeFromScene', 14),
-      after: say.askScene(14),
-    },
-    { steps: say.send('addToGroup', third), after: [...askGroups, ...say.send('removeFromGroup', third)] },
-    { before: say.send('addToGroup', third), steps: say.send('removeFromGroup', third), after: askGroups },
+    ...sceneAndGroupProbes(say),
     ...[say.moveTo(freeAddress), say.moveTo(null)].map(moving),
     ...[free, MASK, free - 1].map((byte) => moving(say.special('programShortAddress', byte))),
     ...[own, free, MASK].map((byte) => searching(say.special('initialise', byte))),

@@ -1,6 +1,6 @@
 import { VALUE_QUERIES, YES_NO_QUERIES } from '../../../drivers/dali/commands.ts';
-import type { Query, Target } from '../../../drivers/dali/frames.ts';
-import type { Episode } from '../steps.ts';
+import { isSpecial, type Query, type Target } from '../../../drivers/dali/frames.ts';
+import type { Episode, Step } from '../steps.ts';
 import { fadingProbes, levelProbes, otherProbes, type Probe, sentTo, storeProbes } from './commands.ts';
 import { reservedFrames } from './reserved.ts';
 import type { Situation } from './situations.ts';
@@ -37,13 +37,22 @@ function ignoredProbes(say: Words, commands: Probe[]): Probe[] {
   }));
 }
 
+const loadsDtr = (step: Step): boolean => 'frame' in step && isSpecial(step.frame, 'setDtr');
+
+/** SET DTR ends some situations, and others are over by the time that it has been sent. */
+function withDtrLoadedFirst(enter: Steps, steps: Steps): Steps {
+  const keepsDtr = enter.every((step) => !loadsDtr(step) && !('action' in step));
+  const count = keepsDtr && steps.length > 1 && loadsDtr(steps[0]) ? 1 : 0;
+  return steps.toSpliced(count, 0, ...enter);
+}
+
 /** Every command in one situation, by its short address, a group or broadcast as the seed has it. */
 export function everyCommandIn(
   { settings, longestRestMs = Infinity, enter, reveal }: Situation,
   say: Words,
 ): Episode[] {
   const { random } = say;
-  const dressed = { maxLevel: say.at(0.85), minLevel: say.at(0.15), fadeRate: 5, ...settings?.(say) };
+  const dressed = { ...say.dressed, ...settings?.(say) };
   const levels = levelProbes(say);
   const withFadeTime = (steps: Steps): Probe => ({
     before: say.store({ fadeTime: 2 }),
@@ -63,8 +72,7 @@ export function everyCommandIn(
   };
   const played = ({ before = [], steps, after = [] }: Probe): Steps => [
     ...before,
-    ...enter(say),
-    ...steps,
+    ...(settings === null ? [...enter(say), ...steps] : withDtrLoadedFirst(enter(say), steps)),
     ...(reveal?.(say) ?? []),
     ...say.glance,
     { waitMs: 400 },

@@ -7,7 +7,7 @@ import { span, type Steps, type Words } from './words.ts';
 
 /** Uptimes at which a counter wraps, signed or not: 16 bits of 1 ms and of 10 ms, 8 bits of seconds, and 32 bits of 1 µs. */
 const WRAPS_MS = [2 ** 15, 2 ** 16, 256_000, 10 * 2 ** 15, 10 * 2 ** 16, 2 ** 31 / 1000, 2 ** 32 / 1000];
-/** A fade is this share of the uptime, so that it spans the wrap whatever the error of the gear's clock. */
+/** A fade lasts this share of the uptime where one can, so that it spans the wrap though the gear's clock is off. */
 const FADE_SHARE = 0.05;
 const SAVES = 300;
 

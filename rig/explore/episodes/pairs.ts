@@ -9,8 +9,11 @@ const APART: Step = { waitMs: 220 };
 
 /** Every send-twice command: alone, late, broken by other frames, and with a second copy that differs. */
 export function brokenPairs(say: Words): Episode[] {
-  const settings = { maxLevel: say.at(0.85), minLevel: say.at(0.15), fadeRate: 5 };
-  const probes: Probe[] = [...storeProbes(say, settings), ...otherProbes(say), { steps: say.send('reset') }];
+  const probes: Probe[] = [
+    ...storeProbes(say, say.dressed),
+    ...otherProbes(say),
+    { steps: say.send('reset') },
+  ];
   const between = [
     say.ask('maxLevel'),
     say.level(say.at(0.3)),

@@ -4,7 +4,7 @@ import { LOCK_LOCATION, UNLOCKED } from '../../../drivers/dali/memory-bank.ts';
 import { VARIABLES } from '../../../drivers/dali/variables.ts';
 import { SAVED_WITHIN_MS } from '../../../drivers/journal/late-saves.ts';
 import type { Episode } from '../steps.ts';
-import { otherProbes, storeProbes } from './commands.ts';
+import { sceneAndGroupProbes, storeProbes } from './commands.ts';
 import { inChunks, type Steps, type Words } from './words.ts';
 
 const TRAFFIC_GAP_MS = 900;
@@ -30,9 +30,7 @@ export function powerCuts(say: Words): Episode[] {
   const hasBank = say.traits.banks[1].length > 0;
   const changes: Steps[] = [
     ...storeProbes(say, {}).map(({ steps }) => steps),
-    ...otherProbes(say)
-      .slice(1, 5)
-      .map(({ before = [], steps }) => [...before, ...cut, ...steps]),
+    ...sceneAndGroupProbes(say).map(({ before = [], steps }) => [...before, ...cut, ...steps]),
     ...say.groups.flatMap((group) => [say.send('removeFromGroup', group), say.send('addToGroup', group)]),
     ...[0, 15].flatMap((scene) => [
       say.withDtr(0, 'storeScene', scene),

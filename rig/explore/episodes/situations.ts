@@ -14,6 +14,8 @@ export interface Situation {
   editions?: Edition[];
   deviceType?: number;
   needs?: Need[];
+  /** Whether this gear can be in it. */
+  applies?: (say: Words) => boolean;
   /** On top of those of `Words.dress`. Null keeps the reset values. */
   settings?: ((say: Words) => Settings) | null;
   /** Where its fades are too long to wait out. */
@@ -103,13 +105,7 @@ export const SITUATIONS: Situation[] = [
     settings: (say) => ({ fadeTime: say.random.pick([14, 15]), fadeRate: 15 }),
     longestRestMs: 1500,
     enter: (say) => [
-      ...fading(
-        say,
-        ...say.random.pick([
-          ['recallMinLevel', 254],
-          ['recallMaxLevel', 0],
-        ] as const),
-      ),
+      ...say.random.pick([fading(say, 'recallMinLevel', 254), fading(say, 'recallMaxLevel', 0)]),
       { waitMs: say.random.integer(500, 1200) },
     ],
   },
@@ -166,6 +162,7 @@ export const SITUATIONS: Situation[] = [
     id: 'bus-failure',
     words: 'after a bus failure',
     needs: ['timedBusShort'],
+    applies: (say) => !say.isBusPowered,
     enter: (say) => [...say.send('recallMinLevel'), { shortMs: 700 }, ...say.ask('actualLevel')],
   },
   {
@@ -215,6 +212,7 @@ export const SITUATIONS: Situation[] = [
   {
     id: 'continuous',
     words: 'during CONTINUOUS UP or DOWN',
+    applies: (say) => say.has('continuousUp'),
     editions: [2],
     enter: (say) => [
       ...say.goTo(say.at(0.5)),
@@ -230,7 +228,7 @@ export const SITUATIONS: Situation[] = [
   },
   {
     id: 'fast-fade',
-    words: 'during a fast fade on the linear curve',
+    words: 'during a fast fade',
     editions: [1, 2],
     deviceType: LED,
     settings: () => ({ fastFadeTime: 27, dimmingCurve: 1, extendedFadeTime: 0x21 }),

@@ -40,10 +40,11 @@ export class Words {
   readonly freeAddress: number;
   /** How long after a change the gear has saved it. */
   readonly savesWithinMs: number;
+  readonly isBusPowered: boolean;
 
   constructor(
     readonly traits: Traits,
-    bench: Pick<TestBench, 'address' | 'freeAddresses' | 'savesWithinMs'>,
+    bench: Pick<TestBench, 'address' | 'freeAddresses' | 'savesWithinMs' | 'isBusPowered'>,
     readonly freeGroups: number[],
     readonly random: Random,
   ) {
@@ -51,6 +52,7 @@ export class Words {
     this.groups = [freeGroups.at(3) ?? freeGroups.at(0) ?? 3, freeGroups.at(-4) ?? freeGroups.at(-1) ?? 12];
     this.freeAddress = bench.freeAddresses.find((each) => each > 8) ?? 9;
     this.savesWithinMs = bench.savesWithinMs;
+    this.isBusPowered = bench.isBusPowered;
   }
 
   /** The level a share of the way up the gear's range. */
@@ -188,16 +190,16 @@ export class Words {
     ];
   }
 
+  /** What `dress` stores that decides how level commands act. */
+  get dressed(): Settings {
+    return { maxLevel: this.at(0.85), minLevel: this.at(0.15), fadeRate: 5 };
+  }
+
   /** Each setting off its reset value and unlike the others, so that a change shows whatever it is. */
   dress(settings: Settings = {}): Steps {
-    const own = {
-      maxLevel: this.at(0.85),
-      minLevel: this.at(0.15),
-      powerOnLevel: this.at(0.3),
-      systemFailureLevel: this.at(0.7),
-    };
+    const levels = { powerOnLevel: this.at(0.3), systemFailureLevel: this.at(0.7) };
     return [
-      ...this.store({ ...own, fadeRate: 5, ...settings }),
+      ...this.store({ ...this.dressed, ...levels, ...settings }),
       ...Object.entries(SCENES).flatMap(([, [scene, share]]) =>
         this.withDtr(share && this.at(share), 'storeScene', scene),
       ),
