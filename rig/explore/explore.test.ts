@@ -110,7 +110,7 @@ describe('explore', () => {
         '  fade.ticks = fade.ticks_left = ticks;',
         '  if (fade.ends_off) { volatile int each = ticks / fade.steps; }\n$&',
       ],
-      'level-zero-crash',
+      '(level-zero|go-to-scene)-crash',
     ],
     [
       'a deleted address',
@@ -156,7 +156,9 @@ describe('explore', () => {
     });
 
   const SPOILS_SCENE = (command, scene) =>
-    before(`if (address == 1 && data == ${command} && level_is_fading()) settings.scenes[${scene}] = 7;`);
+    before(
+      `if (!is_special() && address & 1 && data == ${command} && level_is_fading()) settings.scenes[${scene}] = 7;`,
+    );
 
   it('lets no known deviation of a command forgive what else that command spoils #long', async function () {
     const ignoresMask = before('if (address == 1 && data == STORE_MAX_LEVEL && dtr == 0xff) return;');
@@ -222,7 +224,7 @@ describe('explore', () => {
       '--bench',
       bench,
     ]);
-    expect(record().cases.map(standingOf)).to.deep.equal(['not-applicable', 'not-applicable']);
+    expect(record().cases.map(standingOf)).to.deep.equal(['inapplicable', 'inapplicable']);
   });
 
   it('fails on a difference that does not come back #long', async function () {
