@@ -1,24 +1,14 @@
 import { expect } from 'chai';
-import { blockedUnder, findingsIn } from '../reports/causes.ts';
-import { describeTally } from '../reports/summary.ts';
 import { loadSuites } from '../rig/runner/load-suites.ts';
 import { select } from '../rig/runner/selection.ts';
 import { benchFile, cli, cliProcess } from '../testing/cli.ts';
 import { editedSlave } from '../testing/faulty-firmware.ts';
+import { manualBoard } from '../testing/manual-board.ts';
 import { reference } from '../testing/outside.ts';
 import { runSuites, twinBench } from '../tools/twin-job.ts';
 
 const notPassed = ({ cases }) =>
   cases.filter(({ outcome }) => outcome !== 'passed').map(({ id, message }) => `${id}: ${message}`);
-const manualBoard = (context, slave) =>
-  benchFile({
-    twin: {
-      seed: 3,
-      master: { image: reference(context, 'images/drm004-master.s19') },
-      slaves: [0, 1].map((address) => ({ address, image: slave })),
-    },
-  });
-
 describe('the conformance suites', () => {
   it('name a source for every rule', async () => {
     expect((await loadSuites([])).filter(({ source }) => !source)).to.deep.equal([]);
@@ -63,37 +53,6 @@ describe('the conformance suites', () => {
     );
     const { cases } = await runSuites(bench, { ids: ['answer-delay'] });
     expect(cases.map(({ outcome }) => outcome)).to.deep.equal(['passed']);
-  });
-
-  it("fail the manual's slave in just the ways that are listed #long", async function () {
-    const { status, record } = await cli([
-      'test',
-      '--bench',
-      manualBoard(this, reference(this, 'images/drm004-slave.s19')),
-      '--known',
-      'drm004',
-    ]);
-    const unexpected = record().cases.filter((each) =>
-      each.known ? each.known.state !== 'as-listed' : each.outcome !== 'passed' && !each.blockedBy,
-    );
-    expect([status, unexpected.map(({ id }) => id)], describeTally(record().cases)).to.deep.equal([0, []]);
-
-    const failed = record().cases.filter(({ outcome }) => outcome === 'failed');
-    const defectOf = ({ known }) => known.reason.split('.')[0];
-    const findings = findingsIn(failed);
-    expect(findings.length).to.be.at.most(1.3 * new Set(failed.map(defectOf)).size);
-    const { lead, others } = findings.find((each) => each.lead.id === 'store-system-failure-level');
-    expect(others.length + blockedUnder([lead], record().cases).length).to.equal(9);
-    for (const { lead, others } of findings)
-      expect(
-        others.map(defectOf).filter((defect) => defect !== defectOf(lead)),
-        lead.id,
-      ).to.deep.equal([]);
-    expect(
-      failed
-        .filter(({ message, location }) => /expected .* to /.test(message) || !location)
-        .map(({ id }) => id),
-    ).to.deep.equal([]);
   });
 
   it("show in JUnit that the manual's slave stores the power-on level over MIN LEVEL #long", async function () {

@@ -47,9 +47,11 @@ function causesIn({ trace, exchange, reading }: Difference): Taken[] {
 }
 
 export function findingOf(ways: Difference[], waived: ReadonlySet<string>, part: string): Finding {
-  const [{ reading }] = ways;
+  const [{ reading, exchange }] = ways;
   const names = causesIn(ways[0]).map(({ name }) => name);
   const { says, isOfReading, tests } = ruleFor(names, reading);
+  // Gear that has left its address is silent, whatever it was asked.
+  if (exchange?.answer === null) tests.push(...ruleFor(names, 'ballast').tests);
   const culprit = names.pop();
   const step = titleOf(culprit ?? 'reset');
   return {
