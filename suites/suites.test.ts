@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { loadSuites } from '../rig/runner/load-suites.ts';
 import { select } from '../rig/runner/selection.ts';
-import { benchFile, cli, cliProcess } from '../testing/cli.ts';
+import { cli, cliProcess } from '../testing/cli.ts';
 import { editedSlave } from '../testing/faulty-firmware.ts';
 import { manualBoard } from '../testing/manual-board.ts';
 import { reference } from '../testing/outside.ts';
