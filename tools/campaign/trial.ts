@@ -21,7 +21,7 @@ export interface Trial {
   verdicts: number;
   falsePasses: string[];
   falseFailures: string[];
-  /** Every test reached its verdict, and the run had no problem. */
+  /** Every test reached its verdict or is blocked under a failure, and the run had no problem. */
   recovered: boolean;
   /** A relay did not move when it was needed, or the cable never came back. */
   lostAPart: boolean;
@@ -172,6 +172,10 @@ export async function runTrial({ seed, link }: Task): Promise<Trial> {
   const judged = record.cases.filter(({ outcome }) => outcome === 'passed' || outcome === 'failed');
   // LUBA does not say when an answer came, and a slow adapter cannot time a pair. Neither is a fault's doing.
   const undecidable = viaInterface ? record.cases.filter(({ outcome }) => outcome === 'skipped') : [];
+  const isSettled = (id: string): boolean =>
+    [...judged, ...undecidable, ...record.cases.filter(({ blockedBy }) => blockedBy)].some(
+      (each) => each.id === id,
+    );
   const undecided = record.cases.find(({ outcome }) => outcome === 'error');
   const admitsLoss =
     record.problems.length > 0 || record.notes.some((note) => note.includes('Before the run it had'));
@@ -185,7 +189,7 @@ export async function runTrial({ seed, link }: Task): Promise<Trial> {
     falseFailures: judged
       .filter(({ id, outcome }) => outcome === 'failed' && !isDefective(id))
       .map(({ id, message = '' }) => `${id}: ${message}`),
-    recovered: judged.length + undecidable.length === ids.length && record.problems.length === 0,
+    recovered: ids.every(isSettled) && !undecided && record.problems.length === 0,
     lostAPart: twin.failedMoves > 0 || twin.hostPort.unplugged,
     noticed:
       record.cases.some((each) => disagreeingAttempts(each).length > 0) ||
