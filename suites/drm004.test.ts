@@ -26,7 +26,8 @@ describe('the conformance suites', () => {
     const findings = findingsIn(failed);
     expect(findings.length).to.be.at.most(1.3 * new Set(failed.map(defectOf)).size);
     const { lead, others } = findings.find((each) => each.lead.id === 'store-system-failure-level');
-    expect(others.length + blockedUnder([lead], record().cases).length).to.equal(9);
+    const named = record().cases.filter(({ id }) => !/^(explore|finding)-/.test(id));
+    expect(others.length + blockedUnder([lead], named).length).to.equal(9);
     for (const { lead, others } of findings)
       expect(
         others.map(defectOf).filter((defect) => defect !== defectOf(lead)),
