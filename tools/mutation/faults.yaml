@@ -339,6 +339,8 @@ edition0:
   version-of-edition: ['VERSION_NUMBER 0', 'VERSION_NUMBER 8']
   query-device-type: if (op == QUERY_DEVICE_TYPE) return;
   query-physical-min: ['link_answer(PHYSICAL_MIN_LEVEL)', 'link_answer(0)']
+  fade-low-with-status:
+    ['if (lamp_failed) bits', 'if (lamp_failed || (level_is_fading() && level < 100)) bits']
   status-healthy: ['uint8_t bits = 0;', 'uint8_t bits = 1;']
   status-lamp-on status-limit-error status-fading status-no-address: ['  return bits;', 'return bits & 0xa3;']
   query-lamp-on: ['answer_if(lamp_is_lit())', 'answer_if(!lamp_failed)']
