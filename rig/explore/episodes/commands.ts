@@ -8,6 +8,7 @@ import {
   type Target,
   targetOf,
 } from '../../../drivers/dali/frames.ts';
+import { LOCK_LOCATION, UNLOCKED } from '../../../drivers/dali/memory-bank.ts';
 import { VARIABLES } from '../../../drivers/dali/variables.ts';
 import { MASK_SCENE, SCENES, type Settings, type Steps, type Words } from './words.ts';
 
@@ -141,6 +142,12 @@ export function otherProbes(say: Words): Probe[] {
     })),
     ...(['savePersistentVariables', 'identifyDevice', 'enableWriteMemory'] as const).map((name) => ({
       steps: say.send(name),
+    })),
+    ...(['writeMemoryLocation', 'writeMemoryLocationNoReply'] as const).map((name) => ({
+      // The read ends the write enable, and leaves DTR0 at 5.
+      before: [...say.writeMemory(1, LOCK_LOCATION, UNLOCKED), ...say.readMemory(1, 4)],
+      steps: say.special(name, 0x69),
+      after: [...say.ask('dtr'), ...say.readMemory(1, 5)],
     })),
     { steps: say.withDtr(1, 'resetMemoryBank') },
     { steps: say.has('readMemoryLocation') ? say.readMemory(0, 3) : [], after: say.ask('dtr', 'dtr2') },
