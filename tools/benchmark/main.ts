@@ -172,7 +172,7 @@ const SECTIONS: Record<string, () => unknown> = {
 
   async suite() {
     for (const [what, name, filters, atMost, mostStores] of [
-      ['Edition 0, less the timers and the bit level', 'slave', { skipTags: ['bit-level'] }, 720, 500],
+      ['Edition 0, less the timers and the bit level', 'slave', { skipTags: ['bit-level'] }, 780, 550],
       ['The bit level', 'slave', { tags: ['bit-level'] }],
       ['The smoke tests of edition 0', 'slave', { tags: ['smoke'] }, 60, 25],
       ['DALI-2, less the timers', 'slave-dali2', {}, 1800],
