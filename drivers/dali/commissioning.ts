@@ -24,14 +24,19 @@ async function initialise(bus: Bus, addresses: number[], { randomise = false } =
   if (randomise) await bus.send(frames.special('randomise'));
 }
 
-/** The highest group that none of this gear is in, and in which no other, such as gear with no address, answers. */
-export async function findFreeGroup(bus: Bus, addresses: number[]): Promise<number | undefined> {
+/** The groups that none of this gear is in, the highest first. */
+export async function groupsWithout(bus: Bus, addresses: number[]): Promise<number[]> {
   const used = new Set<number>();
   for (const address of addresses) {
     for (const group of (await ifAnswered(new Gear(bus, address).groups())) ?? []) used.add(group);
   }
-  for (const group of SIXTEEN.toReversed()) {
-    if (!used.has(group) && !(await new Gear(bus, { group }).query('ballast'))) return group;
+  return SIXTEEN.toReversed().filter((group) => !used.has(group));
+}
+
+/** The highest group that none of this gear is in, and in which no other, such as gear with no address, answers. */
+export async function findFreeGroup(bus: Bus, addresses: number[]): Promise<number | undefined> {
+  for (const group of await groupsWithout(bus, addresses)) {
+    if (!(await new Gear(bus, { group }).query('ballast'))) return group;
   }
   return undefined;
 }

@@ -1,5 +1,5 @@
 import { BenchFault } from '../../common/errors.ts';
-import { addressAllBut, findShared } from '../dali/commissioning.ts';
+import { addressAllBut, findFreeGroup, findShared, groupsWithout } from '../dali/commissioning.ts';
 import { frames, type Target } from '../dali/frames.ts';
 import { Gear, TrustedGear } from '../dali/gear.ts';
 import { answersAt, scanAddresses, SHORT_ADDRESSES } from '../dali/scan.ts';
@@ -15,10 +15,16 @@ export async function addressOnlyStray(
   const bus = bench.bus();
   const anyLacksOne = (): Promise<boolean> => new Gear(bus, 'broadcast').query('missingShortAddress');
   if (!(await anyLacksOne())) return false;
-  await addressAllBut(bus, addressed, address, (borrowedGroup) => bench.journal.update({ borrowedGroup }));
+  // Gear that is in every group leaves none to borrow, but one that no other gear is in reaches it.
+  const canBorrow = addressed.length === 0 || (await findFreeGroup(bus, addressed)) !== undefined;
+  const group = canBorrow ? undefined : (await groupsWithout(bus, addressed)).at(0);
+  if (group !== undefined) await new Gear(bus, { group }).storeShortAddress(address);
+  else
+    await addressAllBut(bus, addressed, address, (borrowedGroup) => bench.journal.update({ borrowedGroup }));
+  const isAnyLeft = await anyLacksOne();
   // Gear that is silent there is not several whose answers collide.
-  if ((await anyLacksOne()) || !(await answersAt(bus, address))) return false;
-  if ((await findShared(bus, [address])).length === 0) return true;
+  if ((isAnyLeft && group === undefined) || !(await answersAt(bus, address))) return false;
+  if (!isAnyLeft && (await findShared(bus, [address])).length === 0) return true;
   await new TrustedGear(bus, address).storeShortAddress(null);
   throw new BenchFault(
     'More than one gear has no short address, and this bench cannot tell which is which. Run "dali-rig address", and put the addresses in the bench file.',

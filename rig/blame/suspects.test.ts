@@ -63,6 +63,14 @@ describe('one defect #long', () => {
     });
   }
 
+  it('that loses the address is one failure, also while the gear is in every group', async function () {
+    const edit = atReset(
+      'settings.short_address = NO_ADDRESS; settings.groups[0] = settings.groups[1] = 0xff;',
+    );
+    const { standings } = await runOn(this, edit, ['reset-limits', 'step-up']);
+    expect(standings).to.include({ 'reset-keeps-address': 'failed', 'step-up': 'passed' });
+  });
+
   it("is not hidden when only a set-up's RESET meets it", async function () {
     const edit = [
       '    settings_reset();\n',
