@@ -71,6 +71,17 @@ describe('one defect #long', () => {
     expect(standings).to.include({ 'reset-keeps-address': 'failed', 'step-up': 'passed' });
   });
 
+  it("that drops a set-up's RESET is not hidden by another wrong reading after the second", async function () {
+    const edit = [
+      '    settings_reset();\n',
+      `{ static int n; bool isAfterTest = settings.min_level == 128 && settings.fade_time; if (isAfterTest && !n++) break;
+      settings_reset(); if (isAfterTest) settings.max_level = 238; }`,
+    ];
+    const { record } = await runOn(this, edit, ['fade-to-off', 'max-mask']);
+    expect(verdictOf(record).exitStatus).to.equal(1);
+    expect(record.cases.map(({ message }) => message).join()).to.include('RESET did not show');
+  });
+
   it("is not hidden when only a set-up's RESET meets it", async function () {
     const edit = [
       '    settings_reset();\n',

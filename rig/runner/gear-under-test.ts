@@ -240,12 +240,22 @@ export class GearUnderTest {
     const wrong = (): StoredName[] => differences(found, wanted).filter((name) => !this.stuck.has(name));
     const store = (): Promise<void> => changeSettings(gear, found, pick(wanted, wrong()));
     /** Whether all but `except` are right after it. */
-    const tryFix = (what: string, act: () => Promise<unknown>, except: GearSettings = {}): Promise<boolean> =>
-      bus.confirm(what, act, async () => {
+    const tryFix = (
+      what: string,
+      act: () => Promise<unknown>,
+      except: GearSettings = {},
+    ): Promise<boolean> => {
+      let missed: StoredName[] = [];
+      return bus.confirm(what, act, async () => {
         if (what === 'RESET') await readAfterReset(readOnce);
         else found = await readOnce();
-        return wrong().every((name) => name in except);
+        const left = wrong().filter((name) => !(name in except));
+        // Noise in one reading must not hide that a second RESET did what the first had not.
+        const didMore = what === 'RESET' && missed.some((name) => !left.includes(name));
+        missed = left;
+        return left.length === 0 || didMore;
       });
+    };
 
     // Either costs the flash one erase, and RESET does any number of settings for that.
     const isOneStore = wrong().length === 1 && (found.groups?.length ?? 0) < 2;
