@@ -39,10 +39,10 @@ different:
   'commands.c: settings.fade_time = clamp(0, [15 => 30]);': Edition 0 does not define a fade time over 15.
   'level.c: if (!level_is_fading()[|| => &&]fade.ticks != RATE_SCALE) fade': It differs by over a step only for UP or DOWN during a running fade, which no source defines.
 
-  # A bench could see these, but the suites cannot.
+  # A bench could see these, but these runs cannot.
   'link.c: [mask_interrupts(); => ;]': It needs a second frame to end between two instructions, while the first is untaken.
   'link.c: [unmask_interrupts(); => ;]': Interrupts wait until the command is done, which moves no edge by enough to break a limit.
-  'settings.c: if (settings.fade_rate == ERASED) [settings_reset(); => ;]': It shows only between the first start of a blank part and the first RESET, and every test follows a RESET.
+  'settings.c: if (settings.fade_rate == ERASED) [settings_reset(); => ;]': It shows only on a blank part, where factory-settings fails it. The mutants run on a part that holds settings.
   'dali2/dali2.c: [extended_fade_start(); => ;]': It shows only between flashing over an older edition's settings and the first RESET.
 
   # In the later editions, these make other gear that conforms as well.
