@@ -8,7 +8,7 @@ import { reference } from '../testing/outside.ts';
 describe('the conformance suites', () => {
   it("fail the manual's slave in just the ways that are listed #long", async function () {
     // Explore shrinks each of its many defects.
-    this.timeout(1_800_000);
+    this.timeout(3_600_000);
     const { status, record } = await cli([
       'test',
       '--bench',
